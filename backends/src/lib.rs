@@ -1,0 +1,1 @@
+//! One trait over MILP solvers, chosen at run time.

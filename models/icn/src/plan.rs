@@ -1,0 +1,201 @@
+//! A plan as users see and save it: a design told in names, with its costs and its proof.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Caching, Design, Flow, Instance, NetworkModel, Routing, Variant};
+
+/// What is proven about a plan.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// No plan is cheaper by more than the gap that was asked for.
+    Optimal,
+    /// The plan works, and a cheaper one may exist.
+    Feasible,
+    /// No plan works.
+    Infeasible,
+    /// No plan was found, and one may exist.
+    Unknown,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// Traffic that shares one path from a source to a consumer.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Route {
+    /// Who receives it.
+    pub consumer: String,
+    /// The nodes from the source to the consumer.
+    pub path: Vec<String>,
+    /// The migrated routers that request it, in path order. An arc's requester is the next relay
+    /// on the path, or the consumer after the last one.
+    #[serde(default)]
+    pub relays: Vec<String>,
+    /// The rate of each object.
+    #[serde(with = "ordered_map")]
+    pub objects: Vec<(String, f64)>,
+}
+
+/// The answer to a planning problem. It serialises as the plan file.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The version of the file format.
+    pub version: u32,
+    /// IP or ICN.
+    pub model: NetworkModel,
+    /// Whether traffic may split.
+    pub routing: Routing,
+    /// Which caches a demand may use.
+    pub caching: Caching,
+    /// What is proven.
+    pub status: Status,
+    /// What stopped the run early, such as `time` or `interrupt`.
+    pub limit: Option<String>,
+    /// The wall time from the loaded instance to the audited plan.
+    #[serde(default)]
+    pub seconds: f64,
+    /// The three costs below together. Each is `None` when no plan was found.
+    pub total_cost: Option<f64>,
+    /// The cost of carrying the traffic.
+    pub traffic_cost: Option<f64>,
+    /// The cost of migrating routers.
+    pub migration_cost: Option<f64>,
+    /// The cost of storing copies.
+    pub storage_cost: Option<f64>,
+    /// A total cost that no plan can go below, where one is proven.
+    pub lower_bound: Option<f64>,
+    /// The migrated routers, with those that were done already.
+    #[serde(default)]
+    pub migrated: Vec<String>,
+    /// What each router stores. Routers that store nothing are left out.
+    #[serde(default, with = "ordered_map")]
+    pub caches: Vec<(String, Vec<String>)>,
+    /// How demand is served.
+    #[serde(default)]
+    pub routes: Vec<Route>,
+}
+
+impl Plan {
+    /// The version of the file format that this release writes.
+    pub const VERSION: u32 = 1;
+
+    /// An answer with no design in it, whose status is `Unknown`.
+    pub fn empty(variant: Variant) -> Self {
+        Self {
+            version: Self::VERSION,
+            model: variant.model,
+            routing: variant.routing,
+            caching: variant.caching,
+            status: Status::Unknown,
+            limit: None,
+            seconds: 0.0,
+            total_cost: None,
+            traffic_cost: None,
+            migration_cost: None,
+            storage_cost: None,
+            lower_bound: None,
+            migrated: Vec::new(),
+            caches: Vec::new(),
+            routes: Vec::new(),
+        }
+    }
+
+    /// A design in names, with its costs and no bound. Its status is `Feasible`, which only the
+    /// audit can confirm.
+    pub fn new(instance: &Instance, variant: Variant, design: &Design) -> Self {
+        let (placement, costs) = (&design.placement, design.costs(instance));
+        let cache = |router| {
+            placement.cache(router).iter().map(|&object| instance[object].id.clone()).collect()
+        };
+        let stocked = placement.migrated().filter(|&router| !placement.cache(router).is_empty());
+        Self {
+            status: Status::Feasible,
+            total_cost: Some(costs.total()),
+            traffic_cost: Some(costs.traffic),
+            migration_cost: Some(costs.migration),
+            storage_cost: Some(costs.storage),
+            migrated: placement.migrated().map(|router| instance[router].id.clone()).collect(),
+            caches: stocked.map(|router| (instance[router].id.clone(), cache(router))).collect(),
+            routes: design.flows.iter().map(|flow| Route::of(instance, flow)).collect(),
+            ..Self::empty(variant)
+        }
+    }
+
+    /// The problem that the plan answers.
+    pub fn variant(&self) -> Variant {
+        Variant::new(self.model, self.routing, self.caching)
+    }
+
+    /// The share of the total cost that a better plan could save at most.
+    pub fn gap(&self) -> Option<f64> {
+        let (cost, bound) = (self.total_cost?, self.lower_bound?);
+        Some(if cost <= bound { 0.0 } else { (cost - bound) / cost })
+    }
+}
+
+impl Route {
+    fn of(instance: &Instance, flow: &Flow) -> Self {
+        let consumer = &instance[flow.consumer].id;
+        let tails = flow.arcs.iter().map(|&arc| instance.name(instance[arc].from));
+        Self {
+            consumer: consumer.clone(),
+            path: tails.chain([consumer.as_str()]).map(str::to_owned).collect(),
+            relays: flow.relays.iter().map(|&relay| instance[relay].id.clone()).collect(),
+            objects: flow
+                .objects
+                .iter()
+                .map(|&(object, rate)| (instance[object].id.clone(), rate))
+                .collect(),
+        }
+    }
+}
+
+/// Pairs as a JSON object. Order and repeated keys survive, so the audit sees what the file says.
+mod ordered_map {
+    use std::fmt;
+    use std::marker::PhantomData;
+
+    use serde::de::{MapAccess, Visitor};
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub(super) fn serialize<T: Serialize, S: Serializer>(
+        pairs: &[(String, T)],
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        to.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+    }
+
+    pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+        from: D,
+    ) -> Result<Vec<(String, T)>, D::Error> {
+        from.deserialize_map(Pairs(PhantomData))
+    }
+
+    struct Pairs<T>(PhantomData<T>);
+
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Pairs<T> {
+        type Value = Vec<(String, T)>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("an object whose keys are names")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            std::iter::from_fn(|| map.next_entry().transpose()).collect()
+        }
+    }
+}

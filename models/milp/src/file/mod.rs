@@ -1,0 +1,1 @@
+//! MPS and CPLEX LP files, and the solution files of other solvers.

@@ -1,0 +1,99 @@
+//! Building models and testing points against them.
+
+use icnplan_milp::{Col, Domain, Model, ViolationKind, sum};
+
+fn two_columns() -> (Model, Col, Col) {
+    let mut model = Model::new("test");
+    let x = model.add_column("x", Domain::integer(0.0, 10.0)).unwrap();
+    let y = model.add_column("y", Domain::FREE).unwrap();
+    (model, x, y)
+}
+
+#[test]
+fn prints_as_algebra_with_repeats_merged_and_constants_moved_right() {
+    let (mut model, x, y) = two_columns();
+    let (a, b) = (model.label("a"), model.label("b"));
+    let z = model.add_column(("z", [a, b]), Domain::BINARY).unwrap();
+    model.add_row(("link", [a]), (y + 2.0 * x + y + 1.0).at_most(4.0 - z)).unwrap();
+    model.add_row(("link", [b]), (x - x - y).equals(0.0)).unwrap();
+    model.add_row("range", (sum([x, y]) + 1.0).between(2.0, 7.0)).unwrap();
+    model.add_row(("link", [a, b]), x.at_least(x)).unwrap();
+    model.maximize(3.0 * (x - z) + 10.0).unwrap();
+    insta::assert_snapshot!(model, @"
+    maximize
+      + 3 x
+      - 3 z(a,b)
+      + 10
+    subject to
+      link(a): 2 y + 2 x + z(a,b) <= 3
+      link(b): - y = 0
+      range: 1 <= x + y <= 6
+      link(a,b): 0 >= 0
+    where
+      0 <= x <= 10 integer
+      y free
+      z(a,b) binary
+    ");
+}
+
+#[test]
+fn refuses_meaningless_numbers_by_name_and_stays_as_it_was() {
+    let (mut model, x, y) = two_columns();
+    let before = model.to_string();
+    let a = model.label("a");
+    let mut other = two_columns().0;
+    let foreign = other.add_column("foreign", Domain::FREE).unwrap();
+    let errors = [
+        model.add_row(("cap", [a]), (x + f64::NAN * y).at_most(1.0)).unwrap_err(),
+        model.add_row("big", (f64::MAX * x + f64::MAX * x).at_most(1.0)).unwrap_err(),
+        model.add_row("side", x.at_least(f64::INFINITY)).unwrap_err(),
+        model.add_row("alien", foreign.at_most(1.0)).unwrap_err(),
+        model.add_column("w", Domain::continuous(f64::NAN, 1.0)).unwrap_err(),
+        model.minimize(x + f64::INFINITY).unwrap_err(),
+    ];
+    insta::assert_snapshot!(errors.map(|error| error.to_string()).join("\n"), @"
+    row cap(a): the coefficient of y is NaN, not a finite number
+    row big: the coefficient of x is inf, not a finite number
+    row side: no number lies between inf and inf
+    row alien: column number 2 is not in this model
+    column w: no number lies between NaN and 1
+    the objective: its constant is inf, not a finite number
+    ");
+    assert_eq!((model.to_string(), model.nonzero_count()), (before, 0));
+}
+
+#[test]
+fn the_checker_names_the_worst_violation_first() {
+    let (mut model, x, y) = two_columns();
+    model.add_row("total", (x + y).at_most(2.0)).unwrap();
+    let kinds = |point: &[f64]| {
+        let violations = model.check(point, 1e-6).err().map_or(vec![], |found| found.worst);
+        violations.iter().map(|violation| violation.kind).collect::<Vec<_>>()
+    };
+    use ViolationKind::{Bound, Integrality, Length, NotFinite, Row};
+    assert_eq!(kinds(&[1.0, 1.0 + 1e-7]), []);
+    assert_eq!(kinds(&[10.25, 0.0]), [Row, Integrality, Bound]);
+    assert_eq!(kinds(&[1.0, f64::NAN]), [NotFinite]);
+    assert_eq!(kinds(&[1.0]), [Length]);
+}
+
+#[test]
+fn no_point_satisfies_crossed_bounds() {
+    let mut model = Model::new("crossed");
+    model.add_column("x", Domain::continuous(2.0, 1.0)).unwrap();
+    for value in [0.0, 1.0, 1.5, 2.0, 3.0] {
+        assert!(model.check(&[value], 1e-6).is_err(), "{value}");
+    }
+}
+
+#[test]
+fn the_matrix_by_column_holds_the_same_entries() {
+    let (mut model, x, y) = two_columns();
+    model.add_column("unused", Domain::FREE).unwrap();
+    model.add_row("a", (2.0 * y + x).at_most(1.0)).unwrap();
+    model.add_row("b", (3.0 * y).at_most(1.0)).unwrap();
+    let matrix = model.matrix_by_column();
+    assert_eq!(matrix.starts(), [0, 1, 3, 3]);
+    assert_eq!(matrix.indices(), [0, 0, 1]);
+    assert_eq!(matrix.values(), [1.0, 2.0, 3.0]);
+}

@@ -1,0 +1,91 @@
+//! The command line. It is no part of the library's API.
+
+mod check;
+mod crosscheck;
+mod export;
+mod generate;
+mod import;
+mod input_args;
+mod inspect;
+mod plan;
+mod solve;
+mod solver_args;
+mod solvers;
+mod study;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Plan a network's migration to caching (ICN) routers, and prove how good the plan is.
+#[derive(Parser)]
+#[command(name = "icnplan", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Plan(plan::Args),
+    Generate(generate::Args),
+    Check(check::Args),
+    Export(export::Args),
+    Import(import::Args),
+    Solve(solve::Args),
+    Crosscheck(crosscheck::Args),
+    Inspect(inspect::Args),
+    Study(study::Args),
+    Solvers(solvers::Args),
+}
+
+/// How a command that ran to its end answers the question that it was asked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Answer {
+    Yes,
+    No,
+}
+
+const ANSWER_IS_NO: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const SOLVER_FAILED: u8 = 3;
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(ANSWER_IS_NO),
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            // With standard error closed, the exit status is all that is left to say.
+            let _ = writeln!(io::stderr(), "error: {error:#}");
+            ExitCode::from(if is_solver_failure(&error) { SOLVER_FAILED } else { BAD_INPUT })
+        }
+    }
+}
+
+impl Command {
+    fn run(self) -> anyhow::Result<Answer> {
+        match self {
+            Self::Plan(args) => args.run(),
+            Self::Generate(args) => args.run(),
+            Self::Check(args) => args.run(),
+            Self::Export(args) => args.run(),
+            Self::Import(args) => args.run(),
+            Self::Solve(args) => args.run(),
+            Self::Crosscheck(args) => args.run(),
+            Self::Inspect(args) => args.run(),
+            Self::Study(args) => args.run(),
+            Self::Solvers(args) => args.run(),
+        }
+    }
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+fn is_solver_failure(_error: &anyhow::Error) -> bool {
+    false
+}

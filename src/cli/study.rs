@@ -1,0 +1,12 @@
+//! The `study` command.
+
+use super::Answer;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+impl Args {
+    pub(super) fn run(self) -> anyhow::Result<Answer> {
+        anyhow::bail!("not built yet")
+    }
+}

@@ -1,0 +1,1 @@
+//! Reads and writes files: encodings, gzip, limits and atomic replacement.

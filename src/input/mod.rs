@@ -1,0 +1,1 @@
+//! Reads instances, topologies and tables, and draws what they leave out.

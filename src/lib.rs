@@ -1,0 +1,13 @@
+//! Plans a network's migration to caching (ICN) routers, and proves how good the plan is.
+
+pub mod input;
+pub mod planner;
+
+mod files;
+mod report;
+mod study;
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use {icnplan_backends as backends, icnplan_icn as icn, icnplan_milp as milp};

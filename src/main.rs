@@ -1,0 +1,5 @@
+//! The `icnplan` program.
+
+fn main() -> std::process::ExitCode {
+    icnplan::cli::main()
+}

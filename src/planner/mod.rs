@@ -1,0 +1,1 @@
+//! Finds a plan, and proves how good it is.

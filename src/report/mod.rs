@@ -1,0 +1,1 @@
+//! Shows a plan as one self-contained page.

@@ -1,0 +1,1 @@
+//! Sweeps the options of a plan over seeded runs.

@@ -1,0 +1,94 @@
+//! A scratch folder to run the program in, and the data that tests share.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use assert_cmd::Command;
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// The engines that this build links.
+pub(crate) const ENGINES: &[&str] = &[
+    #[cfg(feature = "highs")]
+    "highs",
+    #[cfg(feature = "cbc")]
+    "cbc",
+    #[cfg(feature = "scip")]
+    "scip",
+];
+
+pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_icnplan");
+
+pub(crate) struct Scratch(TempDir);
+
+impl Scratch {
+    pub(crate) fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The program with these arguments, which are split at white space.
+    pub(crate) fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(PROGRAM);
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    /// Runs the program, expects this exit status, and returns what it printed.
+    #[track_caller]
+    pub(crate) fn run(&self, arguments: &str, status: i32) -> Printed {
+        let finished = self
+            .command(arguments)
+            .assert()
+            .append_context("arguments", arguments.to_owned())
+            .code(status);
+        let text = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).unwrap();
+        Printed {
+            stdout: text(&finished.get_output().stdout),
+            stderr: text(&finished.get_output().stderr),
+        }
+    }
+}
+
+pub(crate) struct Printed {
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
+}
+
+impl Printed {
+    #[track_caller]
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+/// A path in the reference data, which is other people's and lives outside the repository.
+/// Where it is absent this says that the test is skipped.
+pub(crate) fn reference_data(path: &str) -> Option<PathBuf> {
+    let beside_checkout = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
+    let path = env::var_os("ICNPLAN_REFERENCE_DATA")
+        .map_or_else(beside_checkout, PathBuf::from)
+        .join(path);
+    if !path.exists() {
+        // Written to the handle, since the test harness hides what `eprintln!` prints.
+        writeln!(io::stderr(), "skipped: no reference data at {}", path.display()).unwrap();
+    }
+    path.canonicalize().ok()
+}
+
+#[track_caller]
+pub(crate) fn assert_close(actual: f64, expected: f64, relative: f64) {
+    assert!((actual - expected).abs() <= relative * expected.abs(), "{actual} is not {expected}");
+}
