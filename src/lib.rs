@@ -6,6 +6,7 @@ pub mod planner;
 mod files;
 mod report;
 mod study;
+mod text;
 
 #[doc(hidden)]
 pub mod cli;
