@@ -1,1 +1,0 @@
-//! Reads and writes files: encodings, gzip, limits and atomic replacement.

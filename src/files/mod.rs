@@ -1,0 +1,34 @@
+//! Reads and writes files: encodings, gzip, limits and atomic replacement.
+
+mod decode;
+mod read;
+mod write;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub(crate) use read::{Text, read_text, read_text_within, unpack};
+pub(crate) use write::{check_writable, write_atomically};
+
+/// The most bytes that a file may hold once unpacked, unless its reader sets another limit.
+pub(crate) const MAX_BYTES: u64 = 1 << 30;
+
+/// Why a file could not be read or written.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot {verb} {}", path.display())]
+pub(crate) struct Error {
+    verb: &'static str,
+    path: PathBuf,
+    #[source]
+    pub(crate) cause: io::Error,
+}
+
+impl Error {
+    fn new(verb: &'static str, path: &Path, cause: io::Error) -> Self {
+        Self { verb, path: path.to_owned(), cause }
+    }
+}
+
+fn refusal(reason: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason.into())
+}

@@ -1,0 +1,116 @@
+//! Reads a file into text, unpacking it if need be, within limits.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::{Error, MAX_BYTES, decode, refusal};
+
+/// A gzip file may grow this many times, or to [`FREE_EXPANSION`] if that is more.
+const MAX_EXPANSION: u64 = 200;
+const FREE_EXPANSION: u64 = 64 << 20;
+
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// A file's content, with every line ending in `\n` alone.
+pub(crate) struct Text {
+    pub(crate) content: String,
+    /// The bytes were not Unicode and named no encoding, so they were taken as Windows-1252.
+    pub(crate) guessed_encoding: bool,
+}
+
+/// Reads a text file however it was saved: gzipped or not, in any common encoding, with any line
+/// ends. The result has no byte-order mark, and its lines end in `\n`.
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    read_text_within(path, MAX_BYTES).map(|text| text.content)
+}
+
+/// As [`read_text`], with another limit on the unpacked size.
+pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<Text, Error> {
+    let text = read_bytes(path, limit).and_then(|bytes| unpack(bytes, limit));
+    text.map_err(|cause| Error::new("read", path, cause))
+}
+
+/// The text in a file's bytes.
+pub(crate) fn unpack(bytes: Vec<u8>, limit: u64) -> io::Result<Text> {
+    decode::text(if bytes.starts_with(GZIP) { gunzip(bytes, limit)? } else { bytes })
+}
+
+fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let too_large = || refusal(format!("it is larger than the limit of {} MiB", limit >> 20));
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > limit {
+        return Err(too_large());
+    }
+    // A pipe has no size to check beforehand.
+    take_within(file, size, limit)?.ok_or_else(too_large)
+}
+
+fn gunzip(packed: Vec<u8>, limit: u64) -> io::Result<Vec<u8>> {
+    let allowed = (packed.len() as u64 * MAX_EXPANSION).max(FREE_EXPANSION).min(limit);
+    take_within(MultiGzDecoder::new(packed.as_slice()), 0, allowed)
+        .map_err(|cause| match cause.kind() {
+            io::ErrorKind::InvalidData | io::ErrorKind::OutOfMemory => cause,
+            _ => refusal(format!("its gzip data is damaged or cut short ({cause})")),
+        })?
+        .ok_or_else(|| {
+            refusal(format!(
+                "it unpacks to more than {} MiB, the limit for a gzip file of its size",
+                allowed >> 20
+            ))
+        })
+}
+
+/// All that `source` holds, or `None` if that is over the limit. What is plainly no text is refused
+/// on its first bytes.
+fn take_within(source: impl Read, expected: u64, limit: u64) -> io::Result<Option<Vec<u8>>> {
+    let mut source = source.take(limit + 1);
+    let mut bytes = Vec::new();
+    source.by_ref().take(4096).read_to_end(&mut bytes)?;
+    if !bytes.starts_with(GZIP) {
+        decode::refuse_binary(&bytes)?;
+    }
+    bytes.try_reserve_exact((expected as usize).saturating_sub(bytes.len()))?;
+    source.read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= limit).then_some(bytes))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::{Compression, write::GzEncoder};
+
+    use super::*;
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    fn complaint(bytes: Vec<u8>, limit: u64) -> String {
+        unpack(bytes, limit).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn every_member_of_a_gzip_file_is_read() {
+        let joined = [gzip(b"one\r\n"), gzip(b"two\r\n")].concat();
+        assert_eq!(unpack(joined, MAX_BYTES).unwrap().content, "one\ntwo\n");
+    }
+
+    #[test]
+    fn a_cut_gzip_file_is_refused() {
+        let mut packed = gzip(b"from,to\nA,B\n");
+        packed.truncate(packed.len() - 3);
+        assert!(complaint(packed, MAX_BYTES).contains("cut short"));
+    }
+
+    #[test]
+    fn unpacking_stops_at_the_limit() {
+        assert!(complaint(gzip(&vec![b' '; 2 << 20]), 1 << 20).contains("more than 1 MiB"));
+    }
+}
