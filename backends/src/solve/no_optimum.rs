@@ -1,0 +1,76 @@
+//! Tells an infeasible model from an unbounded one, which solvers confuse.
+
+use icnplan_milp::{Domain, Model, ModelError};
+
+use super::{Attempt, sign, tidied};
+use crate::{Claim, Error, Limit, Outcome, TOLERANCE, Termination, Verdict};
+
+impl Attempt<'_> {
+    pub(super) fn without_optimum(&self, verdict: Verdict) -> Result<Outcome, Error> {
+        let known = match self.or_start(None) {
+            Some(start) => start,
+            None if verdict == Verdict::Infeasible && !might_be_unbounded(self.model) => {
+                return Ok(Outcome::new(Termination::Infeasible));
+            }
+            None => match self.ask_for_any_point()? {
+                Claim { verdict: Verdict::Infeasible | Verdict::NoOptimum, .. } => {
+                    return Ok(Outcome::new(Termination::Infeasible));
+                }
+                Claim { point: Some(point), .. } => self.accept(point)?,
+                Claim { verdict, .. } => return Ok(Outcome::stopped(limit_of(verdict))),
+            },
+        };
+        let directions = directions(self.model).map_err(Error::overflow)?;
+        let claim = self.ask_about(&directions, self.clock.clone())?;
+        let ray = claim.point.and_then(|ray| tidied(&directions, &ray).ok());
+        match claim.verdict {
+            _ if ray.is_some_and(|ray| improves(self.model, &ray.values)) => {
+                Ok(Outcome::new(Termination::Unbounded))
+            }
+            Verdict::Stopped(limit) => self.judged(limit, Some(known), None),
+            _ => Err(self.wrong("it finds no optimum, but the model is feasible and bounded")),
+        }
+    }
+
+    /// With no objective a model cannot be unbounded, so a refusal means that it is infeasible.
+    fn ask_for_any_point(&self) -> Result<Claim, Error> {
+        let mut aimless = self.model.clone();
+        aimless.minimize(0.0).map_err(Error::overflow)?;
+        self.ask_about(&aimless, self.clock.clone())
+    }
+}
+
+fn limit_of(verdict: Verdict) -> Limit {
+    if let Verdict::Stopped(limit) = verdict { limit } else { Limit::Precision }
+}
+
+/// Whether some column improves the objective with no bound of its own in the way.
+fn might_be_unbounded(model: &Model) -> bool {
+    model.columns().zip(model.costs()).any(|(col, cost)| {
+        let (cost, domain) = (sign(model) * cost, model.domain(col));
+        (cost > 0.0 && domain.lower.is_infinite()) || (cost < 0.0 && domain.upper.is_infinite())
+    })
+}
+
+/// The LP whose points are the directions in which a feasible point can move for ever.
+fn directions(model: &Model) -> Result<Model, ModelError> {
+    let side = |bound: f64, open: f64| if bound.is_finite() { 0.0 } else { open };
+    let mut cone = model.clone();
+    for col in model.columns() {
+        let Domain { lower, upper, .. } = model.domain(col);
+        cone.set_domain(col, Domain::continuous(side(lower, -1.0), side(upper, 1.0)))?;
+    }
+    for row in model.rows() {
+        let (lower, upper) = model.row_bounds(row);
+        cone.set_row_bounds(row, side(lower, lower), side(upper, upper))?;
+    }
+    Ok(cone)
+}
+
+fn improves(model: &Model, direction: &[f64]) -> bool {
+    let terms = model.costs().iter().zip(direction).map(|(cost, step)| cost * step);
+    let size: f64 = terms.clone().map(f64::abs).sum();
+    // A real ray is stretched until it meets the unit box. Anything shorter is rounding error.
+    let stretched = direction.iter().any(|step| step.abs() > 0.5);
+    stretched && sign(model) * terms.sum::<f64>() < -TOLERANCE * TOLERANCE.sqrt() * size
+}

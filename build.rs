@@ -1,0 +1,8 @@
+//! Lets the program, its tests and its examples find SCIP's shared library when they run.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    if let Ok(argument) = std::env::var("DEP_ICNPLAN_BACKENDS_SCIP_LINK_ARG") {
+        println!("cargo::rustc-link-arg={argument}");
+    }
+}

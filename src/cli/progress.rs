@@ -1,0 +1,115 @@
+//! The progress line of a long solve, and Ctrl-C.
+
+use std::io::{self, IsTerminal, Write};
+use std::process;
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use icnplan_backends::{Interrupt, Monitor, Progress};
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// A solve shorter than this shows no progress.
+const LONG: Duration = Duration::from_secs(1);
+const REDRAW: Duration = Duration::from_millis(100);
+/// In a file or pipe the pause between lines doubles, up to this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// Tools such as `timeout` send one signal twice, so a repeat counts only after this long.
+const IMPATIENT: Duration = Duration::from_millis(500);
+const INTERRUPTED: i32 = 130;
+
+/// The flag that Ctrl-C or a termination signal raises. Another Ctrl-C ends the program at once.
+pub(super) fn ctrl_c() -> Interrupt {
+    static FLAG: LazyLock<Interrupt> = LazyLock::new(|| {
+        let flag = Interrupt::new();
+        let (raised, mut first) = (flag.clone(), None);
+        // If no handler can be set, Ctrl-C keeps its usual effect.
+        let _ = ctrlc::set_handler(move || {
+            if first.get_or_insert_with(Instant::now).elapsed() > IMPATIENT {
+                process::exit(INTERRUPTED);
+            }
+            raised.raise();
+        });
+        flag
+    });
+    FLAG.clone()
+}
+
+/// The monitor with a progress line on standard error, and the log there too if `verbose`.
+pub(super) fn shown(monitor: Monitor, verbose: bool) -> Monitor {
+    let in_place = io::stderr().is_terminal() && !verbose;
+    let line = Mutex::new(Line {
+        started: Instant::now(),
+        due: LONG,
+        spinner: in_place.then(spinner).filter(|spinner| !spinner.is_hidden()),
+    });
+    let monitor = monitor.on_progress(move |progress| {
+        line.lock().unwrap_or_else(PoisonError::into_inner).update(progress);
+    });
+    if verbose { monitor.on_log(print_line) } else { monitor }
+}
+
+struct Line {
+    started: Instant,
+    /// The elapsed time at which to show progress next.
+    due: Duration,
+    /// Redraws one line of a terminal, and erases it when dropped.
+    spinner: Option<ProgressBar>,
+}
+
+impl Line {
+    fn update(&mut self, progress: Progress) {
+        let elapsed = self.started.elapsed();
+        if elapsed < self.due {
+            return;
+        }
+        let text = describe(elapsed, progress);
+        if let Some(spinner) = &self.spinner {
+            spinner.set_message(text);
+            self.due = elapsed + REDRAW;
+        } else {
+            print_line(&text);
+            self.due = elapsed + elapsed.min(LONGEST_PAUSE);
+        }
+    }
+}
+
+fn spinner() -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+    ProgressBar::new_spinner().with_style(style)
+}
+
+fn print_line(line: &str) {
+    // A closed standard error is no reason to stop solving.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+fn describe(elapsed: Duration, progress: Progress) -> String {
+    let [best, bound] = [progress.objective, progress.bound].map(|x| x.map_or("-".into(), number));
+    let gap = progress.gap().filter(|gap| gap.is_finite());
+    let gap = gap.map_or("-".into(), |gap| format!("{:.2}%", 100.0 * gap));
+    format!("{:.1} s  best {best}  bound {bound}  gap {gap}", elapsed.as_secs_f64())
+}
+
+/// About seven significant digits.
+fn number(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size @ 1e-3..1e15 => format!("{value:.*}", (6.0 - size.log10().floor()).max(0.0) as usize),
+        _ => format!("{value:.6e}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_gives_time_best_bound_and_gap() {
+        let line = |best, bound| {
+            describe(Duration::from_millis(2500), Progress::new(Duration::ZERO, best, bound))
+        };
+        assert_eq!(line(None, None), "2.5 s  best -  bound -  gap -");
+        assert_eq!(line(Some(2e7), Some(1.5e7)), "2.5 s  best 20000000  bound 15000000  gap 25.00%");
+        assert_eq!(line(Some(0.0), Some(-1.25)), "2.5 s  best 0  bound -1.250000  gap -");
+    }
+}
