@@ -1,6 +1,5 @@
 //! Explains an infeasible model by a minimal set of rows and bounds that conflict.
 
-use std::fmt;
 use std::time::Duration;
 
 use icnplan_milp::{Col, Domain, Model, ModelError, Row};
@@ -35,21 +34,14 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// The conflict as algebra, one member a line.
-    pub fn display<'a>(&'a self, model: &'a Model) -> impl fmt::Display + 'a {
-        fmt::from_fn(move |f| {
-            for &row in &self.rows {
-                writeln!(f, "{}: {}", model.row_name(row), model.row_algebra(row))?;
-            }
-            for &(col, side) in &self.bounds {
-                let (name, domain) = (model.column_name(col), model.domain(col));
-                match side {
-                    Side::Lower => writeln!(f, "{name} >= {}", domain.lower)?,
-                    Side::Upper => writeln!(f, "{name} <= {}", domain.upper)?,
-                }
-            }
-            Ok(())
-        })
+    /// The conflict as a model of its own, to print or to write as a file.
+    ///
+    /// `model` is the one that was explained. The result has no objective, and only the columns
+    /// that the conflict mentions.
+    pub fn to_model(&self, model: &Model) -> Model {
+        let rows = self.rows.iter().map(|&row| Member::Row(row));
+        let bounds = self.bounds.iter().map(|&(col, side)| Member::Bound(col, side));
+        part(model, &rows.chain(bounds).collect::<Vec<_>>(), Integers::Kept)
     }
 }
 
@@ -155,7 +147,7 @@ impl Filter<'_> {
     }
 
     fn test(&self, members: &[Member], integers: Integers) -> Result<Finding, Error> {
-        let part = part(self.model, members, integers).map_err(Error::overflow)?;
+        let part = part(self.model, members, integers);
         let time_limit = self.clock.remaining().into_iter().chain(self.patience).min();
         let mut settings = Settings { time_limit, ..self.settings.clone() };
         if self.settings.time_limit.is_none() {
@@ -171,7 +163,11 @@ impl Filter<'_> {
 }
 
 /// The model of just these members, with no objective and no column that they do not mention.
-fn part(model: &Model, members: &[Member], integers: Integers) -> Result<Model, ModelError> {
+fn part(model: &Model, members: &[Member], integers: Integers) -> Model {
+    try_part(model, members, integers).expect("a part of a valid model is valid")
+}
+
+fn try_part(model: &Model, members: &[Member], integers: Integers) -> Result<Model, ModelError> {
     let mut domains = vec![None; model.column_count()];
     for &member in members {
         match member {

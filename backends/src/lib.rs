@@ -41,6 +41,9 @@ mod worker;
 
 pub use backend::{Backend, Capabilities, Capability, Claim, Verdict};
 pub use conflict::{Conflict, Side, explain_infeasibility};
+#[cfg(feature = "highs")]
+#[doc(hidden)]
+pub use engines::highs_files;
 pub use error::Error;
 pub use monitor::{Interrupt, Monitor, Progress};
 pub use outcome::{Duals, Limit, Outcome, Solution, Termination, relative_gap};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{Backend, Error};
 
-type Opened = Result<Arc<dyn Backend>, Error>;
+type Open = fn() -> Result<Arc<dyn Backend>, Error>;
 
 /// The entry of an engine that is linked when the cargo feature of its name is on.
 macro_rules! linked {
@@ -18,9 +18,10 @@ macro_rules! linked {
     };
 }
 
-/// In order of preference, with the linked engines first.
-const SOLVERS: &[(&str, fn() -> Opened)] = &[
-    linked!("highs", crate::engines::Highs, "cmake, a C++ compiler and libclang"),
+const SOLVERS: &[(&str, Open)] = &[
+    linked!("highs", crate::engines::highs::Highs, "cmake, a C++ compiler and libclang"),
+    linked!("cbc", crate::engines::cbc::Cbc, "Debian's coinor-libcbc-dev or the like"),
+    linked!("scip", crate::engines::scip::Scip, "SCIP (`--features scip-bundled` downloads it)"),
 ];
 
 /// The names that [`find`] knows, whether or not each solver is available.

@@ -206,7 +206,8 @@ unsafe extern "C" fn callback(
             ffi::kHighsCallbackMipImprovingSolution => {
                 let length = (*news).mip_solution_size as usize;
                 let point = slice::from_raw_parts((*news).mip_solution, length);
-                return watch.found(point, (*news).objective_function_value);
+                watch.found(point, (*news).objective_function_value);
+ return;
             }
             ffi::kHighsCallbackMipInterrupt => watch.proved((*news).mip_dual_bound),
             _ => {}

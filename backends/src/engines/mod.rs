@@ -2,19 +2,23 @@
 //!
 //! Each is given a model to minimise, since CBC and SCIP get maximising wrong in places.
 
+#[cfg(feature = "cbc")]
+pub(crate) mod cbc;
 #[cfg(feature = "highs")]
-mod highs;
+pub(crate) mod highs;
+#[cfg(feature = "highs")]
+pub mod highs_files;
+#[cfg(feature = "scip")]
+pub(crate) mod scip;
 
 use std::ffi::{CStr, c_char, c_int};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use icnplan_milp::{Matrix, Model};
+use icnplan_milp::Model;
 
 use crate::monitor::Clock;
 use crate::solve::sign;
 use crate::{Error, Monitor, Progress, Settings};
-#[cfg(feature = "highs")]
-pub(crate) use highs::Highs;
 
 /// A model to minimise, in the arrays that engines load.
 struct Arrays {
@@ -44,7 +48,7 @@ impl Arrays {
 
 /// A matrix's starts and indices as C `int`s.
 #[cfg(any(feature = "highs", feature = "cbc"))]
-fn c_indices(matrix: &Matrix) -> (Vec<c_int>, Vec<c_int>) {
+fn c_indices(matrix: &icnplan_milp::Matrix) -> (Vec<c_int>, Vec<c_int>) {
     let starts = matrix.starts().iter().map(|&start| start as c_int);
     (starts.collect(), matrix.indices().iter().map(|&index| index as c_int).collect())
 }
@@ -71,13 +75,16 @@ impl Watch {
         Self { monitor: monitor.clone(), clock, sign: sign(model), state: Mutex::default() }
     }
 
-    fn found(&self, point: &[f64], objective: f64) {
+    /// Returns whether the point is the best so far.
+    fn found(&self, point: &[f64], objective: f64) -> bool {
         let mut state = self.state();
-        if state.objective.is_none_or(|best| objective < best) {
+        let is_best = state.objective.is_none_or(|best| objective < best);
+        if is_best {
             state.objective = Some(objective);
             self.monitor.report_point(point);
             self.report(&state);
         }
+        is_best
     }
 
     fn proved(&self, bound: f64) {
