@@ -128,7 +128,11 @@ struct Filter<'a> {
 impl Filter<'_> {
     /// Drops every member that the conflict does not need. Returns the limit that left one in
     /// doubt, if any did.
-    fn shrink(&self, members: &mut Vec<Member>, integers: Integers) -> Result<Option<Limit>, Error> {
+    fn shrink(
+        &self,
+        members: &mut Vec<Member>,
+        integers: Integers,
+    ) -> Result<Option<Limit>, Error> {
         let (mut needed, mut run, mut doubt) = (0, members.len().div_ceil(2), None);
         while needed < members.len() {
             if let Some(limit) = self.clock.expired() {

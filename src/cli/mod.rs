@@ -8,6 +8,7 @@ mod import;
 mod input_args;
 mod inspect;
 mod plan;
+mod progress;
 mod solve;
 mod solver_args;
 mod solvers;
@@ -38,6 +39,8 @@ enum Command {
     Inspect(inspect::Args),
     Study(study::Args),
     Solvers(solvers::Args),
+    #[command(name = solver_args::WORKER, hide = true)]
+    Worker,
 }
 
 /// How a command that ran to its end answers the question that it was asked.
@@ -78,6 +81,7 @@ impl Command {
             Self::Inspect(args) => args.run(),
             Self::Study(args) => args.run(),
             Self::Solvers(args) => args.run(),
+            Self::Worker => Err(icnplan_backends::serve().into()),
         }
     }
 }
@@ -86,6 +90,7 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
-fn is_solver_failure(_error: &anyhow::Error) -> bool {
-    false
+fn is_solver_failure(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref());
+    causes.any(icnplan_backends::Error::is_solver_failure)
 }

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 use icnplan_backends::{Interrupt, Monitor, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::text::{amount, percent};
+
 /// A solve shorter than this shows no progress.
 const LONG: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(100);
@@ -84,19 +86,9 @@ fn print_line(line: &str) {
 }
 
 fn describe(elapsed: Duration, progress: Progress) -> String {
-    let [best, bound] = [progress.objective, progress.bound].map(|x| x.map_or("-".into(), number));
-    let gap = progress.gap().filter(|gap| gap.is_finite());
-    let gap = gap.map_or("-".into(), |gap| format!("{:.2}%", 100.0 * gap));
+    let [best, bound] = [progress.objective, progress.bound].map(|x| x.map_or("-".into(), amount));
+    let gap = progress.gap().filter(|gap| gap.is_finite()).map_or("-".into(), percent);
     format!("{:.1} s  best {best}  bound {bound}  gap {gap}", elapsed.as_secs_f64())
-}
-
-/// About seven significant digits.
-fn number(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".into(),
-        size @ 1e-3..1e15 => format!("{value:.*}", (6.0 - size.log10().floor()).max(0.0) as usize),
-        _ => format!("{value:.6e}"),
-    }
 }
 
 #[cfg(test)]
@@ -109,7 +101,10 @@ mod tests {
             describe(Duration::from_millis(2500), Progress::new(Duration::ZERO, best, bound))
         };
         assert_eq!(line(None, None), "2.5 s  best -  bound -  gap -");
-        assert_eq!(line(Some(2e7), Some(1.5e7)), "2.5 s  best 20000000  bound 15000000  gap 25.00%");
-        assert_eq!(line(Some(0.0), Some(-1.25)), "2.5 s  best 0  bound -1.250000  gap -");
+        assert_eq!(
+            line(Some(2e7), Some(1.5e7)),
+            "2.5 s  best 20,000,000  bound 15,000,000  gap 25%"
+        );
+        assert_eq!(line(Some(0.0), Some(-1.25)), "2.5 s  best 0  bound -1.25  gap -");
     }
 }

@@ -107,7 +107,8 @@ impl<'a> Solver<'a> {
         let mut duals = vec![0.0; self.cbc.num_rows()];
         let (values, prices) = (point.as_mut_ptr(), duals.as_mut_ptr());
         // SAFETY: the model is live, and it writes one value per column and one per row.
-        let status = unsafe { icnplan_cbc_solve_lp(self.pointer(), settings.tolerance, values, prices) };
+        let status =
+            unsafe { icnplan_cbc_solve_lp(self.pointer(), settings.tolerance, values, prices) };
         point.truncate(self.model.column_count());
         match status {
             0 => Ok(Claim { row_duals: settings.duals.then_some(duals), ..Claim::optimal(point) }),
@@ -164,7 +165,8 @@ impl<'a> Solver<'a> {
         // SAFETY: the model is live, and the array is null or has a value for every column.
         unsafe {
             let point = Cbc_bestSolution(self.pointer());
-            (!point.is_null()).then(|| slice::from_raw_parts(point, self.model.column_count()).into())
+            (!point.is_null())
+                .then(|| slice::from_raw_parts(point, self.model.column_count()).into())
         }
     }
 

@@ -162,7 +162,13 @@ impl<'a> Solver<'a> {
         let (highs, unwanted) = (self.highs.as_ptr(), ptr::null_mut());
         // SAFETY: it writes at most one value per column and per row, and skips null arrays.
         unsafe {
-            ffi::Highs_getSolution(highs, point.as_mut_ptr(), unwanted, unwanted, duals.as_mut_ptr())
+            ffi::Highs_getSolution(
+                highs,
+                point.as_mut_ptr(),
+                unwanted,
+                unwanted,
+                duals.as_mut_ptr(),
+            )
         };
         (point, duals)
     }
@@ -207,7 +213,7 @@ unsafe extern "C" fn callback(
                 let length = (*news).mip_solution_size as usize;
                 let point = slice::from_raw_parts((*news).mip_solution, length);
                 watch.found(point, (*news).objective_function_value);
- return;
+                return;
             }
             ffi::kHighsCallbackMipInterrupt => watch.proved((*news).mip_dual_bound),
             _ => {}

@@ -97,7 +97,8 @@ impl<'a> Solver<'a> {
         for col in model.columns() {
             let i = col.index();
             let [lower, upper] = [arrays.lower[i], arrays.upper[i]].map(clamped);
-            let kind = if model.domain(col).integer { VarType::Integer } else { VarType::Continuous };
+            let kind =
+                if model.domain(col).integer { VarType::Integer } else { VarType::Continuous };
             self.columns.push(self.scip.add_var(lower, upper, arrays.costs[i], "x", kind).inner());
         }
         // SAFETY: the solver is live and has a problem.
@@ -275,7 +276,11 @@ impl Eventhdlr for Events {
     }
 }
 
-unsafe extern "C" fn print(log: *mut ffi::SCIP_MESSAGEHDLR, _: *mut ffi::FILE, text: *const c_char) {
+unsafe extern "C" fn print(
+    log: *mut ffi::SCIP_MESSAGEHDLR,
+    _: *mut ffi::FILE,
+    text: *const c_char,
+) {
     // SAFETY: the handler's data is the watch given in `Solver::new`, and SCIP passes a C string.
     unsafe { (*ffi::SCIPmessagehdlrGetData(log).cast::<Watch>()).print(text) }
 }

@@ -81,7 +81,8 @@ fn scaled(model: &Model, objective_scale: f64, row_scales: &[f64]) -> Result<Mod
         scaled.add_row_of_terms(name, terms, lower * scale, upper * scale)?;
     }
     let objective = sum(model.columns().zip(model.costs().iter().copied()));
-    scaled.set_objective(model.sense(), (objective + model.objective_constant()) * objective_scale)?;
+    scaled
+        .set_objective(model.sense(), (objective + model.objective_constant()) * objective_scale)?;
     Ok(scaled)
 }
 

@@ -131,10 +131,12 @@ impl Worker {
         command.stdin(OwnedFd::from(theirs));
         let (sender, events) = mpsc::channel();
         let printed = sender.clone();
-        let process = Process::spawn(command, move |line| drop(printed.send(Event::Printed(line))))?;
+        let process =
+            Process::spawn(command, move |line| drop(printed.send(Event::Printed(line))))?;
         let mut replies = BufReader::new(requests.try_clone()?);
         thread::Builder::new().spawn(move || {
-            while receive(&mut replies).is_ok_and(|reply| sender.send(Event::Reply(reply)).is_ok()) {
+            while receive(&mut replies).is_ok_and(|reply| sender.send(Event::Reply(reply)).is_ok())
+            {
             }
             drop(sender.send(Event::HungUp));
         })?;
