@@ -35,6 +35,7 @@ mod expr;
 mod matrix;
 mod model;
 mod names;
+mod stats;
 
 pub mod file;
 
@@ -45,3 +46,4 @@ pub use expr::{Constraint, Expr, sum};
 pub use matrix::Matrix;
 pub use model::{Col, Model, Row, Sense};
 pub use names::{Key, Label, Name};
+pub use stats::{FamilyStats, Magnitudes, Stats};
