@@ -1,1 +1,133 @@
 //! The flags that choose an instance.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+
+use crate::input::{self, Budget, LinkData, Loaded, Measure, Scenario};
+
+const MONEY: &str = "Money (given with an instance file, these override it)";
+const DRAWN: &str = "Drawn scenario";
+const OWN: &str = "Own data";
+
+// Hyphens are let through so that `--budget -1` is refused as negative, not as an unknown flag.
+#[derive(Debug, Clone, clap::Args)]
+pub(crate) struct InputArgs {
+    /// An instance file, a topology file, or a built-in topology: abilene, claranet, geant, netrail
+    pub(crate) input: PathBuf,
+
+    /// The most to spend: money, or a multiple of the migration cost [default: 3.5x]
+    #[arg(long, help_heading = MONEY, value_name = "MONEY|Nx", allow_hyphen_values = true)]
+    budget: Option<Budget>,
+
+    /// The price of migrating a router [default: 197000]
+    #[arg(long, help_heading = MONEY, value_name = "MONEY", allow_negative_numbers = true)]
+    #[arg(value_parser = measured(Measure::Money))]
+    migration_cost: Option<f64>,
+
+    /// The price of storing a copy of size 1 [default: the migration cost over the number of
+    /// objects]
+    #[arg(long, help_heading = MONEY, value_name = "MONEY", allow_negative_numbers = true)]
+    #[arg(value_parser = measured(Measure::Money))]
+    storage_cost: Option<f64>,
+
+    /// Chooses the draw, and seeds whatever else is random [default: 1]
+    #[arg(long, help_heading = DRAWN, value_name = "N", allow_negative_numbers = true)]
+    seed: Option<u64>,
+
+    /// Consumers to draw, each asking for 1 Gbit/s [default: 10]
+    #[arg(long, help_heading = DRAWN, value_name = "N", allow_negative_numbers = true)]
+    consumers: Option<usize>,
+
+    /// Producers to draw [default: 5]
+    #[arg(long, help_heading = DRAWN, value_name = "N", allow_negative_numbers = true)]
+    producers: Option<usize>,
+
+    /// Popularity classes in the catalog [default: 100]
+    #[arg(long, help_heading = DRAWN, value_name = "N", allow_negative_numbers = true)]
+    objects: Option<usize>,
+
+    /// The Zipf exponent of popularity [default: 0.8]
+    #[arg(long, help_heading = DRAWN, allow_negative_numbers = true)]
+    #[arg(value_parser = measured(Measure::Plain))]
+    alpha: Option<f64>,
+
+    /// The capacity of a link that has none of its own: Gbit/s, 500Mbps, or inf [default: 10]
+    #[arg(long, help_heading = DRAWN, value_name = "RATE", allow_negative_numbers = true)]
+    #[arg(value_parser = measured(Measure::Capacity))]
+    capacity: Option<f64>,
+
+    /// Where links get their capacities and prices [default: file for a table of links, else paper]
+    #[arg(long, help_heading = OWN, value_name = "FROM")]
+    link_data: Option<LinkDataArg>,
+
+    /// A table of: router, object, rate
+    #[arg(long, help_heading = OWN, value_name = "FILE.csv")]
+    demand: Option<PathBuf>,
+
+    /// A table of: object, origin, and optionally size
+    #[arg(long, help_heading = OWN, value_name = "FILE.csv", alias = "catalogue")]
+    catalog: Option<PathBuf>,
+
+    /// A table of: router, and any of migration, migration_cost, max_storage, lat, lon
+    #[arg(long, help_heading = OWN, value_name = "FILE.csv")]
+    routers: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum LinkDataArg {
+    Paper,
+    File,
+    Speeds,
+    Costs,
+}
+
+impl InputArgs {
+    /// Loads the instance, and prints the notes on it to standard error.
+    pub(crate) fn load(&self) -> Result<Loaded, input::Error> {
+        self.load_quietly().inspect(|loaded| print_notes(&loaded.notes))
+    }
+
+    pub(crate) fn load_quietly(&self) -> Result<Loaded, input::Error> {
+        input::load(&self.input, &self.scenario())
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed.unwrap_or(Scenario::DEFAULT_SEED)
+    }
+
+    pub(crate) fn scenario(&self) -> Scenario {
+        Scenario {
+            seed: self.seed,
+            consumers: self.consumers,
+            producers: self.producers,
+            objects: self.objects,
+            alpha: self.alpha,
+            capacity: self.capacity,
+            link_data: self.link_data.map(|choice| match choice {
+                LinkDataArg::Paper => LinkData::Paper,
+                LinkDataArg::File => LinkData::File,
+                LinkDataArg::Speeds => LinkData::Speeds,
+                LinkDataArg::Costs => LinkData::Costs,
+            }),
+            budget: self.budget,
+            migration_cost: self.migration_cost,
+            storage_cost: self.storage_cost,
+            demand: self.demand.clone(),
+            catalog: self.catalog.clone(),
+            routers: self.routers.clone(),
+        }
+    }
+}
+
+pub(crate) fn print_notes(notes: &[String]) {
+    for note in notes {
+        // A closed standard error is no reason to stop.
+        let _ = writeln!(io::stderr(), "note: {note}");
+    }
+}
+
+fn measured(measure: Measure) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| measure.parse(text).map_err(|fault| format!("it {fault}"))
+}

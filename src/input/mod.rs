@@ -1,1 +1,68 @@
 //! Reads instances, topologies and tables, and draws what they leave out.
+//!
+//! ```
+//! use icnplan::input::{self, Budget, Scenario};
+//!
+//! let mut scenario = Scenario::default();
+//! scenario.alpha = Some(1.2);
+//! scenario.budget = Some(Budget::Migrations(7.0));
+//! let loaded = input::load("abilene", &scenario)?;
+//! assert_eq!(loaded.instance.routers.len(), 11);
+//! assert_eq!(loaded.instance.budget, 7.0 * 197_000.0);
+//! # Ok::<(), input::Error>(())
+//! ```
+
+mod assemble;
+mod draw;
+mod error;
+mod instance;
+mod json;
+mod limits;
+mod names;
+mod plan;
+mod quantity;
+mod scenario;
+mod source;
+mod tables;
+mod topology;
+
+use std::path::Path;
+
+use icnplan_icn::Instance;
+
+pub use error::{Error, Mistake};
+pub use instance::{read_instance, write_instance};
+pub use plan::read_plan;
+pub use scenario::{Budget, LinkData, Scenario};
+pub use source::Source;
+
+pub(crate) use names::nearest;
+pub(crate) use quantity::Measure;
+pub(crate) use source::Content;
+pub(crate) use topology::Topology;
+
+/// An instance, and where its parts came from.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The problem to plan.
+    pub instance: Instance,
+    /// The built-in topology's name, or the file's without its extension.
+    pub name: String,
+    /// What was mended or assumed on the way, one line each.
+    pub notes: Vec<String>,
+    /// What the input gave, in short phrases.
+    pub given: Vec<String>,
+    /// What was drawn as in the paper's scenario, in short phrases.
+    pub drawn: Vec<String>,
+    /// The Zipf exponent, if demand was drawn.
+    pub alpha: Option<f64>,
+    /// Each router's `[x, y]`, with `y` downward, where the file holds a drawing and not degrees.
+    pub positions: Vec<Option<[f64; 2]>>,
+}
+
+/// The instance that a scenario makes of an instance file, a topology file or a built-in
+/// topology's name. To load many scenarios of one input, open a [`Source`].
+pub fn load(input: impl AsRef<Path>, scenario: &Scenario) -> Result<Loaded, Error> {
+    Source::open(input)?.into_loaded(scenario)
+}

@@ -1,0 +1,168 @@
+//! What is wrong with an input, gathered so that one run reports all of it.
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+
+use crate::files;
+use crate::text::{counted, printable};
+
+/// More mistakes than this in one file are counted but not described.
+const DESCRIBED: usize = 25;
+
+/// Why an input was refused.
+#[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub struct Error {
+    /// The first mistakes found in each file, in the order of its lines.
+    pub mistakes: Vec<Mistake>,
+    /// How many more there are.
+    pub more: usize,
+}
+
+/// One thing that is wrong with a file or an option.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mistake {
+    /// The file, unless an option is at fault.
+    pub file: Option<PathBuf>,
+    /// The line, counted from 1, unless the file as a whole is at fault.
+    pub line: Option<usize>,
+    /// What is wrong, with the value and, where there is one, the nearest valid name.
+    pub message: String,
+}
+
+impl Error {
+    /// Adds another error's mistakes to these.
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.mistakes.extend(other.mistakes);
+        self.more += other.more;
+    }
+
+    pub(super) fn into_result(self) -> Result<(), Self> {
+        if self.mistakes.is_empty() { Ok(()) } else { Err(self) }
+    }
+
+    /// Mistakes in the options, which have no file.
+    pub(super) fn in_options(messages: impl IntoIterator<Item = String>) -> Self {
+        let mistake = |message| Mistake { file: None, line: None, message };
+        Self { mistakes: messages.into_iter().map(mistake).collect(), more: 0 }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let ([only], 0) = (self.mistakes.as_slice(), self.more) {
+            return only.fmt(f);
+        }
+        write!(f, "{} in the input:", counted(self.mistakes.len() + self.more, "mistake"))?;
+        for mistake in &self.mistakes {
+            write!(f, "\n  {mistake}")?;
+        }
+        match self.more {
+            0 => Ok(()),
+            more => write!(f, "\n  and {more} more"),
+        }
+    }
+}
+
+impl Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.file {
+            f.write_str(&printable(&file.to_string_lossy()))?;
+            match self.line {
+                Some(line) => write!(f, ", line {line}: ")?,
+                None => f.write_str(": ")?,
+            }
+        }
+        f.write_str(&printable(&self.message))
+    }
+}
+
+/// The mistakes and notes that reading one file has turned up so far.
+#[derive(Debug, Clone)]
+pub(super) struct Findings {
+    file: PathBuf,
+    error: Error,
+    notes: Vec<String>,
+}
+
+impl Findings {
+    pub(super) fn new(file: &Path) -> Self {
+        Self { file: file.to_owned(), error: Error::default(), notes: Vec::new() }
+    }
+
+    pub(super) fn file(&self) -> &Path {
+        &self.file
+    }
+
+    /// The file's text.
+    pub(super) fn read(&mut self) -> Result<String, Error> {
+        let text = files::read_text_within(&self.file, files::MAX_BYTES)
+            .map_err(|error| self.stop(None, format_args!("cannot be read: {}", error.cause)))?;
+        Ok(self.accept(text))
+    }
+
+    /// The text, with a note if its encoding is a guess.
+    pub(super) fn accept(&mut self, text: files::Text) -> String {
+        if text.guessed_encoding {
+            self.note("not UTF-8, so read as Windows-1252");
+        }
+        text.content
+    }
+
+    /// Records a mistake. The message is put into words only if it will be shown.
+    pub(super) fn add(&mut self, line: impl Into<Option<usize>>, message: impl Display) {
+        if self.error.mistakes.len() < DESCRIBED {
+            self.describe(line.into(), message);
+        } else {
+            self.error.more += 1;
+        }
+    }
+
+    /// Counts mistakes that were found elsewhere and not described.
+    pub(super) fn add_undescribed(&mut self, count: usize) {
+        self.error.more += count;
+    }
+
+    /// Records a mistake that reading cannot go on from, and gives up all that was found.
+    pub(super) fn stop(&mut self, line: impl Into<Option<usize>>, message: impl Display) -> Error {
+        self.describe(line.into(), message);
+        self.take_error()
+    }
+
+    pub(super) fn note(&mut self, note: impl Display) {
+        let file = self.file.file_name().unwrap_or_default().to_string_lossy();
+        self.notes.push(printable(&format!("{file}: {note}")).into_owned());
+    }
+
+    pub(super) fn has_mistakes(&self) -> bool {
+        !self.error.mistakes.is_empty()
+    }
+
+    /// The notes, if there was no mistake.
+    pub(super) fn finish(&mut self) -> Result<Vec<String>, Error> {
+        self.take_error().into_result().map(|()| std::mem::take(&mut self.notes))
+    }
+
+    pub(super) fn take_error(&mut self) -> Error {
+        self.error.mistakes.sort_by_key(|mistake| mistake.line);
+        std::mem::take(&mut self.error)
+    }
+
+    fn describe(&mut self, line: Option<usize>, message: impl Display) {
+        let file = Some(self.file.clone());
+        self.error.mistakes.push(Mistake { file, line, message: message.to_string() });
+    }
+}
+
+/// Users' text in quotes, cut short if it is long.
+pub(super) fn quoted(text: &str) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "\"{}\"", shortened(text)))
+}
+
+pub(super) fn shortened(text: &str) -> impl Display {
+    fmt::from_fn(move |f| match text.char_indices().nth(80) {
+        Some((cut, _)) => write!(f, "{}…", &text[..cut]),
+        None => f.write_str(text),
+    })
+}

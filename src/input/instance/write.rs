@@ -1,0 +1,103 @@
+//! Writes an instance file, with a line for each node and arc so that it diffs well.
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+use icnplan_icn::{Arc, Instance, Migration, Router};
+use serde_json::json;
+
+use super::VERSION;
+
+/// Writes an instance as JSON, which [`read_instance`](super::read_instance) reads back exactly.
+pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()> {
+    let names: Vec<String> = instance.objects.iter().map(|object| string(&object.id)).collect();
+    let names = names.as_slice();
+    writeln!(out, "{{\n  \"version\": {VERSION},\n  \"objects\": [{}],", joined(names.iter()))?;
+    let sized = names.iter().zip(&instance.objects).filter(|(_, object)| object.size != 1.0);
+    if sized.clone().next().is_some() {
+        let sizes = sized.map(|(name, object)| entry(name, object.size));
+        writeln!(out, "  \"sizes\": {{{}}},", joined(sizes))?;
+    }
+    list(&mut out, "routers", &instance.routers, router)?;
+    list(&mut out, "producers", &instance.producers, |producer| {
+        let objects = producer.publishes.iter().map(|object| &names[object.index()]);
+        format!("\"id\": {}, \"publishes\": [{}]", string(&producer.id), joined(objects))
+    })?;
+    list(&mut out, "consumers", &instance.consumers, |consumer| {
+        let rates =
+            consumer.demand.iter().map(|&(object, rate)| entry(&names[object.index()], rate));
+        format!("\"id\": {}, \"demand\": {{{}}}", string(&consumer.id), joined(rates))
+    })?;
+    list(&mut out, "arcs", &instance.arcs, |it| arc(instance, it))?;
+    let (migration, storage) = (number(instance.migration_cost), number(instance.storage_cost));
+    writeln!(out, "  \"costs\": {{\"migration\": {migration}, \"storage\": {storage}}},")?;
+    writeln!(out, "  \"budget\": {}\n}}", number(instance.budget))
+}
+
+fn list<T>(
+    out: &mut impl Write,
+    key: &str,
+    items: &[T],
+    members: impl Fn(&T) -> String,
+) -> io::Result<()> {
+    write!(out, "  \"{key}\": [")?;
+    for (index, item) in items.iter().enumerate() {
+        write!(out, "{}\n    {{{}}}", if index == 0 { "" } else { "," }, members(item))?;
+    }
+    writeln!(out, "\n  ],")
+}
+
+fn router(router: &Router) -> String {
+    let optional = |value: Option<f64>| value.map(|value| number(value).to_string());
+    let decided = router.migration != Migration::Optional;
+    members([
+        ("id", Some(string(&router.id))),
+        ("label", router.label.as_deref().map(string)),
+        ("lat", optional(router.lat)),
+        ("lon", optional(router.lon)),
+        ("migration", decided.then(|| json!(router.migration).to_string())),
+        ("migration_cost", optional(router.migration_cost)),
+        ("max_storage", optional(router.max_storage)),
+    ])
+}
+
+fn arc(instance: &Instance, arc: &Arc) -> String {
+    members([
+        ("from", Some(string(instance.name(arc.from)))),
+        ("to", Some(string(instance.name(arc.to)))),
+        ("capacity", arc.capacity.is_finite().then(|| number(arc.capacity).to_string())),
+        ("price", Some(number(arc.price).to_string())),
+    ])
+}
+
+fn members<const N: usize>(members: [(&str, Option<String>); N]) -> String {
+    let present =
+        members.iter().filter_map(|(key, it)| Some(format!("\"{key}\": {}", it.as_ref()?)));
+    joined(present).to_string()
+}
+
+fn entry(name: &str, value: f64) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "{name}: {}", number(value)))
+}
+
+fn joined(items: impl Iterator<Item = impl Display> + Clone) -> impl Display {
+    fmt::from_fn(move |f| {
+        let separator = |index| if index == 0 { "" } else { ", " };
+        items
+            .clone()
+            .enumerate()
+            .try_for_each(|(index, item)| write!(f, "{}{item}", separator(index)))
+    })
+}
+
+fn string(text: &str) -> String {
+    json!(text).to_string()
+}
+
+/// The shortest digits that read back to the same bits.
+fn number(value: f64) -> impl Display {
+    fmt::from_fn(move |f| match value.abs() {
+        0.0 | 1e-5..1e15 => write!(f, "{value}"),
+        _ => write!(f, "{value:e}"),
+    })
+}

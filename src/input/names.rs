@@ -1,0 +1,182 @@
+//! Names as users write them: tidied, looked up, and corrected when they are wrong.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::error::quoted;
+use crate::text::listed;
+
+/// Only this much of a name counts toward a suggestion, which bounds the time that one takes.
+const COMPARED: usize = 64;
+
+/// Names with what they stand for, in the order in which they were first seen.
+#[derive(Debug, Clone)]
+pub(super) struct Names<T> {
+    positions: FxHashMap<String, usize>,
+    entries: Vec<(String, T)>,
+}
+
+impl<T> Default for Names<T> {
+    fn default() -> Self {
+        Self { positions: FxHashMap::default(), entries: Vec::new() }
+    }
+}
+
+impl<T: Copy> Names<T> {
+    /// Adds a name. One that is there already keeps its meaning.
+    pub(super) fn insert(&mut self, name: &str, meaning: T) {
+        if !self.positions.contains_key(name) {
+            self.positions.insert(name.to_owned(), self.entries.len());
+            self.entries.push((name.to_owned(), meaning));
+        }
+    }
+
+    /// What a name stands for, whether or not its accents are composed.
+    pub(super) fn get(&self, name: &str) -> Option<T> {
+        let respelled = || {
+            let forms: [String; 2] = [name.nfc().collect(), name.nfd().collect()];
+            forms.iter().find_map(|form| self.positions.get(form))
+        };
+        let position =
+            self.positions.get(name).or_else(|| (!name.is_ascii()).then(respelled)?)?;
+        Some(self.entries[*position].1)
+    }
+
+    /// The complaint about a name that is not here.
+    pub(super) fn unknown(&self, kind: &str, name: &str) -> impl Display {
+        unknown(kind, name, self.iter())
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The name that was added at this position.
+    pub(super) fn name(&self, position: usize) -> &str {
+        &self.entries[position].0
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+        self.entries.iter().map(|(name, _)| name.as_str())
+    }
+}
+
+/// `unknown router "Pari"; did you mean "Paris"?`
+pub(super) fn unknown<'a>(
+    kind: &str,
+    name: &str,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "unknown {kind} {}{}", quoted(name), hint(name, known.clone())))
+}
+
+/// The end of a complaint about a name: the nearest valid one, or else the first few.
+pub(super) fn hint<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> impl Display {
+    fmt::from_fn(move |f| {
+        if let Some(nearest) = nearest(name, known.clone()) {
+            return write!(f, "; did you mean {}?", quoted(nearest));
+        }
+        let known: Vec<_> = known.clone().map(|name| quoted(name).to_string()).collect();
+        match known.as_slice() {
+            [] => Ok(()),
+            [only] => write!(f, "; there is only {only}"),
+            _ => write!(f, "; there are {}", listed(&known, 9)),
+        }
+    })
+}
+
+/// The candidate that `word` is most likely a slip for, if any is near enough: within an edit for
+/// every three letters, or else one that begins with the word or that the word begins with.
+pub(crate) fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let word = folded(word);
+    let length = word.chars().count();
+    let scored = candidates.into_iter().filter_map(|candidate| {
+        let other = folded(candidate);
+        let edits = strsim::osa_distance(&word, &other);
+        let slip = edits <= length.div_ceil(3) && edits < length.max(other.chars().count());
+        let stem = word.len().min(other.len()) >= 3
+            && (other.starts_with(&word) || word.starts_with(&other));
+        (slip || stem).then_some((edits, candidate))
+    });
+    scored.min_by_key(|&(edits, _)| edits).map(|(_, candidate)| candidate)
+}
+
+/// Without case and accents.
+fn folded(name: &str) -> String {
+    let letters = name.nfd().filter(|&character| !is_combining_mark(character));
+    letters.flat_map(char::to_lowercase).take(COMPARED).collect()
+}
+
+/// A name from a table or a topology, with composed accents, single spaces and no padding.
+pub(super) fn tidied(name: &str) -> Cow<'_, str> {
+    let name = trimmed(name);
+    if name.bytes().all(|byte| (b' '..=b'~').contains(&byte)) && !name.contains("  ") {
+        return name.into();
+    }
+    name.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect::<String>().into()
+}
+
+/// Without padding, which includes the invisible characters that pasting leaves behind.
+pub(super) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|character: char| {
+        character.is_whitespace()
+            || matches!(character, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
+    })
+}
+
+/// Hands out names that differ from all before them.
+#[derive(Default)]
+pub(super) struct Distinct(FxHashMap<String, usize>);
+
+impl Distinct {
+    /// `wanted`, or `wanted (2)` and so on if that is taken.
+    pub(super) fn claim(&mut self, wanted: &str) -> String {
+        let mut name = wanted.to_owned();
+        while self.0.contains_key(&name) {
+            let uses = self.0.entry(wanted.to_owned()).or_insert(1);
+            *uses += 1;
+            name = format!("{wanted} ({uses})");
+        }
+        self.0.insert(name.clone(), 1);
+        name
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slip_finds_its_name_and_a_stranger_finds_none() {
+        let cities = ["Paris", "Zürich", "London #3", "A"];
+        let found = ["Prais", "ZURICH", "London", "a", "B", "Oslo"].map(|it| nearest(it, cities));
+        let expected = [Some("Paris"), Some("Zürich"), Some("London #3"), Some("A"), None, None];
+        assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn accents_and_padding_do_not_make_another_name() {
+        assert_eq!(tidied("\u{a0} Sa\u{303}o \n Paulo\u{200b}"), "São Paulo");
+        let mut names = Names::default();
+        names.insert("Sa\u{303}o", 1);
+        names.insert("Köln", 2);
+        assert_eq!(
+            ["São", "Ko\u{308}ln", "Koln"].map(|it| names.get(it)),
+            [Some(1), Some(2), None]
+        );
+    }
+
+    #[test]
+    fn claimed_names_are_distinct() {
+        let mut names = Distinct::default();
+        let claimed = ["P1 (2)", "P1", "P1", "P1"].map(|name| names.claim(name));
+        assert_eq!(claimed, ["P1 (2)", "P1", "P1 (3)", "P1 (4)"]);
+    }
+}

@@ -1,0 +1,52 @@
+//! Reads a plan file.
+
+use std::path::Path;
+
+use icnplan_icn::Plan;
+
+use super::error::{Error, Findings, quoted};
+use super::json::{self, Document, Members, Value};
+use super::names::nearest;
+
+/// The keys that a plan or a route may leave out, where a misspelling would pass for absence.
+const OPTIONAL_IN_PLAN: &[&str] = &[
+    "total_cost",
+    "traffic_cost",
+    "migration_cost",
+    "storage_cost",
+    "lower_bound",
+    "migrated",
+    "caches",
+    "routes",
+];
+const OPTIONAL_IN_ROUTE: &[&str] = &["relays"];
+
+/// Reads a plan file. It is not audited, and keys that only inform the reader are passed over.
+pub fn read_plan(path: impl AsRef<Path>) -> Result<Plan, Error> {
+    let mut found = Findings::new(path.as_ref());
+    let text = found.read()?;
+    let document = Document::parse(&text, &mut found)?;
+    let members = document.root().members().unwrap_or_default();
+    if json::member(&members, "arcs").is_some() && json::member(&members, "status").is_none() {
+        return Err(found.stop(None, "this is an instance, where a plan was expected"));
+    }
+    json::check_version(&members, Plan::VERSION, &mut found)?;
+    refuse_misspellings(&members, OPTIONAL_IN_PLAN, &mut found);
+    for route in json::member(&members, "routes").and_then(Value::items).unwrap_or_default() {
+        refuse_misspellings(&route.members().unwrap_or_default(), OPTIONAL_IN_ROUTE, &mut found);
+    }
+    let plan = serde_json::from_str(document.text())
+        .map_err(|error| found.stop(error.line(), json::without_line(&error)))?;
+    found.finish().map(|_| plan)
+}
+
+fn refuse_misspellings(members: &Members<'_>, optional: &[&str], found: &mut Findings) {
+    let mut absent = optional.to_vec();
+    absent.retain(|&known| members.iter().all(|(key, _)| key != known));
+    for (key, value) in members.iter().filter(|(key, _)| !optional.contains(&&**key)) {
+        if let Some(meant) = nearest(key, absent.iter().copied()) {
+            let message = format_args!("unknown key {}; did you mean \"{meant}\"?", quoted(key));
+            found.add(value.line(), message);
+        }
+    }
+}

@@ -1,0 +1,336 @@
+//! Numbers as people write them: with units, decimal commas and grouped thousands.
+
+use super::limits;
+use super::names::trimmed;
+
+const NO_LIMIT: &[&str] = &["inf", "infinity", "∞", "unlimited", "none"];
+const CURRENCIES: &[&str] = &["$", "€", "£", "¥", "US$", "USD", "EUR", "GBP", "CHF", "JPY"];
+/// Words that a price may come with, and that leave it as it is.
+const PER_RATE_AND_YEAR: &[&str] = &["per", "gbps", "gbit", "gb", "s", "year", "yr"];
+
+/// What a number measures, which decides the units and the values that it may have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Measure {
+    /// In Gbit/s.
+    Rate,
+    /// A rate, or `inf`.
+    Capacity,
+    Money,
+    /// Of an object. With a unit of bytes it counts in GB.
+    Size,
+    /// A size, or `inf`.
+    Storage,
+    Degrees,
+    /// A number with no unit.
+    Plain,
+}
+
+/// A multiple of a measure's own unit. The power of ten is apart so that `1.1 Mbps` has the same
+/// bits as `0.0011`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Unit {
+    power: i32,
+    times: f64,
+}
+
+impl Unit {
+    pub(super) const OWN: Self = Self::tens(0);
+    pub(super) const MBPS: Self = Self::tens(-3);
+    pub(super) const BPS: Self = Self::tens(-9);
+
+    const fn tens(power: i32) -> Self {
+        Self { power, times: 1.0 }
+    }
+}
+
+/// What the commas and points in a numeral say about how it was written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Marks {
+    None,
+    /// This mark comes before a fraction.
+    Decimal(char),
+    /// This mark groups thousands, so the other is decimal.
+    Grouping(char),
+    /// As in `1,500` and `1.500`.
+    Either(char),
+}
+
+impl Measure {
+    /// Reads a value that stands alone, where a point is decimal and `1,500` is ambiguous.
+    /// The error completes a sentence about the value.
+    pub(crate) fn parse(self, text: &str) -> Result<f64, String> {
+        self.parse_in(Unit::OWN, text)
+    }
+
+    /// As [`parse`](Self::parse), for a file whose bare numbers are in another unit.
+    pub(super) fn parse_in(self, bare: Unit, text: &str) -> Result<f64, String> {
+        self.parse_with(bare, text, |mark| (mark == '.').then_some('.'))
+    }
+
+    /// `decide` is given the mark of an ambiguous numeral, and names the decimal mark if it can.
+    pub(super) fn parse_with(
+        self,
+        bare: Unit,
+        text: &str,
+        decide: impl FnOnce(char) -> Option<char>,
+    ) -> Result<f64, String> {
+        let text = trimmed(text);
+        if matches!(self, Self::Capacity | Self::Storage) && is_one_of(NO_LIMIT, text) {
+            return Ok(f64::INFINITY);
+        }
+        let written = Written::split(text, self);
+        let value = match text.parse::<f64>() {
+            Ok(value) if !value.is_finite() => value,
+            Ok(value) if bare == Unit::OWN && !matches!(written.marks(), Marks::Either(_)) => value,
+            _ => written.value(self, bare, decide)?,
+        };
+        Ok(if self == Self::Degrees { finite(value)? } else { amount(value)? })
+    }
+
+    pub(super) fn marks(self, text: &str) -> Marks {
+        match Written::split(trimmed(text), self).marks() {
+            Marks::Either(mark) if self == Self::Degrees => Marks::Decimal(mark),
+            marks => marks,
+        }
+    }
+
+    /// The unit that this text names, after a number or in a column's heading.
+    pub(super) fn unit(self, text: &str) -> Option<Unit> {
+        match self {
+            Self::Rate | Self::Capacity => rate_unit(text),
+            Self::Size | Self::Storage => size_unit(text),
+            Self::Money => money_unit(text),
+            Self::Degrees => match text.trim_start_matches(['°', ' ']).to_lowercase().as_str() {
+                "" | "n" | "e" | "deg" | "degrees" => Some(Unit::OWN),
+                "s" | "w" => Some(Unit { power: 0, times: -1.0 }),
+                _ => None,
+            },
+            Self::Plain => None,
+        }
+    }
+
+    pub(super) fn unit_examples(self) -> &'static str {
+        match self {
+            Self::Rate | Self::Capacity => "write Gbps, Mbit/s, G or the like",
+            Self::Size | Self::Storage => "write GB, TB or the like",
+            Self::Money => "money takes a currency, k or M, and a link's price is per Gbit/s",
+            Self::Degrees => "write decimal degrees",
+            Self::Plain => "write a bare number",
+        }
+    }
+}
+
+/// Checks a rate, price or size. The error completes a sentence about the value.
+pub(super) fn amount(value: f64) -> Result<f64, &'static str> {
+    match finite(value)? {
+        value if value < 0.0 => Err("cannot be negative"),
+        value if value > limits::AMOUNT => Err("is above the limit of 1e50"),
+        value => Ok(value.abs()),
+    }
+}
+
+pub(super) fn finite(value: f64) -> Result<f64, &'static str> {
+    if value.is_finite() { Ok(value) } else { Err("must be a finite number") }
+}
+
+/// A value taken apart: `-`, `1,250.5`, `e3` and `Mbps`.
+struct Written<'a> {
+    negative: bool,
+    numeral: &'a str,
+    exponent: Option<i32>,
+    unit: &'a str,
+}
+
+impl<'a> Written<'a> {
+    fn split(text: &'a str, measure: Measure) -> Self {
+        let without_currency = |text: &'a str| {
+            let rest = CURRENCIES.iter().find_map(|currency| text.strip_prefix(currency));
+            rest.filter(|_| measure == Measure::Money).map_or(text, str::trim_start)
+        };
+        let signed = without_currency(text);
+        let negative = signed.starts_with(['-', '−']);
+        let unsigned = without_currency(signed.strip_prefix(['-', '−', '+']).unwrap_or(signed));
+        let rest = unsigned.trim_start_matches(|it: char| it.is_ascii_digit() || is_separator(it));
+        let numeral = unsigned[..unsigned.len() - rest.len()].trim_end();
+        let exponent = rest.strip_prefix(['e', 'E']).and_then(|power| {
+            let unit =
+                power.trim_start_matches(|it: char| it.is_ascii_digit() || "+-".contains(it));
+            Some((power[..power.len() - unit.len()].parse().ok()?, unit.trim_start()))
+        });
+        let unit = exponent.map_or(rest, |(_, unit)| unit);
+        Self { negative, numeral, exponent: exponent.map(|(power, _)| power), unit }
+    }
+
+    fn marks(&self) -> Marks {
+        let Some(at) = self.numeral.rfind([',', '.']) else { return Marks::None };
+        let (before, after) = (&self.numeral[..at], &self.numeral[at + 1..]);
+        let last = char::from(self.numeral.as_bytes()[at]);
+        let could_group = (1..=3).contains(&before.len()) && !before.starts_with('0');
+        match before.chars().find(|&it| it == ',' || it == '.') {
+            Some(first) => Marks::Grouping(first),
+            None if could_group && after.len() == 3 && self.exponent.is_none() => {
+                Marks::Either(last)
+            }
+            None => Marks::Decimal(last),
+        }
+    }
+
+    fn value(
+        &self,
+        measure: Measure,
+        bare: Unit,
+        decide: impl FnOnce(char) -> Option<char>,
+    ) -> Result<f64, String> {
+        let decimal = match self.marks() {
+            Marks::None | Marks::Grouping(',') => '.',
+            Marks::Grouping(_) => ',',
+            Marks::Decimal(mark) => mark,
+            Marks::Either(mark) if measure == Measure::Degrees => mark,
+            Marks::Either(mark) => decide(mark).ok_or_else(|| self.ambiguity(mark))?,
+        };
+        let digits = ungrouped(self.numeral, decimal).ok_or(NOT_A_NUMBER)?;
+        let unit = if self.unit.is_empty() { Some(bare) } else { measure.unit(self.unit) };
+        let unit =
+            unit.ok_or_else(|| format!("has an unknown unit; {}", measure.unit_examples()))?;
+        let power = self.exponent.unwrap_or(0).saturating_add(unit.power);
+        let sign = if self.negative { "-" } else { "" };
+        let value: f64 = format!("{sign}{digits}e{power}").parse().map_err(|_| NOT_A_NUMBER)?;
+        Ok(value * unit.times)
+    }
+
+    fn ambiguity(&self, mark: char) -> String {
+        let fraction = self.numeral.trim_end_matches('0');
+        // A fourth decimal keeps the advice from being as ambiguous as the value.
+        let padding = if fraction.len() == self.numeral.len() { "0" } else { "" };
+        format!(
+            "is ambiguous: \"{mark}\" may be a decimal mark or group thousands; write {}{padding} or {}",
+            fraction.trim_end_matches(mark).replace(mark, "."),
+            self.numeral.replace(mark, ""),
+        )
+    }
+}
+
+const NOT_A_NUMBER: &str = "is not a number";
+
+fn is_separator(character: char) -> bool {
+    matches!(character, ',' | '.' | '\'' | '’' | '_' | ' ' | '\u{a0}' | '\u{2009}' | '\u{202f}')
+}
+
+/// The numeral with a decimal point and no grouping, unless its groups are not of three.
+fn ungrouped(numeral: &str, decimal: char) -> Option<String> {
+    let (whole, fraction) = numeral.split_once(decimal).unwrap_or((numeral, ""));
+    let groups: Vec<&str> = whole.split(is_separator).collect();
+    let (first, rest) = groups.split_first()?;
+    let grouped_well = rest.is_empty()
+        || (1..=3).contains(&first.len()) && rest.iter().all(|group| group.len() == 3);
+    let has_digits = !(whole.is_empty() && fraction.is_empty());
+    (grouped_well && has_digits && !fraction.contains(is_separator))
+        .then(|| format!("{}.{fraction}", groups.concat()))
+}
+
+/// Splits `Mbps` into the power of ten of its prefix, and the rest.
+fn metric_prefix(unit: &str) -> (i32, &str) {
+    let power = match unit.chars().next().map(|letter| letter.to_ascii_lowercase()) {
+        Some('k') => 3,
+        Some('m') => 6,
+        Some('g') => 9,
+        Some('t') => 12,
+        Some('p') => 15,
+        _ => return (0, unit),
+    };
+    (power, &unit[1..])
+}
+
+fn rate_unit(text: &str) -> Option<Unit> {
+    let (power, base) = metric_prefix(text);
+    let times = match base {
+        "B/s" | "Bps" | "byte/s" | "Byte/s" => 8.0,
+        "" if power > 0 => 1.0,
+        "b" | "E" | "bE" => 1.0,
+        _ if is_one_of(&["bps", "bit/s", "bits/s", "bit", "bits", "bit/sec"], base) => 1.0,
+        "b/s" => 1.0,
+        _ => return None,
+    };
+    Some(Unit { power: power - 9, times })
+}
+
+fn size_unit(text: &str) -> Option<Unit> {
+    match metric_prefix(text) {
+        (power @ 1.., "iB" | "ib") => {
+            Some(Unit { power: -9, times: (1_u64 << (power / 3 * 10)) as f64 })
+        }
+        (power @ 1.., "") => Some(Unit::tens(power - 9)),
+        (power, base) => is_one_of(&["b", "byte", "bytes"], base).then(|| Unit::tens(power - 9)),
+    }
+}
+
+fn money_unit(text: &str) -> Option<Unit> {
+    let neutral = |text: &str| {
+        let mut words = text.split(['/', ' ', '-', '_']).filter(|word| !word.is_empty());
+        words.all(|word| is_one_of(CURRENCIES, word) || is_one_of(PER_RATE_AND_YEAR, word))
+    };
+    match metric_prefix(text) {
+        _ if neutral(text) => Some(Unit::OWN),
+        (power @ (3 | 6), rest) if neutral(rest) => Some(Unit::tens(power)),
+        _ => None,
+    }
+}
+
+fn is_one_of(words: &[&str], text: &str) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Measure::*;
+
+    #[test]
+    fn a_value_is_the_same_however_it_is_written() {
+        let cases = [
+            (
+                Rate,
+                0.5,
+                &["0.5", ".5", "0,5", "0,500", "+5e-1", "500 Mbps", "500M", "62.5 MB/s"][..],
+            ),
+            (Rate, 0.0011, &["1.1 Mbit/s", "1,1mbps", "1100 kb/s", "1,1E-03", "1,100,000 bps"]),
+            (Capacity, 10.0, &["10G", "10 GbE", "10\u{a0}GBPS", "0.01 Tbps"]),
+            (Capacity, f64::INFINITY, &["inf", "Unlimited"]),
+            (Money, 197_000.0, &["197k", "$197,000.00", "197.000,00 €", "197 000", "197'000 CHF"]),
+            (Size, 2000.0, &["2 TB", "2000GB", "2e3"]),
+            (Size, 1.073741824, &["1 GiB"]),
+            (Degrees, -74.006, &["-74,006", "−74.006", "74.006° W"]),
+        ];
+        for (measure, value, spellings) in cases {
+            for spelling in spellings {
+                let read = measure.parse(spelling).unwrap();
+                assert!(read == value || (read / value - 1.0).abs() < 1e-15, "{spelling}: {read}");
+            }
+        }
+        assert_eq!(Rate.parse("1.1 Mbps"), Ok(0.0011));
+    }
+
+    #[test]
+    fn a_bad_value_says_what_is_wrong_with_it() {
+        let cases = [
+            (
+                "1,500",
+                "ambiguous: \",\" may be a decimal mark or group thousands; write 1.5 or 1500",
+            ),
+            ("-3 Mbps", "cannot be negative"),
+            ("NaN", "finite"),
+            ("inf", "finite"),
+            ("1e999", "finite"),
+            ("1e60", "limit"),
+            ("5 GB", "unknown unit"),
+            ("50%", "unknown unit"),
+            ("1,2,3", "not a number"),
+            ("1 5", "not a number"),
+            ("lots", "not a number"),
+            ("", "not a number"),
+        ];
+        for (text, complaint) in cases {
+            assert!(Rate.parse(text).unwrap_err().contains(complaint), "{text}");
+        }
+        assert!(Money.parse("3 USD/Mbps").unwrap_err().contains("per Gbit/s"));
+    }
+}

@@ -1,0 +1,160 @@
+//! What to add to an input, or change in it, to make an instance.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use super::error::{Error, quoted};
+use super::quantity::{self, Measure};
+
+/// The options that make an instance of an input.
+///
+/// What is left `None` is as the input gives it, or else as in the paper's scenario. An option
+/// that the input leaves no use for is refused.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// Chooses the draw; 1 by default. The same seed gives the same instance on every platform.
+    pub seed: Option<u64>,
+    /// How many consumers to draw; 10 by default.
+    pub consumers: Option<usize>,
+    /// How many producers to draw; 5 by default.
+    pub producers: Option<usize>,
+    /// How many popularity classes to make; 100 by default.
+    pub objects: Option<usize>,
+    /// The Zipf exponent of drawn demand; 0.8 by default.
+    pub alpha: Option<f64>,
+    /// The Gbit/s of each link that has no capacity of its own, or infinity; 10 by default.
+    pub capacity: Option<f64>,
+    /// Whether links have the paper's capacities and prices or the file's.
+    pub link_data: Option<LinkData>,
+    /// The most to spend; 3.5 migrations by default.
+    pub budget: Option<Budget>,
+    /// The price of migrating a router; 197,000 by default.
+    pub migration_cost: Option<f64>,
+    /// The price of storing a copy of size 1; by default the migration cost over the number of
+    /// objects.
+    pub storage_cost: Option<f64>,
+    /// A table of `router, object, rate`, in place of drawn consumers.
+    pub demand: Option<PathBuf>,
+    /// A table of `object, origin, [size]`, in place of drawn producers.
+    pub catalog: Option<PathBuf>,
+    /// A table of `router, [migration], [migration_cost], [max_storage], [lat], [lon]`.
+    pub routers: Option<PathBuf>,
+}
+
+/// The most that migration and storage may cost together. It parses from `500000` or `3.5x`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// An amount of money.
+    Money(f64),
+    /// A multiple of the migration cost.
+    Migrations(f64),
+}
+
+/// Where links get their capacities and prices. The default is `File` for a table of links, and
+/// `Paper` for every other topology.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkData {
+    /// One capacity for all, and drawn prices.
+    Paper,
+    /// The file's speeds and costs, whichever it has.
+    File,
+    /// The file's speeds, and drawn prices.
+    Speeds,
+    /// One capacity for all, and the file's costs.
+    Costs,
+}
+
+impl Budget {
+    pub(super) fn money(self, migration_cost: f64) -> f64 {
+        match self {
+            Self::Money(money) => money,
+            Self::Migrations(count) => count * migration_cost,
+        }
+    }
+}
+
+impl FromStr for Budget {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let budget = match text.trim_end().strip_suffix(['x', 'X', '×']) {
+            Some(count) => Measure::Plain.parse(count).map(Self::Migrations),
+            None => Measure::Money.parse(text).map(Self::Money),
+        };
+        budget.map_err(|fault| Error::in_options([format!("the budget {} {fault}", quoted(text))]))
+    }
+}
+
+impl fmt::Display for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Money(money) => write!(f, "{money}"),
+            Self::Migrations(count) => write!(f, "{count}x"),
+        }
+    }
+}
+
+/// Past this exponent the first chunk has all the demand, to the last bit.
+const MAX_ALPHA: f64 = 100.0;
+
+impl Scenario {
+    pub(crate) const DEFAULT_SEED: u64 = 1;
+
+    /// Refuses values that mean nothing, and options that the input leaves no use for.
+    pub(super) fn check(&self, input_is_instance: bool) -> Result<(), Error> {
+        let complaints = self.bad_values().into_iter().chain(self.unused(input_is_instance));
+        Error::in_options(complaints).into_result()
+    }
+
+    fn bad_values(&self) -> Vec<String> {
+        let budget = self.budget.map(|budget| budget.money(1.0));
+        let amounts = [
+            ("alpha", self.alpha),
+            ("capacity", self.capacity.filter(|&capacity| capacity != f64::INFINITY)),
+            ("budget", budget),
+            ("migration-cost", self.migration_cost),
+            ("storage-cost", self.storage_cost),
+        ];
+        let counts = [
+            ("consumers", self.consumers),
+            ("producers", self.producers),
+            ("objects", self.objects),
+        ];
+        let mut complaints = Vec::new();
+        for (option, value) in amounts {
+            if let Some((value, Err(fault))) = value.map(|value| (value, quantity::amount(value))) {
+                complaints.push(format!("--{option} {value:?} {fault}"));
+            }
+        }
+        for (option, _) in counts.into_iter().filter(|&(_, count)| count == Some(0)) {
+            complaints.push(format!("--{option} must be at least 1"));
+        }
+        if self.alpha.is_some_and(|alpha| alpha > MAX_ALPHA) {
+            complaints.push(format!("--alpha must be at most {MAX_ALPHA}"));
+        }
+        complaints
+    }
+
+    fn unused(&self, input_is_instance: bool) -> impl Iterator<Item = String> {
+        let instance = input_is_instance.then_some("an instance file, which gives that already");
+        let demand = self.demand.as_ref().map(|_| "--demand, which gives that already");
+        let catalog = self.catalog.as_ref().map(|_| "--catalog, which gives that already");
+        let options = [
+            ("consumers", self.consumers.is_some(), demand),
+            ("producers", self.producers.is_some(), catalog),
+            ("objects", self.objects.is_some(), catalog.or(demand)),
+            ("alpha", self.alpha.is_some(), demand),
+            ("capacity", self.capacity.is_some(), None),
+            ("link-data", self.link_data.is_some(), None),
+            ("demand", self.demand.is_some(), None),
+            ("catalog", self.catalog.is_some(), None),
+        ];
+        options.into_iter().filter(|&(_, given, _)| given).filter_map(move |(option, _, rival)| {
+            Some(format!("--{option} cannot be used with {}", instance.or(rival)?))
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! An input that has been read once, and that any number of scenarios can be made of.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use icnplan_icn::{Instance, Router};
+
+use super::error::{Error, Findings};
+use super::json::Document;
+use super::tables::Tables;
+use super::topology::{self, Topology, builtin};
+use super::{Loaded, Scenario, assemble, instance, names};
+use crate::files::Text;
+
+/// An instance file, a topology file or a built-in topology, read and checked.
+///
+/// Threads can share it. Each table is read the first time that a scenario names it.
+#[derive(Debug)]
+pub struct Source {
+    name: String,
+    content: Content,
+    notes: Vec<String>,
+    tables: Mutex<HashMap<[Option<PathBuf>; 3], Arc<Tables>>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Content {
+    Instance(Instance),
+    Topology(Topology),
+}
+
+impl Source {
+    /// Reads a file, whose format is told from its content. Where there is no such file, `input`
+    /// may be `abilene`, `claranet`, `geant` or `netrail`.
+    pub fn open(input: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = input.as_ref();
+        let mut found = Findings::new(path);
+        let name = path.to_string_lossy();
+        if !path.is_file()
+            && let Some((name, text)) = builtin::find(&name)
+        {
+            let topology = builtin::read(text, &mut found)?;
+            return Self::new(name.to_owned(), Content::Topology(topology), found);
+        }
+        if !path.exists() && path.extension().is_none() && path.components().count() == 1 {
+            let hint = names::hint(&name, builtin::names());
+            return Err(found.stop(None, format_args!("no such file or built-in topology{hint}")));
+        }
+        let text = found.read()?;
+        Self::parse(&text, found)
+    }
+
+    /// For a file that the caller has had to read already.
+    pub(crate) fn from_text(path: &Path, text: Text) -> Result<Self, Error> {
+        let mut found = Findings::new(path);
+        let text = found.accept(text);
+        Self::parse(&text, found)
+    }
+
+    fn parse(text: &str, mut found: Findings) -> Result<Self, Error> {
+        let content = if text.trim_start().starts_with('{') {
+            let document = Document::parse(text, &mut found)?;
+            match topology::from_json(document.root(), &mut found) {
+                Some(topology) => Content::Topology(topology?),
+                None => Content::Instance(instance::from_json(document.root(), &mut found)?),
+            }
+        } else {
+            Content::Topology(topology::from_text(text, &mut found)?)
+        };
+        Self::new(stem(found.file()), content, found)
+    }
+
+    fn new(name: String, content: Content, mut found: Findings) -> Result<Self, Error> {
+        Ok(Self { name, content, notes: found.finish()?, tables: Mutex::default() })
+    }
+
+    /// The built-in topology's name, or the file's without its extension.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The instance that a scenario makes of this input.
+    pub fn load(&self, scenario: &Scenario) -> Result<Loaded, Error> {
+        let tables = self.tables(scenario)?;
+        let loaded = match &self.content {
+            Content::Instance(instance) => assemble::amend(instance.clone(), &tables, scenario),
+            Content::Topology(topology) => assemble::populate(topology, &tables, scenario),
+        };
+        Ok(credited(loaded?, &self.name, &self.notes, &tables))
+    }
+
+    /// As [`load`](Self::load), without copying an instance.
+    pub(super) fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
+        let tables = self.tables(scenario)?;
+        let Content::Instance(instance) = self.content else { return self.load(scenario) };
+        Ok(credited(
+            assemble::amend(instance, &tables, scenario)?,
+            &self.name,
+            &self.notes,
+            &tables,
+        ))
+    }
+
+    pub(crate) fn content(&self) -> &Content {
+        &self.content
+    }
+
+    pub(crate) fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Checks the scenario, and reads its tables unless they have been read.
+    fn tables(&self, scenario: &Scenario) -> Result<Arc<Tables>, Error> {
+        scenario.check(matches!(self.content, Content::Instance(_)))?;
+        let paths = [&scenario.demand, &scenario.catalog, &scenario.routers].map(Clone::clone);
+        let mut read = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(tables) = read.get(&paths) {
+            return Ok(Arc::clone(tables));
+        }
+        let routers: Vec<Router> = match &self.content {
+            Content::Instance(instance) => instance.routers.clone(),
+            Content::Topology(topology) => topology.routers().cloned().collect(),
+        };
+        let tables = Arc::new(Tables::read(scenario, routers)?);
+        read.insert(paths, Arc::clone(&tables));
+        Ok(tables)
+    }
+}
+
+/// Adds the input's name, and the notes from reading it and its tables.
+fn credited(loaded: Loaded, name: &str, notes: &[String], tables: &Tables) -> Loaded {
+    let notes = [notes, &tables.notes, &loaded.notes].concat();
+    Loaded { name: name.to_owned(), notes, ..loaded }
+}
+
+/// `Abilene` for `zoo/Abilene.graphml.gz`.
+fn stem(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let unpacked = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+    unpacked.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}

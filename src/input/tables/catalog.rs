@@ -1,0 +1,90 @@
+//! The catalog table: `object, origin, [size]`, with a row for each origin of an object.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use icnplan_icn::{Object, ObjectId, RouterId};
+use rustc_hash::FxHashMap;
+
+use super::{Column, Sheet};
+use crate::input::error::{Error, Findings, quoted};
+use crate::input::limits;
+use crate::input::names::Names;
+use crate::input::quantity::Measure;
+
+const COLUMNS: &[Column] = &[
+    Column::text(&["object", "content"]),
+    Column::text(&["origin", "router"]),
+    Column::number(&["size"], Measure::Size).optional(),
+];
+
+#[derive(Debug, Default)]
+pub(in crate::input) struct Catalog {
+    file: PathBuf,
+    /// In the order of their first rows.
+    pub(super) objects: Vec<Object>,
+    pub(super) names: Names<ObjectId>,
+    first_lines: Vec<usize>,
+    origins: BTreeMap<RouterId, Vec<ObjectId>>,
+}
+
+impl Catalog {
+    pub(super) fn read(
+        text: &str,
+        routers: &Names<RouterId>,
+        found: &mut Findings,
+    ) -> Result<Self, Error> {
+        let sheet = Sheet::new(text, COLUMNS, found)?;
+        let mut catalog = Self { file: found.file().to_owned(), ..Self::default() };
+        let (mut origin_lines, mut size_lines) = (FxHashMap::default(), FxHashMap::default());
+        let mut rows = sheet.rows();
+        while let Some(row) = rows.next(found) {
+            let (name, line) = (row.text(0, found), row.line);
+            let (origin, size) = (row.router(1, routers, found), row.number(2, found));
+            let Some(name) = name else { continue };
+            let (id, name) = (catalog.object(&name, line), quoted(&name));
+            if let Some(origin) = origin {
+                catalog.origins.entry(origin).or_default().push(id);
+                if let Some(earlier) = origin_lines.insert((id, origin), line) {
+                    let origin = quoted(routers.name(origin.index()));
+                    found.add(
+                        line,
+                        format_args!("the origin {origin} of {name} repeats line {earlier}"),
+                    );
+                }
+            }
+            if let Some(size) = size {
+                let other = std::mem::replace(&mut catalog.objects[id.index()].size, size);
+                if let Some(earlier) = size_lines.insert(id, line).filter(|_| other != size) {
+                    let message =
+                        format_args!("the size of {name} is {size}, but {other} on line {earlier}");
+                    found.add(line, message);
+                }
+            }
+            limits::OBJECTS.check(catalog.objects.len()).map_err(|over| found.stop(line, over))?;
+        }
+        if catalog.objects.is_empty() {
+            return Err(found.stop(None, "there are no objects below the header"));
+        }
+        Ok(catalog)
+    }
+
+    fn object(&mut self, name: &str, line: usize) -> ObjectId {
+        self.names.get(name).unwrap_or_else(|| {
+            let id = ObjectId::new(self.objects.len());
+            self.names.insert(name, id);
+            self.objects.push(Object::new(name));
+            self.first_lines.push(line);
+            id
+        })
+    }
+
+    /// Each router that is an origin, in the network's order, with its objects.
+    pub(in crate::input) fn origins(&self) -> impl Iterator<Item = (RouterId, &[ObjectId])> {
+        self.origins.iter().map(|(&router, objects)| (router, objects.as_slice()))
+    }
+
+    pub(super) fn row(&self, object: ObjectId) -> (&Path, usize) {
+        (&self.file, self.first_lines[object.index()])
+    }
+}

@@ -1,0 +1,131 @@
+//! The demand table: `router, object, rate`.
+
+use std::path::{Path, PathBuf};
+
+use icnplan_icn::{ConsumerId, Object, ObjectId, RouterId};
+
+use super::{Catalog, Column, Sheet};
+use crate::input::error::{Error, Findings, quoted};
+use crate::input::limits;
+use crate::input::names::{Names, hint};
+use crate::input::quantity::Measure;
+
+const COLUMNS: &[Column] = &[
+    Column::text(&["router", "node"]),
+    Column::text(&["object", "content"]),
+    Column::number(&["rate", "demand"], Measure::Rate),
+];
+
+#[derive(Debug)]
+pub(in crate::input) struct Demand {
+    file: PathBuf,
+    /// The objects that are in demand and in no catalog, in the order of their first rows.
+    pub(super) objects: Vec<Object>,
+    /// The routers that have rows, in the network's order, with their rows in the objects' order.
+    requests: Vec<(RouterId, Vec<Request>)>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Request {
+    object: ObjectId,
+    line: u32,
+    rate: f64,
+}
+
+impl Demand {
+    pub(super) fn read(
+        text: &str,
+        routers: &Names<RouterId>,
+        catalog: Option<&Catalog>,
+        found: &mut Findings,
+    ) -> Result<Self, Error> {
+        let sheet = Sheet::new(text, COLUMNS, found)?;
+        let mut objects = Objects { catalog, others: Names::default() };
+        let mut by_router = vec![Vec::new(); routers.len()];
+        let (mut rows, mut count) = (sheet.rows(), 0);
+        while let Some(row) = rows.next(found) {
+            let router = row.router(0, routers, found);
+            let object = row.text(1, found).map(|name| objects.id(&name, row.line, found));
+            let rate = row.number(2, found).unwrap_or(0.0);
+            if let Some((router, object)) = router.zip(object) {
+                by_router[router.index()].push(Request { object, line: row.line as u32, rate });
+            }
+            count += 1;
+            let within =
+                limits::DEMANDS.check(count).and(limits::OBJECTS.check(objects.others.len()));
+            within.map_err(|over| found.stop(row.line, over))?;
+        }
+        if count == 0 && !found.has_mistakes() {
+            found.add(None, "there are no rows below the header");
+        }
+        for (requests, router) in by_router.iter_mut().zip(routers.iter()) {
+            requests.sort_by_key(|request| request.object);
+            report_repeats(requests, router, &objects, found);
+        }
+        let requests = (0..).map(RouterId::new).zip(by_router).filter(|(_, rows)| !rows.is_empty());
+        let objects = objects.others.iter().map(Object::new).collect();
+        Ok(Self { file: found.file().to_owned(), objects, requests: requests.collect() })
+    }
+
+    /// Each router that has demand, with the rate that it asks of each object.
+    pub(in crate::input) fn consumers(
+        &self,
+    ) -> impl Iterator<Item = (RouterId, impl Iterator<Item = (ObjectId, f64)>)> {
+        self.requests
+            .iter()
+            .map(|(router, rows)| (*router, rows.iter().map(|it| (it.object, it.rate))))
+    }
+
+    /// The first row of one of the [`consumers`](Self::consumers), or its row for an object.
+    pub(super) fn row(
+        &self,
+        consumer: ConsumerId,
+        object: Option<ObjectId>,
+    ) -> Option<(&Path, usize)> {
+        let (_, requests) = self.requests.get(consumer.index())?;
+        let rows = requests.iter().filter(|it| object.is_none_or(|object| it.object == object));
+        Some((&self.file, rows.map(|request| request.line as usize).min()?))
+    }
+}
+
+fn report_repeats(requests: &[Request], router: &str, objects: &Objects<'_>, found: &mut Findings) {
+    for same in requests.chunk_by(|a, b| a.object == b.object) {
+        for repeat in &same[1..] {
+            let (router, object) = (quoted(router), quoted(objects.name(repeat.object)));
+            let first = same[0].line;
+            let message = format_args!("the demand at {router} for {object} repeats line {first}");
+            found.add(repeat.line as usize, message);
+        }
+    }
+}
+
+/// Numbers the catalog's objects as it does, and any others after them.
+struct Objects<'a> {
+    catalog: Option<&'a Catalog>,
+    others: Names<ObjectId>,
+}
+
+impl Objects<'_> {
+    fn id(&mut self, name: &str, line: usize, found: &mut Findings) -> ObjectId {
+        let listed = self.catalog.and_then(|catalog| catalog.names.get(name));
+        if let Some(id) = listed.or_else(|| self.others.get(name)) {
+            return id;
+        }
+        if let Some(catalog) = self.catalog {
+            let (object, hint) = (quoted(name), hint(name, catalog.names.iter()));
+            found.add(line, format_args!("{object} has no origin: it is not in the catalog{hint}"));
+        }
+        let id = ObjectId::new(self.listed().len() + self.others.len());
+        self.others.insert(name, id);
+        id
+    }
+
+    fn listed(&self) -> &[Object] {
+        self.catalog.map_or(&[], |catalog| &catalog.objects)
+    }
+
+    fn name(&self, id: ObjectId) -> &str {
+        let other = || self.others.name(id.index() - self.listed().len());
+        self.listed().get(id.index()).map_or_else(other, |object| &object.id)
+    }
+}

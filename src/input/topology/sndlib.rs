@@ -1,0 +1,145 @@
+//! SNDlib's native and XML network files. Their demands are between nodes, not for content, and
+//! are passed over.
+
+use super::builder::{Builder, Node, guess_degrees, point};
+use super::element::Element;
+use super::{Terms, Topology, statements};
+use crate::input::error::{Error, Findings};
+use crate::input::quantity::Unit;
+
+const MBPS_PER_GBPS: f64 = 1000.0;
+
+/// What SNDlib says of a link. Capacities are in Mbit/s.
+struct Offer<'a> {
+    installed: Option<&'a str>,
+    routing_cost: Option<&'a str>,
+    /// The capacity and cost of each module that can be added.
+    modules: Vec<[&'a str; 2]>,
+}
+
+impl Offer<'_> {
+    /// What is installed, at its routing cost. The largest module stands in for either if it is 0.
+    fn terms(&self, line: usize, builder: &mut Builder<'_>) -> Terms {
+        let positive = |value: &f64| *value > 0.0;
+        let installed = self.installed.and_then(|text| builder.speed(line, text, Unit::MBPS));
+        let routing = self.routing_cost.and_then(|text| builder.cost(line, text));
+        let modules = self.modules.iter().filter_map(|[capacity, cost]| {
+            builder.speed(line, capacity, Unit::MBPS).filter(positive).zip(builder.cost(line, cost))
+        });
+        let module = modules.max_by(|a, b| a.0.total_cmp(&b.0));
+        let routing = routing.filter(positive).map(|cost| cost * MBPS_PER_GBPS);
+        Terms {
+            capacity: installed.filter(positive).or(module.map(|(capacity, _)| capacity)),
+            price: routing.or(module.map(|(capacity, cost)| cost / capacity)),
+        }
+    }
+}
+
+pub(super) fn is_native(text: &str) -> bool {
+    let mut head = statements(text).take(100);
+    head.any(|(_, line)| line.starts_with("?SNDlib") || section(line) == Some("NODES"))
+}
+
+pub(super) fn read_native(text: &str, found: &mut Findings) -> Result<Topology, Error> {
+    let [listed_nodes, links] = sections(text, found)?;
+    // Some networks list each link once in each direction.
+    let mut builder = Builder::new(found, true);
+    let mut nodes = Vec::new();
+    for (line, statement) in listed_nodes {
+        match words(statement)[..] {
+            [id] | [id, "(", ")"] => nodes.push((line, id, Node::default())),
+            [id, "(", x, y, ")"] => {
+                nodes.push((
+                    line,
+                    id,
+                    Node { position: point(Some(x), Some(y)), ..Node::default() },
+                ));
+            }
+            _ => builder.found.add(line, "expected a node, as in: Gdansk ( 18.60 54.20 )"),
+        }
+    }
+    guess_degrees(nodes.iter_mut().map(|(_, _, node)| node));
+    nodes.into_iter().try_for_each(|(line, id, node)| builder.node(line, id, node))?;
+    for (line, statement) in links {
+        let (ends, offer) = match words(statement)[..] {
+            [_, "(", from, to, ")", installed, _, routing, _, "(", ref modules @ .., ")"] => {
+                let modules = modules.as_chunks().0.to_vec();
+                (
+                    [from, to],
+                    Offer { installed: Some(installed), routing_cost: Some(routing), modules },
+                )
+            }
+            _ => {
+                builder.found.add(line, "expected a link, as in: L1 ( A B ) 0 0 0 0 ( 155 156 )");
+                continue;
+            }
+        };
+        let terms = offer.terms(line, &mut builder);
+        builder.link(line, ends, terms)?;
+    }
+    builder.finish("SNDlib native")
+}
+
+/// The statements of the `NODES` section, and of `LINKS`.
+fn sections<'a>(text: &'a str, found: &mut Findings) -> Result<[Vec<(usize, &'a str)>; 2], Error> {
+    let mut statements = statements(text);
+    let mut body = |name: &str| {
+        let opening = statements.find(|&(_, line)| section(line) == Some(name));
+        let (start, _) =
+            opening.ok_or_else(|| found.stop(None, format!("there is no {name} section")))?;
+        let mut body = Vec::new();
+        loop {
+            match statements.next() {
+                Some((_, ")")) => return Ok(body),
+                Some(statement) => body.push(statement),
+                None => {
+                    return Err(found.stop(start, format!("{name} has no end; is it cut short?")));
+                }
+            }
+        }
+    };
+    Ok([body("NODES")?, body("LINKS")?])
+}
+
+fn section(line: &str) -> Option<&str> {
+    line.strip_suffix('(').map(str::trim_end)
+}
+
+/// Words and parentheses, which need no space around them.
+fn words(statement: &str) -> Vec<&str> {
+    let pieces = statement.split_whitespace().flat_map(|word| word.split_inclusive(['(', ')']));
+    let split = pieces.flat_map(|piece| {
+        <[&str; 2]>::from(piece.split_at(piece.trim_end_matches(['(', ')']).len()))
+    });
+    split.filter(|word| !word.is_empty()).collect()
+}
+
+pub(super) fn read_xml(root: &Element<'_>, found: &mut Findings) -> Result<Topology, Error> {
+    let structure = root.child("networkStructure");
+    let (nodes, links) = structure
+        .and_then(|structure| structure.child("nodes").zip(structure.child("links")))
+        .ok_or_else(|| {
+            found.stop(root.line, "there is no <networkStructure> of nodes and links")
+        })?;
+    let in_degrees = nodes.value("coordinatesType") == Some("geographical");
+    let mut builder = Builder::new(found, true);
+    for element in nodes.all("node") {
+        let at = element.child("coordinates").and_then(|it| point(it.value("x"), it.value("y")));
+        let (degrees, position) = if in_degrees { (at, None) } else { (None, at) };
+        let id = element.value("id").unwrap_or_default();
+        builder.node(element.line, id, Node { label: None, degrees, position })?;
+    }
+    for link in links.all("link") {
+        let modules = link.all("additionalModules").flat_map(|modules| modules.all("addModule"));
+        let offer = Offer {
+            installed: link.child("preInstalledModule").and_then(|it| it.value("capacity")),
+            routing_cost: link.value("routingCost"),
+            modules: modules
+                .filter_map(|it| Some([it.value("capacity")?, it.value("cost")?]))
+                .collect(),
+        };
+        let terms = offer.terms(link.line, &mut builder);
+        builder.link(link.line, link.ends(), terms)?;
+    }
+    builder.finish("SNDlib XML")
+}
