@@ -31,6 +31,7 @@ mod conflict;
 #[cfg(any(feature = "highs", feature = "cbc", feature = "scip"))]
 mod engines;
 mod error;
+mod external;
 mod monitor;
 mod outcome;
 mod process;
@@ -38,6 +39,8 @@ mod registry;
 mod settings;
 mod solve;
 mod worker;
+
+pub mod conformance;
 
 pub use backend::{Backend, Capabilities, Capability, Claim, Verdict};
 pub use conflict::{Conflict, Side, explain_infeasibility};

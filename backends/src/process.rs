@@ -12,8 +12,6 @@ use crate::monitor::Clock;
 
 /// How often a waiting parent looks at the clock and the interrupt.
 pub(crate) const POLL: Duration = Duration::from_millis(20);
-/// How long a solver has to stop by itself before it is killed.
-const GRACE: Duration = Duration::from_millis(300);
 /// How many of a process's last lines an error quotes.
 const QUOTED_LINES: usize = 3;
 
@@ -61,15 +59,19 @@ pub(crate) enum Order {
 }
 
 /// Gives a solver that has met a limit one request to stop, and a moment to obey it.
-#[derive(Default)]
 pub(crate) struct Patience {
+    grace: Duration,
     asked: Option<(Limit, Instant)>,
 }
 
 impl Patience {
+    pub(crate) fn new(grace: Duration) -> Self {
+        Self { grace, asked: None }
+    }
+
     pub(crate) fn order(&mut self, clock: &Clock) -> Order {
         match (self.asked, clock.expired()) {
-            (Some((_, since)), _) if since.elapsed() > GRACE => Order::Kill,
+            (Some((_, since)), _) if since.elapsed() > self.grace => Order::Kill,
             (None, Some(limit)) => {
                 self.asked = Some((limit, Instant::now()));
                 Order::AskToStop

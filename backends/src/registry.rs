@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::external::{glpk, python};
 use crate::{Backend, Error};
 
 type Open = fn() -> Result<Arc<dyn Backend>, Error>;
@@ -22,6 +23,9 @@ const SOLVERS: &[(&str, Open)] = &[
     linked!("highs", crate::engines::highs::Highs, "cmake, a C++ compiler and libclang"),
     linked!("cbc", crate::engines::cbc::Cbc, "Debian's coinor-libcbc-dev or the like"),
     linked!("scip", crate::engines::scip::Scip, "SCIP (`--features scip-bundled` downloads it)"),
+    ("gurobi", || Ok(Arc::new(python::GUROBI.find()?))),
+    ("cplex", || Ok(Arc::new(python::CPLEX.find()?))),
+    ("glpk", || Ok(Arc::new(glpk::Glpk::find()?))),
 ];
 
 /// The names that [`find`] knows, whether or not each solver is available.

@@ -10,6 +10,7 @@ use std::process::Command;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::Duration;
 
 use icnplan_milp::Model;
 
@@ -22,6 +23,9 @@ use crate::{
 };
 use protocol::{Job, Numbers, Reply, Request, receive, send};
 pub use serve::serve;
+
+/// How long an engine has to stop by itself before its worker is killed.
+const GRACE: Duration = Duration::from_millis(250);
 
 /// A linked engine that runs in worker processes.
 ///
@@ -97,7 +101,7 @@ impl Backend for Isolated {
             settings: settings.clone(),
             wants_log: monitor.wants_log(),
         })));
-        let mut heard = Heard::default();
+        let mut heard = Heard::new();
         match (heard.follow(&worker, model, monitor, &clock), heard.patience.limit()) {
             (Some(Ok(claim)), _) => {
                 self.idle().push(worker);
@@ -159,7 +163,6 @@ impl Worker {
 }
 
 /// What a worker has said during one solve.
-#[derive(Default)]
 struct Heard {
     best: Option<Solution>,
     progress: Progress,
@@ -168,6 +171,11 @@ struct Heard {
 }
 
 impl Heard {
+    fn new() -> Self {
+        let (progress, last_words) = Default::default();
+        Self { best: None, progress, last_words, patience: Patience::new(GRACE) }
+    }
+
     /// Listens until the engine answers, or returns `None` if it dies or overstays.
     fn follow(
         &mut self,

@@ -1,0 +1,81 @@
+"""Solves a job with CPLEX."""
+
+import cplex
+from cplex.callbacks import MIPInfoCallback
+from cplex.exceptions import CplexSolverError
+from job import INFINITE, Answer, Job, Reporter, finite, main, path, when_asked_to_stop
+
+SIZE_LIMIT_ERROR = 1016
+
+# The codes of an LP are below 100, and those of a MIP above. "Optimal, with infeasibilities after
+# unscaling" (5, 115) counts as optimal, since every point is checked.
+STATUSES = {
+    "optimal": (1, 5, 101, 102, 115),
+    "infeasible": (3, 103),
+    "no-optimum": (2, 4, 118, 119),
+    "time": (11, 107, 108),
+    "interrupt": (13, 113, 114),
+    "memory": (111, 112, 116, 117),
+    "precision": (6,),
+}
+
+
+class Progress(MIPInfoCallback):
+    reporter = Reporter()
+
+    def __call__(self) -> None:
+        objective = self.get_incumbent_objective_value() if self.has_incumbent() else INFINITE
+        self.reporter.report(objective, self.get_best_objective_value())
+
+
+def load(job: Job) -> cplex.Cplex:
+    model = cplex.Cplex()
+    if not job.log:
+        model.set_log_stream(None)
+        model.set_results_stream(None)
+        model.set_warning_stream(None)
+    model.read(path(job.model))
+    parameters = model.parameters
+    parameters.mip.tolerances.mipgap.set(job.gap)
+    parameters.mip.tolerances.absmipgap.set(0)
+    parameters.mip.tolerances.integrality.set(job.tolerance)
+    parameters.simplex.tolerances.feasibility.set(job.tolerance)
+    parameters.threads.set(job.threads)
+    if job.seed is not None:
+        parameters.randomseed.set(job.seed)
+    if job.start:
+        model.MIP_starts.read(path(job.start))
+    parameters.timelimit.set(job.seconds_left())
+    return model
+
+
+def answer(job: Job, model: cplex.Cplex) -> Answer:
+    solution = model.solution
+    code = solution.get_status()
+    status = next((status for status, codes in STATUSES.items() if code in codes), "failed")
+    answer = Answer(status, solution.get_status_string())
+    if status in ("infeasible", "no-optimum", "failed"):
+        return answer
+    if status == "optimal" or solution.is_primal_feasible():
+        solution.write(path(job.solution))
+    if model.get_problem_type() == model.problem_type.MILP:
+        answer.bound = finite(solution.MIP.get_best_objective())
+    if job.duals and status == "optimal":
+        answer.duals = solution.get_dual_values() if model.linear_constraints.get_num() else []
+    return answer
+
+
+def solve(job: Job) -> Answer:
+    try:
+        model = load(job)
+        model.register_callback(Progress)
+        when_asked_to_stop(model.use_aborter(cplex.Aborter()).abort)
+        model.solve()
+        return answer(job, model)
+    except CplexSolverError as error:
+        too_large = error.args[2] == SIZE_LIMIT_ERROR
+        return Answer("size-limit" if too_large else "failed", str(error))
+
+
+if __name__ == "__main__":
+    main(cplex.__version__, solve)

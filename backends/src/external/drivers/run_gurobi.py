@@ -1,0 +1,72 @@
+"""Solves a job with Gurobi."""
+
+import gurobipy
+from gurobipy import GRB
+from job import Answer, Job, Reporter, finite, main, path, when_asked_to_stop
+
+STATUSES = {
+    GRB.OPTIMAL: "optimal",
+    GRB.INFEASIBLE: "infeasible",
+    GRB.INF_OR_UNBD: "no-optimum",
+    GRB.UNBOUNDED: "no-optimum",
+    GRB.TIME_LIMIT: "time",
+    GRB.INTERRUPTED: "interrupt",
+    GRB.MEM_LIMIT: "memory",
+    GRB.NUMERIC: "precision",
+    GRB.SUBOPTIMAL: "precision",
+}
+
+
+def load(job: Job) -> gurobipy.Model:
+    environment = gurobipy.Env(params={"OutputFlag": int(job.log)})
+    model = gurobipy.read(path(job.model), environment)
+    model.Params.MIPGap = job.gap
+    model.Params.MIPGapAbs = 0
+    model.Params.FeasibilityTol = job.tolerance
+    model.Params.IntFeasTol = job.tolerance
+    model.Params.Threads = job.threads
+    model.Params.Seed = job.seed or 0
+    if job.start:
+        model.read(path(job.start))
+    model.Params.TimeLimit = job.seconds_left()
+    return model
+
+
+def optimize(model: gurobipy.Model) -> None:
+    reporter = Reporter()
+
+    def report(model: gurobipy.Model, where: int) -> None:
+        if where == GRB.Callback.MIP:
+            objective = model.cbGet(GRB.Callback.MIP_OBJBST)
+            reporter.report(objective, model.cbGet(GRB.Callback.MIP_OBJBND))
+
+    when_asked_to_stop(model.terminate)
+    model.optimize(report)
+
+
+def answer(job: Job, model: gurobipy.Model) -> Answer:
+    status = STATUSES.get(model.Status, "failed")
+    answer = Answer(status, f"status code {model.Status}")
+    if status in ("infeasible", "no-optimum"):
+        return answer
+    if model.SolCount > 0:
+        model.write(path(job.solution))
+    if model.IsMIP:
+        answer.bound = finite(getattr(model, "ObjBound", GRB.INFINITY))
+    if job.duals and status == "optimal":
+        answer.duals = [row.Pi for row in model.getConstrs()]
+    return answer
+
+
+def solve(job: Job) -> Answer:
+    try:
+        model = load(job)
+        optimize(model)
+        return answer(job, model)
+    except gurobipy.GurobiError as error:
+        too_large = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED
+        return Answer("size-limit" if too_large else "failed", str(error))
+
+
+if __name__ == "__main__":
+    main(".".join(map(str, gurobipy.gurobi.version())), solve)

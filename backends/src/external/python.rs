@@ -1,0 +1,211 @@
+//! Gurobi and CPLEX, through their Python packages and the drivers in `drivers/`.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
+use std::time::{SystemTime, UNIX_EPOCH};
+use std::{env, fs, io};
+
+use icnplan_milp::Model;
+use icnplan_milp::file::Dialect;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Line, MODEL, SOLUTION, START, Session, temporary_folder, through_files};
+use crate::process::LastWords;
+use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
+
+/// The environment variable that names the Python to use in place of `python3`.
+const PYTHON: &str = "ICNPLAN_PYTHON";
+const ANSWER: &str = "answer.json";
+
+/// A solver that is a Python package.
+pub(crate) struct Package {
+    solver: &'static str,
+    dialect: Dialect,
+    /// Its name on PyPI.
+    name: &'static str,
+    driver: &'static str,
+    /// What to do about a model that its free edition refuses.
+    licence: &'static str,
+}
+
+pub(crate) const GUROBI: Package = Package {
+    solver: "gurobi",
+    dialect: Dialect::Gurobi,
+    name: "gurobipy",
+    driver: include_str!("drivers/run_gurobi.py"),
+    licence: "the free one solves up to 2,000 columns and rows. Point GRB_LICENSE_FILE at a full one",
+};
+
+pub(crate) const CPLEX: Package = Package {
+    solver: "cplex",
+    dialect: Dialect::Cplex,
+    name: "cplex",
+    driver: include_str!("drivers/run_cplex.py"),
+    licence: "the free one solves up to 1,000 columns and rows. Point ICNPLAN_PYTHON at a Python \
+              with the full CPLEX",
+};
+
+impl Package {
+    pub(crate) fn find(&'static self) -> Result<Driven, Error> {
+        let python = env::var_os(PYTHON).filter(|path| !path.is_empty()).unwrap_or("python3".into());
+        let (folder, name, shown) = (temporary_folder(self.solver)?, self.name, python.display());
+        let problem = match self.command(&python, folder.path()).and_then(|mut run| run.output()) {
+            Ok(output) if output.status.success() => {
+                let printed = String::from_utf8_lossy(&output.stdout);
+                let version = printed.lines().last().unwrap_or("unknown").into();
+                return Ok(Driven { package: self, python, version });
+            }
+            Ok(output) => {
+                let printed = String::from_utf8_lossy(&output.stderr);
+                let reason = printed.lines().last().unwrap_or("no reason given");
+                format!("{shown} cannot import {name} ({reason})")
+            }
+            Err(error) => format!("{shown} does not run ({error})"),
+        };
+        let remedy = format!(
+            "{problem}. Run `{shown} -m pip install {name}`, or set {PYTHON} to a Python that has it"
+        );
+        Err(Error::Missing { solver: self.solver.into(), remedy })
+    }
+
+    /// Writes the driver to a folder. With no more arguments, the command prints the version.
+    fn command(&self, python: &OsString, folder: &Path) -> io::Result<Command> {
+        fs::write(folder.join("job.py"), include_str!("drivers/job.py"))?;
+        fs::write(folder.join("run.py"), self.driver)?;
+        let mut command = Command::new(python);
+        command.arg("-u").arg(folder.join("run.py"));
+        Ok(command)
+    }
+}
+
+/// A package, and the Python in which it was found.
+pub(crate) struct Driven {
+    package: &'static Package,
+    python: OsString,
+    version: String,
+}
+
+/// The twin of `Answer` in `drivers/job.py`.
+#[derive(Deserialize)]
+struct Answer {
+    status: Status,
+    message: String,
+    bound: Option<f64>,
+    duals: Option<Vec<f64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Status {
+    Optimal,
+    Infeasible,
+    NoOptimum,
+    Time,
+    Interrupt,
+    Memory,
+    Precision,
+    SizeLimit,
+    Failed,
+}
+
+impl Backend for Driven {
+    fn name(&self) -> &str {
+        self.package.solver
+    }
+
+    fn version(&self) -> String {
+        self.version.clone()
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        use Capability::*;
+        Capabilities::of([
+            TimeLimit, Interrupt, Isolation, Threads, Seed, Start, Duals, Progress, Log,
+        ])
+    }
+
+    fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
+        let Package { solver, dialect, .. } = *self.package;
+        through_files((solver, dialect), model, settings, monitor, |session| {
+            let mut command = (self.package.command(&self.python, session.folder.path()))
+                .map_err(|error| session.failed(format!("cannot write its driver: {error}")))?;
+            command.arg(job(session));
+            let ending = session.run(command, read_line)?;
+            let answer = fs::read(session.path(ANSWER)).ok();
+            match answer.and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
+                Some(answer) => self.claim(session, answer, ending.limit),
+                None => session.unfinished(ending),
+            }
+        })
+    }
+}
+
+impl Driven {
+    fn claim(
+        &self,
+        session: &Session<'_>,
+        answer: Answer,
+        met: Option<Limit>,
+    ) -> Result<Claim, Error> {
+        let verdict = match answer.status {
+            Status::Optimal => Verdict::Optimal,
+            Status::Infeasible => Verdict::Infeasible,
+            Status::NoOptimum => Verdict::NoOptimum,
+            Status::Time => Verdict::Stopped(Limit::Time),
+            Status::Interrupt => Verdict::Stopped(met.unwrap_or(Limit::Interrupt)),
+            Status::Memory => Verdict::Stopped(Limit::Memory),
+            Status::Precision => Verdict::Stopped(Limit::Precision),
+            Status::SizeLimit => return Err(self.size_limit(session.model)),
+            Status::Failed => {
+                let mut said = LastWords::default();
+                answer.message.lines().for_each(|line| said.push(line));
+                return Err(session.failed(said.after("it reported an error".into())));
+            }
+        };
+        let solution = session.path(SOLUTION).exists().then(|| session.read_solution());
+        let point = solution.transpose()?.and_then(|solution| solution.values);
+        let row_duals = answer.duals.map(|duals| session.row_duals(duals));
+        Ok(Claim { verdict, point, bound: answer.bound, row_duals })
+    }
+
+    fn size_limit(&self, model: &Model) -> Error {
+        let remedy = format!(
+            "it has {} columns and {} rows, and {}; or choose highs, cbc or scip, which have no \
+             limit; or export the model and solve it on a licensed machine",
+            model.column_count(),
+            model.row_count(),
+            self.package.licence
+        );
+        Error::SizeLimit { solver: self.name().into(), remedy }
+    }
+}
+
+/// The twin of `Job` in `drivers/job.py`. Its files lie beside the driver.
+fn job(session: &Session<'_>) -> String {
+    let settings = session.settings;
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    json!({
+        "model": MODEL,
+        "start": session.start().map(|_| START),
+        "solution": SOLUTION,
+        "answer": ANSWER,
+        "deadline": session.clock.remaining().map(|left| now.saturating_add(left).as_secs_f64()),
+        "gap": settings.cautious_gap(),
+        "tolerance": settings.tolerance,
+        "threads": settings.usable_threads().unwrap_or(0),
+        "seed": settings.small_seed(),
+        "duals": settings.duals,
+        "log": session.monitor.wants_log(),
+    })
+    .to_string()
+}
+
+/// Reads `@progress [objective, bound]`.
+fn read_line(line: &str) -> Line {
+    match line.strip_prefix("@progress ").map(serde_json::from_str) {
+        Some(Ok((objective, bound))) => Line::Figures { objective, bound, also_log: false },
+        _ => Line::Log,
+    }
+}
