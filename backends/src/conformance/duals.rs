@@ -21,7 +21,8 @@ fn duals_are_rates_of_change_when_maximising(backend: &dyn Backend) -> Checked {
 /// An LP with one optimal basis, and a binding row of each kind.
 fn expect_duals(backend: &dyn Backend, sense: Sense, sign: f64) -> Checked {
     let mut model = Model::new("prices");
-    let [a, b, c, d, idle] = ["a", "b", "c", "d", "idle"].map(|name| model.add_column(name, Domain::NON_NEGATIVE));
+    let [a, b, c, d, idle] =
+        ["a", "b", "c", "d", "idle"].map(|name| model.add_column(name, Domain::NON_NEGATIVE));
     let (a, b, c, d, idle) = (a?, b?, c?, d?, idle?);
     let full = model.add_column("full", Domain::continuous(0.0, 1.0))?;
     model.add_row("at_least", (a + b + idle + full).at_least(10.0))?;
@@ -40,7 +41,8 @@ fn expect_duals(backend: &dyn Backend, sense: Sense, sign: f64) -> Checked {
         (duals.rows, [5.0, 0.0, -1.5, 0.0, 2e8, -1.0].map(|dual| sign * dual)),
         (duals.columns, [0.0, 0.0, 0.0, 0.0, 4.0, -4.0].map(|cost| sign * cost)),
     ] {
-        let agree = actual.iter().zip(expected).all(|(&actual, expected)| is_close(actual, expected));
+        let agree =
+            actual.iter().zip(expected).all(|(&actual, expected)| is_close(actual, expected));
         ensure!(agree, "expected {expected:?}, not {actual:?}");
     }
     Ok(())

@@ -61,15 +61,16 @@ impl fmt::Display for Report {
 
 /// Runs every check that the backend's capabilities allow. It takes a few seconds.
 pub fn run(backend: &dyn Backend) -> Report {
-    let status = |check: &Check| {
-        match check.needs.iter().find(|&&need| !backend.capabilities().has(need)) {
+    let status =
+        |check: &Check| match check.needs.iter().find(|&&need| !backend.capabilities().has(need)) {
             Some(&lack) => Status::Skipped(lack),
             None => (check.run)(backend)
                 .map_or_else(|error| Status::Failed(error.to_string()), |()| Status::Passed),
-        }
-    };
+        };
     let checks = [answers::CHECKS, numbers::CHECKS, duals::CHECKS, controls::CHECKS];
-    Report { checks: checks.into_iter().flatten().map(|check| (check.name, status(check))).collect() }
+    Report {
+        checks: checks.into_iter().flatten().map(|check| (check.name, status(check))).collect(),
+    }
 }
 
 type Checked<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -131,7 +132,8 @@ fn expect_optimum_with(
 }
 
 fn expect_no_solution(backend: &dyn Backend, model: &Model, expected: Termination) -> Checked {
-    let Outcome { termination, solution, .. } = solve(backend, model, &exact(), &Monitor::default())?;
+    let Outcome { termination, solution, .. } =
+        solve(backend, model, &exact(), &Monitor::default())?;
     ensure!(
         termination == expected && solution.is_none(),
         "the model is {expected:?}, but it ended {termination:?} with {solution:?}"

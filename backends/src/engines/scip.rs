@@ -260,14 +260,15 @@ struct Events {
 
 impl Eventhdlr for Events {
     fn get_type(&self) -> EventMask {
-        EventMask::BEST_SOL_FOUND | EventMask::DUAL_BOUND_IMPROVED
+        // Not DUAL_BOUND_IMPROVED: it also fires while the tree is empty, with a false bound.
+        EventMask::BEST_SOL_FOUND | EventMask::LP_SOLVED | EventMask::NODE_SOLVED
     }
 
     fn execute(&mut self, scip: russcip::Model<Solving>, _: SCIPEventhdlr, event: Event) {
         let scip = scip.scip_ptr();
         // SAFETY: the solver is solving, and the columns are its original ones.
         unsafe {
-            if event.event_type().matches(EventMask::DUAL_BOUND_IMPROVED) {
+            if !event.event_type().matches(EventMask::BEST_SOL_FOUND) {
                 self.watch.proved(ffi::SCIPgetDualbound(scip));
             } else if let Some(point) = best_point(scip, &self.columns) {
                 self.watch.found(&point, ffi::SCIPgetSolOrigObj(scip, ffi::SCIPgetBestSol(scip)));

@@ -28,10 +28,13 @@ pub(crate) struct Glpk {
 
 impl Glpk {
     pub(crate) fn find() -> Result<Self, Error> {
-        let output = Command::new(PROGRAM).arg("--version").output().map_err(|_| Error::Missing {
-            solver: NAME.into(),
-            remedy: format!("there is no {PROGRAM} on PATH. On Debian, `apt install glpk-utils`"),
-        })?;
+        let output =
+            Command::new(PROGRAM).arg("--version").output().map_err(|_| Error::Missing {
+                solver: NAME.into(),
+                remedy: format!(
+                    "there is no {PROGRAM} on PATH. On Debian, `apt install glpk-utils`"
+                ),
+            })?;
         let banner = String::from_utf8_lossy(&output.stdout);
         let version = banner.lines().next().and_then(|line| line.split_whitespace().last());
         Ok(Self { version: version.unwrap_or("unknown").into() })
@@ -84,7 +87,8 @@ fn command(session: &Session<'_>) -> Command {
 
 /// Reads `+   152: mip =   3.089000000e+03 >=   2.520571739e+03  18.4% (12; 3)`.
 fn read_line(line: &str) -> Line {
-    let Some((before, after)) = line.strip_prefix('+').and_then(|rest| rest.split_once(">= ")) else {
+    let Some((before, after)) = line.strip_prefix('+').and_then(|rest| rest.split_once(">= "))
+    else {
         return Line::Log;
     };
     let number = |word: Option<&str>| word?.parse().ok().filter(|x: &f64| x.is_finite());

@@ -76,7 +76,8 @@ fn through_files(
 }
 
 fn temporary_folder(solver: &str) -> Result<TempDir, Error> {
-    let failed = |error| Error::failed(solver, format!("no temporary folder (set TMPDIR): {error}"));
+    let failed =
+        |error| Error::failed(solver, format!("no temporary folder (set TMPDIR): {error}"));
     TempDir::with_prefix("icnplan-").map_err(failed)
 }
 
@@ -97,7 +98,11 @@ impl Session<'_> {
     }
 
     /// Runs a program to its end, or to the limit. Closing its input asks it to stop.
-    fn run(&self, mut command: Command, mut read: impl FnMut(&str) -> Line) -> Result<Ending, Error> {
+    fn run(
+        &self,
+        mut command: Command,
+        mut read: impl FnMut(&str) -> Line,
+    ) -> Result<Ending, Error> {
         die_with_parent(command.stdin(Stdio::piped()));
         let (sender, lines) = mpsc::channel();
         let mut process = Process::spawn(command, move |line| drop(sender.send(line)))
@@ -135,7 +140,8 @@ impl Session<'_> {
 
     fn read_solution(&self) -> Result<SolutionFile, Error> {
         let unreadable = |why: String| self.failed(format!("its solution is unreadable: {why}"));
-        let text = fs::read_to_string(self.path(SOLUTION)).map_err(|e| unreadable(e.to_string()))?;
+        let text =
+            fs::read_to_string(self.path(SOLUTION)).map_err(|e| unreadable(e.to_string()))?;
         self.portable.read_solution(&text).map_err(|error| unreadable(error.to_string()))
     }
 
@@ -173,7 +179,9 @@ struct Timed<'a>(File, &'a Clock);
 
 impl Write for Timed<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1.expired().map_or_else(|| self.0.write(bytes), |_| Err(io::ErrorKind::TimedOut.into()))
+        self.1
+            .expired()
+            .map_or_else(|| self.0.write(bytes), |_| Err(io::ErrorKind::TimedOut.into()))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -24,7 +24,7 @@ pub(crate) struct Package {
     solver: &'static str,
     dialect: Dialect,
     /// Its name on PyPI.
-    name: &'static str,
+    pypi: &'static str,
     driver: &'static str,
     /// What to do about a model that its free edition refuses.
     licence: &'static str,
@@ -33,7 +33,7 @@ pub(crate) struct Package {
 pub(crate) const GUROBI: Package = Package {
     solver: "gurobi",
     dialect: Dialect::Gurobi,
-    name: "gurobipy",
+    pypi: "gurobipy",
     driver: include_str!("drivers/run_gurobi.py"),
     licence: "the free one solves up to 2,000 columns and rows. Point GRB_LICENSE_FILE at a full one",
 };
@@ -41,7 +41,7 @@ pub(crate) const GUROBI: Package = Package {
 pub(crate) const CPLEX: Package = Package {
     solver: "cplex",
     dialect: Dialect::Cplex,
-    name: "cplex",
+    pypi: "cplex",
     driver: include_str!("drivers/run_cplex.py"),
     licence: "the free one solves up to 1,000 columns and rows. Point ICNPLAN_PYTHON at a Python \
               with the full CPLEX",
@@ -49,8 +49,9 @@ pub(crate) const CPLEX: Package = Package {
 
 impl Package {
     pub(crate) fn find(&'static self) -> Result<Driven, Error> {
-        let python = env::var_os(PYTHON).filter(|path| !path.is_empty()).unwrap_or("python3".into());
-        let (folder, name, shown) = (temporary_folder(self.solver)?, self.name, python.display());
+        let python =
+            env::var_os(PYTHON).filter(|path| !path.is_empty()).unwrap_or("python3".into());
+        let (folder, name, shown) = (temporary_folder(self.solver)?, self.pypi, python.display());
         let problem = match self.command(&python, folder.path()).and_then(|mut run| run.output()) {
             Ok(output) if output.status.success() => {
                 let printed = String::from_utf8_lossy(&output.stdout);

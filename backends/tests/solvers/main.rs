@@ -29,7 +29,7 @@ fn available(name: &str) -> Option<Arc<dyn Backend>> {
     let found = find(name).inspect_err(|error| {
         assert!(env::var_os("ICNPLAN_REQUIRE_SOLVERS").is_none(), "{error}");
         // Written to the handle, since the test harness hides what `eprintln!` prints.
-        writeln!(io::stderr(), "skipped: {error}").unwrap();
+        writeln!(io::stderr().lock(), "skipped: {error}").unwrap();
     });
     found.ok()
 }

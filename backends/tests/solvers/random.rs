@@ -77,7 +77,8 @@ fn dual_objective(model: &Model, outcome: &Outcome) -> f64 {
     let columns = model.columns().map(|col| (model.domain(col).lower, model.domain(col).upper));
     let prices = rows.chain(columns.zip(&duals.columns)).filter(|(_, price)| price.abs() > 1e-7);
     let on_lower = |price: f64| (price > 0.0) == (model.sense() == Sense::Minimize);
-    let terms = prices.map(|((lower, upper), &price)| price * if on_lower(price) { lower } else { upper });
+    let terms =
+        prices.map(|((lower, upper), &price)| price * if on_lower(price) { lower } else { upper });
     terms.sum::<f64>() + model.objective_constant()
 }
 
