@@ -3,6 +3,7 @@
 pub mod input;
 pub mod planner;
 
+mod exchange;
 mod files;
 mod report;
 mod study;

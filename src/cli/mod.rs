@@ -7,6 +7,7 @@ mod generate;
 mod import;
 mod input_args;
 mod inspect;
+mod model_file;
 mod plan;
 mod progress;
 mod solve;

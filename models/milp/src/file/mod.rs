@@ -27,7 +27,7 @@ mod solution;
 
 use std::{fmt, io};
 
-pub use portable::Portable;
+pub use portable::{FileSize, Portable};
 pub use problem::{ReadError, Warning};
 pub use solution::{Claim, Dialect, SolutionFile};
 

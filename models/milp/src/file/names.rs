@@ -20,6 +20,9 @@ const RESERVED: &str = "bin binaries binary bnd bound bounds columns end endata 
     minimise minimize minimum name objsense pwl pwlobj qcmatrix qmatrix qsection quadobj ranges \
     rhs rng rows s.t. semi semis sos st st. subject such user";
 
+/// How the columns start that Gurobi adds for ranged rows, and then lists in its solutions.
+pub(super) const GUROBI_SLACK: &str = "MPS_Rg";
+
 /// Identifies a name. Two names that share it count as one, which at worst renames one needlessly.
 pub(super) fn fingerprint(name: &str) -> u64 {
     FxBuildHasher.hash_one(name)
@@ -165,6 +168,7 @@ fn opens_well(name: &str) -> bool {
         [b'e' | b'E', rest @ ..] if !rest.first().is_some_and(u8::is_ascii_alphabetic) => false,
         // HiGHS reads `inflow` as infinity times `low`.
         _ if opens_with("inf") || opens_with("nan") => false,
+        _ if name.starts_with(GUROBI_SLACK) => false,
         [b'_', ..] => true,
         [first, ..] if first.is_ascii_alphabetic() => {
             !stem.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'.')

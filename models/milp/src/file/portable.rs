@@ -29,6 +29,18 @@ pub struct Portable<'m> {
     rows: Renamed,
 }
 
+/// The size of a model as other programs count it in its file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FileSize {
+    /// The number of columns.
+    pub columns: usize,
+    /// The number of rows, without the objective.
+    pub rows: usize,
+    /// The number of coefficients in those rows.
+    pub nonzeros: usize,
+}
+
 /// A column of the file.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum FileColumn {
@@ -110,6 +122,16 @@ impl<'m> Portable<'m> {
             Format::Lp => lp::write(self, &mut out)?,
         }
         out.finish()
+    }
+
+    /// The size of the file's model.
+    pub fn size(&self, format: Format) -> FileSize {
+        let stated = self.rows(format).filter_map(|row| row.origin.row());
+        FileSize {
+            columns: self.column_count(),
+            rows: self.rows(format).count(),
+            nonzeros: stated.map(|row| self.model.terms(row).len()).sum(),
+        }
     }
 
     /// What the files call a column.

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::listing::{Entry, Listing, Reader, Values, lines};
 use super::{Claim, Dialect, Start};
 use crate::file::ReadError;
+use crate::file::names::GUROBI_SLACK;
 use crate::file::output::Output;
 
 pub(super) fn reader(first_line: &str) -> Option<Reader> {
@@ -26,6 +27,7 @@ fn read_list(text: &str) -> Result<Listing<'_>, ReadError> {
         match line.words()[..] {
             ["#", "Objective", "value", "=", value] => listing.objective = Some(line.parse(value)?),
             _ if line.text.starts_with('#') => {}
+            [name, _] if name.starts_with(GUROBI_SLACK) => {}
             [name, value] => entries.push(line.entry(name, value)?),
             _ => return Err(line.expected("a name and a value")),
         }
@@ -59,7 +61,9 @@ fn read_json(text: &str) -> Result<Listing<'_>, ReadError> {
             Some(Entry { line: None, name, value: number(&column["X"])? })
         });
         let lacking = || ReadError::whole("an entry of `Vars` lacks its `VarName` or its `X`");
-        listing.values = Values::Nonzero(entries.collect::<Option<_>>().ok_or_else(lacking)?);
+        let mut entries = entries.collect::<Option<Vec<_>>>().ok_or_else(lacking)?;
+        entries.retain(|entry| !entry.name.starts_with(GUROBI_SLACK));
+        listing.values = Values::Nonzero(entries);
     }
     Ok(listing)
 }

@@ -1,0 +1,2 @@
+\ line 2: expected Minimize or Maximize, found `max:`
+max: 3x;

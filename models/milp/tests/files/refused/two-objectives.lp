@@ -1,0 +1,5 @@
+\ line 2: multiple objectives are not supported
+Minimize multi-objectives
+ a: Priority=1
+ x
+End

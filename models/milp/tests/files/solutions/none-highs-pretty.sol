@@ -1,0 +1,14 @@
+Columns
+    Index Status        Lower        Upper       Primal         Dual  Type        Name
+        0                   0            3                            Integer     x
+        1                   0          inf                            Continuous  a_rather_long_name(R1,R2)
+        2                   0          inf                            Continuous  z
+        3                   0            0                            Continuous  w
+Rows
+    Index Status        Lower        Upper       Primal         Dual  Name
+        0                -inf           -1                            c1
+        1                -inf          7.1                            a_long_row_name_here
+
+Model status: Infeasible
+
+Objective value: inf
