@@ -1,6 +1,6 @@
 //! A solution in an instance's own indices: what the planning methods produce and compare.
 
-use crate::{ArcId, ConsumerId, Instance, Migration, NetworkModel, ObjectId, RouterId};
+use crate::{ArcId, ConsumerId, Instance, Migration, NetworkModel, Node, ObjectId, RouterId};
 
 /// Which routers are migrated, and what each stores.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -93,6 +93,21 @@ impl Flow {
     /// The rate of all objects together.
     pub fn rate(&self) -> f64 {
         self.objects.iter().fold(0.0, |total, &(_, rate)| total + rate)
+    }
+
+    /// Where it starts.
+    pub fn source(&self, instance: &Instance) -> Node {
+        self.arcs.first().map_or(self.consumer.into(), |&arc| instance[arc].from)
+    }
+
+    /// Each arc with its requester: the next relay on the path, or the consumer after the last.
+    pub fn requesters(&self, instance: &Instance) -> impl Iterator<Item = (ArcId, Node)> {
+        let mut relays = self.relays.iter().map(|&relay| Node::from(relay)).peekable();
+        self.arcs.iter().map(move |&arc| {
+            let requester = relays.peek().copied().unwrap_or(self.consumer.into());
+            relays.next_if_eq(&instance[arc].to);
+            (arc, requester)
+        })
     }
 }
 

@@ -1,20 +1,54 @@
 //! Network instances, migration plans, their audit, and the IP and BC-ICN formulations.
+//!
+//! An [`Instance`] is [`Formulated`] as a MILP. A solution of that becomes a [`Design`], which a
+//! [`Plan`] tells in names, and [`audit`] checks. Nothing here knows a solver.
+//!
+//! ```
+//! use icnplan_icn::{Arc, Consumer, Draft, Instance, Object, Producer, Router};
+//! use icnplan_icn::{Formulated, Formulation, Variant};
+//!
+//! let mut draft = Draft::default();
+//! let news = draft.add_object(Object::new("news"));
+//! let origin = draft.add_producer(Producer::new("P", [news]));
+//! let edge = draft.add_router(Router::new("A"));
+//! let town = draft.add_consumer(Consumer::new("C", [(news, 3.0)]));
+//! draft.add_arc(Arc::new(origin, edge, f64::INFINITY, 10.0));
+//! draft.add_arc(Arc::new(edge, town, f64::INFINITY, 1.0));
+//! (draft.migration_cost, draft.storage_cost, draft.budget) = (20.0, 5.0, 25.0);
+//! let instance = Instance::new(draft)?;
+//!
+//! let formulated = Formulated::new(&instance, Variant::default(), Formulation::Compact)?;
+//! assert!(formulated.model().to_string().contains("budget: 20 m(A) + 5 k(A,news) <= 25"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod audit;
 mod design;
+mod formulation;
 mod ids;
 mod instance;
 mod paths;
 mod plan;
+mod routing;
 mod validate;
 mod variant;
 
+pub use audit::{Fault, Faults, Rule, audit};
 pub use design::{Costs, Design, Flow, Placement};
+pub use formulation::{Formulated, FormulationError};
 pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
 pub use paths::PathTree;
 pub use plan::{Plan, Route, Status};
 pub use validate::{InvalidInstance, Mistake, Place};
 pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
+
+/// What the planner in the `icnplan` crate builds on. It is no part of the API, and may change.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::formulation::{Goal, Scope, spending_limit};
+    pub use crate::routing::{OVERFILL, route_freely, route_in_turn};
+}
 
 /// The relative error that the audit allows in every amount.
 pub const TOLERANCE: f64 = 1e-6;

@@ -25,6 +25,11 @@ impl<'a> PathTree<'a> {
         Self::priced(instance, consumer, |arc| instance[arc].price)
     }
 
+    /// The tree toward each consumer, at the arcs' own prices.
+    pub fn all(instance: &'a Instance) -> Vec<Self> {
+        instance.consumer_ids().map(|consumer| Self::toward(instance, consumer)).collect()
+    }
+
     /// The tree at other prices, which must not be negative. An infinite price closes an arc.
     pub fn priced(
         instance: &'a Instance,

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Caching, Design, Flow, Instance, NetworkModel, Routing, Variant};
+use crate::{Caching, Design, Flow, Instance, NetworkModel, Node, Placement, Routing, Variant};
 
 /// What is proven about a plan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -144,6 +145,46 @@ impl Plan {
     pub fn gap(&self) -> Option<f64> {
         let (cost, bound) = (self.total_cost?, self.lower_bound?);
         Some(if cost <= bound { 0.0 } else { (cost - bound) / cost })
+    }
+}
+
+impl Design {
+    /// The design that a plan tells. `None` if it has none, or names what the instance lacks.
+    pub fn from_plan(instance: &Instance, plan: &Plan) -> Option<Self> {
+        plan.total_cost?;
+        let nodes: FxHashMap<_, _> = instance.nodes().map(|id| (instance.name(id), id)).collect();
+        let objects: FxHashMap<_, _> =
+            instance.object_ids().map(|id| (&instance[id].id, id)).collect();
+        let node = |name: &String| nodes.get(name.as_str()).copied();
+        let router = |name| match node(name)? {
+            Node::Router(router) => Some(router),
+            _ => None,
+        };
+        let arc = |[from, to]: &[String; 2]| {
+            let head = node(to)?;
+            instance.arcs_from(node(from)?).iter().copied().find(|&arc| instance[arc].to == head)
+        };
+        let mut placement = Placement::new(instance, plan.model);
+        for name in &plan.migrated {
+            placement.migrate(router(name)?);
+        }
+        for (name, cache) in &plan.caches {
+            for object in cache {
+                placement.store(router(name)?, *objects.get(object)?);
+            }
+        }
+        let mut flows = Vec::new();
+        for route in &plan.routes {
+            let Node::Consumer(consumer) = node(&route.consumer)? else { return None };
+            let rates = route.objects.iter().map(|(name, rate)| Some((*objects.get(name)?, *rate)));
+            flows.push(Flow {
+                consumer,
+                arcs: route.path.array_windows().map(arc).collect::<Option<_>>()?,
+                relays: route.relays.iter().map(router).collect::<Option<_>>()?,
+                objects: rates.collect::<Option<_>>()?,
+            });
+        }
+        Some(Self::new(placement, flows))
     }
 }
 

@@ -1,0 +1,97 @@
+//! Audits what a plan buys: migrations and copies.
+
+use rustc_hash::FxHashSet;
+
+use super::{Audit, Rule, within};
+use crate::{Migration, NetworkModel, Node, ObjectId, RouterId};
+
+#[derive(Default)]
+pub(super) struct Purchases {
+    pub(super) migrated: FxHashSet<RouterId>,
+    pub(super) copies: FxHashSet<(RouterId, ObjectId)>,
+    pub(super) migration_cost: f64,
+    pub(super) storage_cost: f64,
+}
+
+impl Audit<'_> {
+    pub(super) fn purchases(&mut self) -> Purchases {
+        let mut bought = Purchases::default();
+        self.migrations(&mut bought);
+        self.caches(&mut bought);
+        let (spent, budget) = (bought.migration_cost + bought.storage_cost, self.instance.budget);
+        if !within(spent, budget) {
+            self.fault(
+                Rule::Budget,
+                format_args!("the plan spends {spent}, over the budget of {budget}"),
+            );
+        }
+        bought
+    }
+
+    pub(super) fn router(&mut self, name: &str) -> Option<RouterId> {
+        let Node::Router(router) = self.node(name)? else {
+            self.fault(Rule::Names, format_args!("{name:?} is not a router"));
+            return None;
+        };
+        Some(router)
+    }
+
+    fn migrations(&mut self, bought: &mut Purchases) {
+        let (instance, plan) = (self.instance, self.plan);
+        for name in &plan.migrated {
+            let Some(router) = self.router(name) else { continue };
+            if !bought.migrated.insert(router) {
+                self.fault(Rule::Names, format_args!("{name:?} is migrated twice"));
+                continue;
+            }
+            let terms = &instance[router];
+            if plan.model == NetworkModel::Ip {
+                self.fault(Rule::Terms, format_args!("{name:?} is migrated in an IP network"));
+            } else if terms.migration == Migration::Forbidden {
+                self.fault(Rule::Terms, format_args!("{name:?} is migrated, which is forbidden"));
+            }
+            if terms.migration != Migration::Done {
+                bought.migration_cost += terms.migration_cost.unwrap_or(instance.migration_cost);
+            }
+        }
+        for (id, router) in instance.router_ids().zip(&instance.routers) {
+            let done = plan.model == NetworkModel::Icn && router.migration == Migration::Done;
+            if done && !bought.migrated.contains(&id) {
+                let name = &router.id;
+                self.fault(
+                    Rule::Terms,
+                    format_args!("{name:?} has migrated already, but the plan does not list it"),
+                );
+            }
+        }
+    }
+
+    fn caches(&mut self, bought: &mut Purchases) {
+        let (instance, plan) = (self.instance, self.plan);
+        let mut listed = FxHashSet::default();
+        for (name, cache) in &plan.caches {
+            let Some(router) = self.router(name) else { continue };
+            if !listed.insert(router) {
+                self.fault(Rule::Names, format_args!("{name:?} has two caches"));
+            }
+            if !cache.is_empty() && !bought.migrated.contains(&router) {
+                self.fault(Rule::Terms, format_args!("{name:?} has a cache but is not migrated"));
+            }
+            let mut size = 0.0;
+            for copy in cache {
+                let Some(object) = self.object(copy) else { continue };
+                if !bought.copies.insert((router, object)) {
+                    self.fault(Rule::Names, format_args!("{name:?} stores {copy:?} twice"));
+                }
+                size += instance[object].size;
+            }
+            if let Some(limit) = instance[router].max_storage.filter(|&max| !within(size, max)) {
+                self.fault(
+                    Rule::Terms,
+                    format_args!("{name:?} stores {size}, over its storage limit of {limit}"),
+                );
+            }
+            bought.storage_cost += size * instance.storage_cost;
+        }
+    }
+}

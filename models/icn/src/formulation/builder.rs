@@ -1,0 +1,182 @@
+//! A model under construction, whose families are indexed by the network's own ids.
+
+use std::ops::Range;
+
+use icnplan_milp::{Col, Constraint, Domain, Expr, Label, Model};
+
+use super::{FormulationError, Goal, Result, Scope};
+use crate::routing::OVERFILL;
+use crate::{ArcId, ConsumerId, Instance, Node, ObjectId, ProducerId, RouterId, Variant};
+
+/// How many columns or rows are added between two polls of [`Scope::stop`].
+const POLL_EVERY: usize = 1 << 14;
+
+pub(super) struct Builder<'a> {
+    pub(super) instance: &'a Instance,
+    pub(super) variant: Variant,
+    pub(super) scope: &'a Scope<'a>,
+    /// The rate that one unit of flow stands for.
+    pub(super) rate_unit: f64,
+    /// All demand together, in units of flow.
+    pub(super) total_demand: f64,
+    model: Model,
+    objective: Expr,
+    labels: Labels<'a>,
+}
+
+pub(super) struct Labels<'a> {
+    instance: &'a Instance,
+    nodes: Vec<Label>,
+    objects: Vec<Label>,
+    /// The indices of the name being written.
+    name: Vec<Label>,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(instance: &'a Instance, variant: Variant, scope: &'a Scope<'a>) -> Self {
+        let mut model = Model::new(variant.model.name());
+        let nodes = instance.nodes().map(|node| model.label(instance.name(node))).collect();
+        let objects = instance.objects.iter().map(|object| model.label(&object.id)).collect();
+        let total_demand = instance.total_demand();
+        let rate_unit = unit_for(total_demand, 1.0..1e3);
+        Self {
+            instance,
+            variant,
+            scope,
+            rate_unit,
+            total_demand: total_demand / rate_unit,
+            model,
+            objective: Expr::default(),
+            labels: Labels { instance, nodes, objects, name: Vec::new() },
+        }
+    }
+
+    pub(super) fn column(
+        &mut self,
+        family: &str,
+        indices: impl Indices,
+        domain: Domain,
+    ) -> Result<Col> {
+        self.poll_now_and_then(self.model.column_count())?;
+        Ok(self.model.add_column((family, self.labels.of(indices)), domain)?)
+    }
+
+    pub(super) fn row(
+        &mut self,
+        family: &str,
+        indices: impl Indices,
+        constraint: Constraint,
+    ) -> Result {
+        self.poll_now_and_then(self.model.row_count())?;
+        self.model.add_row((family, self.labels.of(indices)), constraint)?;
+        Ok(())
+    }
+
+    /// Adds a term to the objective, if the model has one of these goals.
+    pub(super) fn charge(&mut self, goals: &[Goal], col: Col, amount: f64) {
+        if goals.contains(&self.scope.goal) {
+            self.objective += (col, amount);
+        }
+    }
+
+    /// An arc's capacity in units of flow. One that holds all demand but for rounding holds it all.
+    pub(super) fn capacity(&self, arc: ArcId) -> f64 {
+        let capacity = self.instance[arc].capacity / self.rate_unit;
+        let all_but_rounding =
+            (capacity..=capacity * (1.0 + OVERFILL)).contains(&self.total_demand);
+        if all_but_rounding { self.total_demand } else { capacity }
+    }
+
+    pub(super) fn migrates(&self, router: RouterId) -> Option<bool> {
+        self.scope.migrates(self.instance, self.variant.model, router)
+    }
+
+    pub(super) fn finish(mut self) -> Result<Model> {
+        self.model.minimize(self.objective)?;
+        Ok(self.model)
+    }
+
+    pub(super) fn poll(&self) -> Result {
+        if self.scope.stop.is_some_and(|stop| stop()) {
+            Err(FormulationError::Stopped)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn poll_now_and_then(&self, count: usize) -> Result {
+        if count.is_multiple_of(POLL_EVERY) { self.poll() } else { Ok(()) }
+    }
+}
+
+/// The unit in which `amount` is of an ordinary size: 1 if it will do, or else a power of two,
+/// which loses no bits.
+pub(super) fn unit_for(amount: f64, ordinary: Range<f64>) -> f64 {
+    if ordinary.contains(&amount) || !amount.is_normal() {
+        return 1.0;
+    }
+    const EXPONENT: u64 = 0x7ff << 52;
+    let ratio = amount / (ordinary.start * ordinary.end).sqrt();
+    f64::from_bits(ratio.to_bits() & EXPONENT).max(f64::MIN_POSITIVE)
+}
+
+impl Labels<'_> {
+    #[inline]
+    fn of(&mut self, indices: impl Indices) -> &[Label] {
+        self.name.clear();
+        indices.write(self);
+        &self.name
+    }
+}
+
+/// What indexes a family: a node, an object, an arc (by its two ends), or a tuple of those.
+pub(super) trait Indices {
+    fn write(self, labels: &mut Labels);
+}
+
+macro_rules! node_indices {
+    ($($node:ty),*) => {$(
+        impl Indices for $node {
+            #[inline]
+            fn write(self, labels: &mut Labels) {
+                labels.name.push(labels.nodes[labels.instance.node_index(self)]);
+            }
+        }
+    )*};
+}
+node_indices!(Node, RouterId, ProducerId, ConsumerId);
+
+impl Indices for ObjectId {
+    #[inline]
+    fn write(self, labels: &mut Labels) {
+        labels.name.push(labels.objects[self.index()]);
+    }
+}
+
+impl Indices for ArcId {
+    #[inline]
+    fn write(self, labels: &mut Labels) {
+        let arc = &labels.instance[self];
+        (arc.from, arc.to).write(labels);
+    }
+}
+
+impl Indices for () {
+    fn write(self, _: &mut Labels) {}
+}
+
+impl<A: Indices, B: Indices> Indices for (A, B) {
+    #[inline]
+    fn write(self, labels: &mut Labels) {
+        self.0.write(labels);
+        self.1.write(labels);
+    }
+}
+
+impl<A: Indices, B: Indices, C: Indices> Indices for (A, B, C) {
+    #[inline]
+    fn write(self, labels: &mut Labels) {
+        ((self.0, self.1), self.2).write(labels);
+    }
+}

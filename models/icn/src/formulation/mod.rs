@@ -1,0 +1,160 @@
+//! The IP and BC-ICN problems as MILPs.
+//!
+//! Each row family is one function, with the number of the paper's equation where it has one.
+
+mod builder;
+mod compact;
+mod decompose;
+mod paper;
+mod scope;
+mod settle;
+mod siting;
+mod size;
+
+use icnplan_milp::{Model, ModelError, sum};
+
+use self::builder::Builder;
+pub use self::scope::{Goal, Scope, spending_limit};
+use self::siting::Siting;
+use crate::{
+    Caching, Design, Flow, Formulation, Instance, ObjectId, PathTree, RouterId, TOLERANCE, Variant,
+};
+
+/// Why a model could not be built, or a point could not be read as a design.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FormulationError {
+    /// The paper's equations have no on-path form.
+    #[error("the paper formulation has no on-path caching; use the compact formulation")]
+    OnPathNeedsCompact,
+    /// The model would not fit in memory. The text gives its size and what to do.
+    #[error("{0}")]
+    TooLarge(String),
+    /// Building was given up, at the caller's wish.
+    #[error("stopped while building the model")]
+    Stopped,
+    /// The IR refused a number.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// A point is not a solution of the model. The text says why.
+    #[error("the point is not a solution: {0}")]
+    NotASolution(String),
+}
+
+type Result<T = (), E = FormulationError> = std::result::Result<T, E>;
+
+/// The columns that carry traffic, which differ from one formulation to another.
+trait Carriage: Send + Sync {
+    /// The flows that a point holds, with whatever noise the solver left in them.
+    fn flows(&self, instance: &Instance, point: &[f64]) -> Vec<Flow>;
+
+    /// Adds a flow to a point. `None` if the formulation has no column for it.
+    fn add_flow(&self, instance: &Instance, flow: &Flow, point: &mut [f64]) -> Option<()>;
+}
+
+/// A problem written as a MILP, and the way between its points and designs.
+///
+/// The objective is the total cost. Rates, and the rows for budget and storage, are in the
+/// instance's own units unless those are extreme; then they are scaled by a power of two.
+pub struct Formulated<'a> {
+    instance: &'a Instance,
+    variant: Variant,
+    model: Model,
+    siting: Siting,
+    carriage: Box<dyn Carriage>,
+    /// The money that one unit of the objective stands for.
+    money_unit: f64,
+}
+
+impl<'a> Formulated<'a> {
+    /// Builds the model, after checking that it will fit in memory.
+    pub fn new(instance: &'a Instance, variant: Variant, formulation: Formulation) -> Result<Self> {
+        Self::within(instance, variant, formulation, &Scope::default())
+    }
+
+    #[doc(hidden)]
+    pub fn within(
+        instance: &'a Instance,
+        variant: Variant,
+        formulation: Formulation,
+        scope: &Scope,
+    ) -> Result<Self> {
+        let mut builder = Builder::new(instance, variant, scope);
+        let (siting, carriage): (_, Box<dyn Carriage>) = match formulation {
+            Formulation::Paper if variant.caching == Caching::OnPath => {
+                return Err(FormulationError::OnPathNeedsCompact);
+            }
+            Formulation::Paper => paper::build(&mut builder).map(|(s, c)| (s, Box::new(c) as _))?,
+            Formulation::Compact => {
+                compact::build(&mut builder).map(|(s, c)| (s, Box::new(c) as _))?
+            }
+        };
+        Ok(Self { instance, variant, model: builder.finish()?, siting, carriage, money_unit: 1.0 })
+    }
+
+    /// Scales the objective by a power of two, to a size at which a solver's absolute tolerances
+    /// cannot decide the answer. [`cost`](Self::cost) turns it back into money.
+    #[must_use]
+    pub fn conditioned(self) -> Self {
+        let (instance, mut by_ip) = (self.instance, 0.0);
+        for (consumer, tree) in instance.consumers.iter().zip(PathTree::all(instance)) {
+            for &(object, rate) in &consumer.demand {
+                by_ip +=
+                    tree.nearest_origin(object).map_or(0.0, |origin| rate * tree.distance(origin));
+            }
+        }
+        let dearest = self.model.costs().iter().copied().fold(0.0, f64::max) * self.money_unit;
+        self.with_objective_near(if by_ip > 0.0 { by_ip } else { dearest })
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_objective_near(mut self, typical: f64) -> Self {
+        let unit = builder::unit_for(typical, 1e5..1e8);
+        let costs = self.model.costs().iter().map(|cost| cost * self.money_unit / unit);
+        let objective = sum(self.model.columns().zip(costs).filter(|term| term.1 != 0.0));
+        if self.model.minimize(objective).is_ok() {
+            self.money_unit = unit;
+        }
+        self
+    }
+
+    /// The MILP.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The money that a value of the objective, or a bound on it, stands for.
+    pub fn cost(&self, objective: f64) -> f64 {
+        objective * self.money_unit
+    }
+
+    /// The design at a solution of the model, with explicit routes that meet each demand exactly.
+    /// Only the audit can say that it is sound.
+    pub fn design(&self, point: &[f64]) -> Result<Design> {
+        if point.len() != self.model.column_count() || !point.iter().all(|value| value.is_finite())
+        {
+            return Err(FormulationError::NotASolution("it needs a number for each column".into()));
+        }
+        let placement = self.siting.placement(self.instance, self.variant.model, point);
+        let flows = self.carriage.flows(self.instance, point);
+        settle::settle(self.instance, self.variant, &placement, flows)
+    }
+
+    /// The solution of the model that is this design, for a solver to start from. `None` if the
+    /// model leaves the design out, as `compact` does with some that are plainly wasteful.
+    pub fn point(&self, design: &Design) -> Option<Vec<f64>> {
+        let mut point = vec![0.0; self.model.column_count()];
+        self.siting.add_placement(&design.placement, &mut point)?;
+        for flow in &design.flows {
+            self.carriage.add_flow(self.instance, flow, &mut point)?;
+        }
+        self.model.check(&point, TOLERANCE).is_ok().then_some(point)
+    }
+
+    /// The value of `k` at a point, which may be one of the relaxation.
+    #[doc(hidden)]
+    pub fn stored(&self, point: &[f64], router: RouterId, object: ObjectId) -> f64 {
+        self.siting.stored(router, object).map_or(0.0, |k| point[k.index()])
+    }
+}

@@ -1,0 +1,75 @@
+//! Narrower problems and other objectives, which the planner solves on the way to its answer.
+
+use crate::{Instance, Migration, NetworkModel, ObjectId, Placement, RouterId};
+
+/// A limit on money or storage with room for rounding, so that 0.1 + 0.2 fits in 0.3.
+pub fn spending_limit(limit: f64) -> f64 {
+    limit * (1.0 + 1e-9)
+}
+
+/// What to minimise. Only `compact` knows any goal but the first.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Goal {
+    /// Traffic, migration and storage.
+    #[default]
+    Cost,
+    /// Migration and storage, with no budget.
+    Spending,
+    /// The rate over capacity, summed over the arcs.
+    Overload,
+    /// The greatest ratio of an arc's load to its capacity.
+    Congestion,
+}
+
+/// Which plans a model is to choose between. The default is all of them.
+#[derive(Clone, Copy, Default)]
+pub struct Scope<'a> {
+    /// What to minimise.
+    pub goal: Goal,
+    /// Whether each router migrates, where that is decided.
+    pub migrations: Option<&'a [Option<bool>]>,
+    /// The whole placement, which leaves only the routing to find.
+    pub placement: Option<&'a Placement>,
+    /// Leaves out the plans in which a router requests on a consumer's behalf.
+    pub no_relays: bool,
+    /// Whether an engine on this machine will need memory for the model too.
+    pub solved_here: bool,
+    /// Polled while building, which is given up when it says so.
+    pub stop: Option<&'a (dyn Fn() -> bool + Sync)>,
+}
+
+impl Scope<'_> {
+    /// Whether a router migrates, or `None` if the model is to choose.
+    pub fn migrates(
+        &self,
+        instance: &Instance,
+        model: NetworkModel,
+        router: RouterId,
+    ) -> Option<bool> {
+        if let Some(placement) = self.placement {
+            return Some(placement.is_migrated(router));
+        }
+        match instance[router].migration {
+            _ if model == NetworkModel::Ip => Some(false),
+            Migration::Forbidden => Some(false),
+            Migration::Done => Some(true),
+            _ if !self.affords(instance, instance.migration_price(router)) => Some(false),
+            _ => self.migrations.and_then(|decided| decided[router.index()]),
+        }
+    }
+
+    /// Whether a router, once migrated, could store an object.
+    pub fn may_store(&self, instance: &Instance, router: RouterId, object: ObjectId) -> bool {
+        if let Some(placement) = self.placement {
+            return placement.stores(router, object);
+        }
+        let fits = |limit| instance[object].size <= spending_limit(limit);
+        instance[router].max_storage.is_none_or(fits)
+            && self
+                .affords(instance, instance.migration_price(router) + instance.copy_price(object))
+    }
+
+    fn affords(&self, instance: &Instance, price: f64) -> bool {
+        self.goal == Goal::Spending || price <= spending_limit(instance.budget)
+    }
+}

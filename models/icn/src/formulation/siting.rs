@@ -1,0 +1,162 @@
+//! What both formulations say alike: which routers migrate, what they store, and what that costs.
+
+use icnplan_milp::{Col, Domain, sum};
+
+use super::builder::{Builder, unit_for};
+use super::{Goal, Result};
+use crate::{Instance, NetworkModel, ObjectId, Placement, RouterId};
+
+/// Limits on money and storage of these sizes are written as they are.
+const ORDINARY: std::ops::Range<f64> = 1.0..1e7;
+
+/// The columns `m` and `k`. Both are missing in an IP network.
+#[derive(Default)]
+pub(super) struct Siting {
+    sites: Vec<Site>,
+}
+
+struct Site {
+    router: RouterId,
+    m: Col,
+    /// In catalogue order.
+    k: Vec<(ObjectId, Col)>,
+    /// The columns that can be 1, with their prices.
+    purchases: Vec<(Col, f64)>,
+}
+
+impl Siting {
+    /// Adds the columns and rows for these routers, and for the objects that `offered` gives each.
+    /// Routers and objects come in the instance's order.
+    pub(super) fn build<Objects: IntoIterator<Item = ObjectId>>(
+        b: &mut Builder,
+        routers: impl IntoIterator<Item = RouterId>,
+        offered: impl Fn(RouterId) -> Objects,
+    ) -> Result<Self> {
+        let mut siting = Self::default();
+        for router in routers {
+            let decided = b.migrates(router);
+            let m = b.column("m", router, binary(decided))?;
+            let price = (decided != Some(false)).then(|| (m, b.instance.migration_price(router)));
+            siting.sites.push(Site { router, m, k: Vec::new(), purchases: Vec::from_iter(price) });
+        }
+        for site in &mut siting.sites {
+            site.add_copies(b, offered(site.router))?;
+            for &(col, price) in &site.purchases {
+                b.charge(&[Goal::Cost, Goal::Spending], col, price);
+            }
+        }
+        if b.scope.placement.is_none() && !siting.sites.is_empty() {
+            siting.cache_needs_migration(b)?;
+            siting.storage_limit(b)?;
+            siting.budget(b)?;
+        }
+        Ok(siting)
+    }
+
+    /// (17) Only a migrated router stores.
+    fn cache_needs_migration(&self, b: &mut Builder) -> Result {
+        for site in &self.sites {
+            for &(object, k) in &site.k {
+                b.row("cache_needs_migration", (site.router, object), k.at_most(site.m))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The operator's limit on what a router stores.
+    fn storage_limit(&self, b: &mut Builder) -> Result {
+        let (instance, scope) = (b.instance, b.scope);
+        for site in &self.sites {
+            let Some(limit) = instance[site.router].max_storage else { continue };
+            let copies =
+                site.k.iter().filter(|copy| scope.may_store(instance, site.router, copy.0));
+            let sizes = copies.map(|&(object, k)| (k, instance[object].size));
+            if sizes.clone().map(|term| term.1).sum::<f64>() > limit {
+                let stored = sum(sizes) - limit * site.m;
+                b.row(
+                    "storage_limit",
+                    site.router,
+                    (stored * unit_for(limit, ORDINARY).recip()).at_most(0.0),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// (22) Migration and storage keep to the budget.
+    fn budget(&self, b: &mut Builder) -> Result {
+        let purchases = self.sites.iter().flat_map(|site| site.purchases.iter().copied());
+        let (budget, everything) = (b.instance.budget, purchases.clone().map(|term| term.1).sum());
+        if b.scope.goal == Goal::Spending {
+            return Ok(());
+        }
+        // A budget far beyond what there is to buy would scale the prices down to nothing.
+        let unit = unit_for(budget.min(everything), ORDINARY);
+        let limit = if budget / unit < ORDINARY.end { budget } else { everything };
+        b.row("budget", (), (sum(purchases) * unit.recip()).at_most(limit / unit))
+    }
+
+    fn site(&self, router: RouterId) -> Option<&Site> {
+        let position = self.sites.binary_search_by_key(&router, |site| site.router).ok()?;
+        Some(&self.sites[position])
+    }
+
+    pub(super) fn migrated(&self, router: RouterId) -> Option<Col> {
+        Some(self.site(router)?.m)
+    }
+
+    pub(super) fn stored(&self, router: RouterId, object: ObjectId) -> Option<Col> {
+        let k = &self.site(router)?.k;
+        Some(k[k.binary_search_by_key(&object, |copy| copy.0).ok()?].1)
+    }
+
+    pub(super) fn placement(
+        &self,
+        instance: &Instance,
+        model: NetworkModel,
+        point: &[f64],
+    ) -> Placement {
+        let chosen = |col: Col| point[col.index()] > 0.5;
+        let mut placement = Placement::new(instance, model);
+        for site in self.sites.iter().filter(|site| chosen(site.m)) {
+            placement.migrate(site.router);
+            site.k
+                .iter()
+                .filter(|copy| chosen(copy.1))
+                .for_each(|copy| placement.store(site.router, copy.0));
+        }
+        placement
+    }
+
+    pub(super) fn add_placement(&self, placement: &Placement, point: &mut [f64]) -> Option<()> {
+        for router in placement.migrated() {
+            point[self.migrated(router)?.index()] = 1.0;
+            for &object in placement.cache(router) {
+                point[self.stored(router, object)?.index()] = 1.0;
+            }
+        }
+        Some(())
+    }
+}
+
+impl Site {
+    fn add_copies(
+        &mut self,
+        b: &mut Builder,
+        objects: impl IntoIterator<Item = ObjectId>,
+    ) -> Result {
+        let may_migrate = b.migrates(self.router) != Some(false);
+        for object in objects {
+            let possible = may_migrate && b.scope.may_store(b.instance, self.router, object);
+            let decided = (!possible || b.scope.placement.is_some()).then_some(possible);
+            let k = b.column("k", (self.router, object), binary(decided))?;
+            self.k.push((object, k));
+            self.purchases.extend(possible.then(|| (k, b.instance.copy_price(object))));
+        }
+        Ok(())
+    }
+}
+
+fn binary(decided: Option<bool>) -> Domain {
+    decided.map(f64::from).map_or(Domain::BINARY, |value| Domain::integer(value, value))
+}

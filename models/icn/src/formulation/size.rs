@@ -1,0 +1,68 @@
+//! Refuses a model that would not fit in memory, before any of it is built.
+
+use std::fs;
+
+use super::{FormulationError, Result, Scope};
+use crate::Formulation;
+
+/// Bytes in the IR, with names and with the column-wise copy that a file or an engine takes.
+const BYTES_PER_COLUMN: f64 = 60.0;
+const BYTES_PER_ROW: f64 = 40.0;
+const BYTES_PER_NONZERO: f64 = 20.0;
+
+/// What an engine needs to presolve a model and start on it, as a multiple of the IR.
+const ENGINE_FACTOR: f64 = 6.0;
+
+/// A model this small is built without asking the system.
+const SMALL: f64 = 64e6;
+
+/// The counts that a model will have, or a little more.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Size {
+    pub(super) columns: f64,
+    pub(super) rows: f64,
+    pub(super) nonzeros: f64,
+}
+
+impl Size {
+    pub(super) fn check(self, formulation: Formulation, scope: &Scope) -> Result {
+        let Self { columns, rows, nonzeros } = self;
+        let ir = columns * BYTES_PER_COLUMN + rows * BYTES_PER_ROW + nonzeros * BYTES_PER_NONZERO;
+        let needed = if scope.solved_here { ir * ENGINE_FACTOR } else { ir };
+        if needed < SMALL {
+            return Ok(());
+        }
+        let available = available_memory();
+        if needed <= available {
+            return Ok(());
+        }
+        let advice = match formulation {
+            Formulation::Paper => "the compact formulation has the same optimum and is far smaller",
+            Formulation::Compact => "the auto and search methods plan without the whole model",
+        };
+        Err(FormulationError::TooLarge(format!(
+            "the {formulation} model is too large: about {:.1} million columns, {:.1} million rows \
+             and {:.1} million nonzeros need {:.1} GB of memory, and {:.1} GB is available; {advice}",
+            columns / 1e6,
+            rows / 1e6,
+            nonzeros / 1e6,
+            needed / 1e9,
+            available / 1e9,
+        )))
+    }
+}
+
+/// The least of Linux's limits on this process. Elsewhere, the memory of a large workstation.
+fn available_memory() -> f64 {
+    let number_after = |file: &str, key: &str| -> Option<f64> {
+        fs::read_to_string(file).ok()?.split_once(key)?.1.split_whitespace().next()?.parse().ok()
+    };
+    let limits = [
+        number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024.0),
+        number_after("/sys/fs/cgroup/memory.max", ""),
+        number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
+        // Growing arrays reserve up to twice the addresses that they use.
+        number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 2.0),
+    ];
+    limits.into_iter().flatten().reduce(f64::min).unwrap_or(32e9)
+}
