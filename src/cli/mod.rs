@@ -7,6 +7,7 @@ mod generate;
 mod import;
 mod input_args;
 mod inspect;
+mod method_args;
 mod model_file;
 mod plan;
 mod progress;
@@ -14,6 +15,7 @@ mod solve;
 mod solver_args;
 mod solvers;
 mod study;
+mod variant_args;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

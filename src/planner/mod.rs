@@ -1,1 +1,70 @@
-//! Finds a plan, and proves how good it is.
+//! Finds the best migration plan for an instance, and proves how good it is.
+//!
+//! ```
+//! use icnplan::backends::Monitor;
+//! use icnplan::icn::Status;
+//! use icnplan::input::{self, Scenario};
+//! use icnplan::planner::{self, Options};
+//!
+//! let instance = input::load("abilene", &Scenario::default())?.instance;
+//! let plan = planner::plan(&instance, &Options::default(), &Monitor::default())?;
+//! assert_eq!(plan.status, Status::Optimal);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod diagnosis;
+mod engine;
+mod greedy;
+mod ladder;
+mod options;
+mod rounding;
+mod run;
+mod search;
+mod strain;
+mod trim;
+
+use icnplan_backends::Monitor;
+use icnplan_icn::internal::Scope;
+use icnplan_icn::{Faults, FormulationError, Instance, Plan};
+
+pub use self::diagnosis::{Bottleneck, Diagnosis, diagnose};
+pub use self::options::{Method, Options};
+use self::run::Run;
+pub(crate) use self::strain::headroom;
+
+/// Why there is no answer. An infeasible instance is an answer, and so is a time limit.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The method cannot honour one of the options.
+    #[error("{0}")]
+    Options(String),
+    /// The model could not be built.
+    #[error(transparent)]
+    Formulation(#[from] FormulationError),
+    /// The solver failed, or there is none.
+    #[error("cannot solve the model")]
+    Solver(#[from] icnplan_backends::Error),
+    /// The only plan that was found fails the audit.
+    #[error("the plan that was found fails the audit")]
+    Audit(#[from] Faults),
+}
+
+/// Plans an instance. Any plan that it returns has passed the [audit](icnplan_icn::audit).
+///
+/// At the time limit, or when the monitor's interrupt is raised, it returns the best plan so far
+/// with its bound. Short of that, the result does not depend on the number of threads.
+pub fn plan(instance: &Instance, options: &Options, monitor: &Monitor) -> Result<Plan, Error> {
+    options.check()?;
+    let mut run = Run::start(instance, options, monitor);
+    match options.method {
+        Method::Auto | Method::Search => ladder::climb(&mut run)?,
+        Method::Milp => {
+            let bound = engine::improve(&mut run, options.variant, Scope::default(), options.gap)?;
+            run.prove(bound);
+        }
+        Method::Greedy => greedy::plan(&mut run),
+        Method::Rounding => rounding::plan(&mut run)?,
+    }
+    run.finish()
+}

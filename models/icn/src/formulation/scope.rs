@@ -39,6 +39,14 @@ pub struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// Whether the model is the planning problem itself, so that its bounds are the problem's.
+    pub fn is_whole(&self) -> bool {
+        self.goal == Goal::Cost
+            && self.migrations.is_none()
+            && self.placement.is_none()
+            && !self.no_relays
+    }
+
     /// Whether a router migrates, or `None` if the model is to choose.
     pub fn migrates(
         &self,

@@ -1,0 +1,177 @@
+//! Says why a network is infeasible, in the network's own terms.
+
+use std::fmt;
+use std::time::Duration;
+
+use icnplan_backends::Monitor;
+use icnplan_icn::internal::Goal;
+use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, Status, TOLERANCE, Variant};
+use serde::Serialize;
+
+use super::run::Run;
+use super::strain::minimise;
+use super::{Error, Method, Options};
+use crate::text;
+
+/// How long each question may take when the options set no time limit.
+const PATIENCE: Duration = Duration::from_secs(15);
+
+/// More bottlenecks than this are counted, not printed.
+const PRINTED: usize = 10;
+
+/// An arc that would have to carry more than it can.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Bottleneck {
+    /// Where content enters it.
+    pub from: String,
+    /// Where content leaves it.
+    pub to: String,
+    /// What it can carry.
+    pub capacity: f64,
+    /// What it would have to carry.
+    pub load: f64,
+    /// The consumers whose traffic it would carry.
+    pub consumers: Vec<String>,
+}
+
+/// Why no plan exists, and what would change that. It prints as a few lines of prose.
+///
+/// An answer is `None` where the question does not apply, or time ran out.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The arcs to widen in the plan that overloads the network least, worst first.
+    pub bottlenecks: Vec<Bottleneck>,
+    /// Whether it is proven that no smaller widening is enough.
+    pub bottlenecks_proven: bool,
+    /// Whether splittable routing has a plan.
+    pub splitting_cures: Option<bool>,
+    /// Whether off-path caching has a plan.
+    pub off_path_cures: Option<bool>,
+    /// Whether some budget has a plan. For an IP network, whether some migration has.
+    pub budget_cures: Option<bool>,
+    /// The least budget that was found to have a plan.
+    pub least_budget: Option<f64>,
+    /// Whether it is proven that no smaller budget has one.
+    pub least_budget_proven: bool,
+}
+
+/// Explains an instance that has no plan under these options. It needs a solver.
+pub fn diagnose(
+    instance: &Instance,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Diagnosis, Error> {
+    let Variant { model, routing, caching, .. } = options.variant;
+    let whole = Run::start(instance, options, monitor);
+    let question = |variant, gap, questions_left: u32| {
+        let time_limit = Some(whole.remaining().map_or(PATIENCE, |left| left / questions_left));
+        Options {
+            variant,
+            gap,
+            time_limit,
+            method: Method::Auto,
+            formulation: None,
+            ..options.clone()
+        }
+    };
+    let least = |variant, goal, questions_left| {
+        let options = question(variant, 0.0, questions_left);
+        minimise(&mut Run::start(instance, &options, monitor), variant, goal)
+    };
+    // Any plan will do, which is what a gap of 1 asks for.
+    let has_plan = |variant| -> Result<_, Error> {
+        let status = super::plan(instance, &question(variant, 1.0, 2), monitor)?.status;
+        Ok((status != Status::Unknown).then_some(status != Status::Infeasible))
+    };
+
+    let mut diagnosis = Diagnosis::default();
+    let overload = least(options.variant, Goal::Overload, 3)?;
+    diagnosis.bottlenecks_proven = overload.is_proven(0.0);
+    diagnosis.bottlenecks =
+        overload.design.map_or_else(Vec::new, |design| bottlenecks(instance, &design));
+    if caching == Caching::OnPath {
+        diagnosis.off_path_cures = has_plan(Variant::new(model, routing, Caching::OffPath))?;
+    } else if routing == Routing::Unsplittable {
+        diagnosis.splitting_cures = has_plan(Variant::new(model, Routing::Splittable, caching))?;
+    }
+    let spending = least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 1)?;
+    diagnosis.least_budget = spending.design.is_some().then_some(spending.value);
+    diagnosis.least_budget_proven = spending.design.is_some() && spending.is_proven(0.0);
+    let known = spending.design.is_some() || spending.bound == f64::INFINITY;
+    diagnosis.budget_cures = known.then_some(spending.design.is_some());
+    Ok(diagnosis)
+}
+
+fn bottlenecks(instance: &Instance, design: &Design) -> Vec<Bottleneck> {
+    let mut found = Vec::new();
+    for (id, load) in instance.arc_ids().zip(design.loads(instance)) {
+        let arc = &instance[id];
+        if load > arc.capacity * (1.0 + TOLERANCE) {
+            let crossing = design.flows.iter().filter(|flow| flow.arcs.contains(&id));
+            let mut consumers: Vec<_> =
+                crossing.map(|flow| instance[flow.consumer].id.clone()).collect();
+            consumers.dedup();
+            let [from, to] = [arc.from, arc.to].map(|end| instance.name(end).to_owned());
+            found.push(Bottleneck { from, to, capacity: arc.capacity, load, consumers });
+        }
+    }
+    found.sort_by(|one, other| (other.load - other.capacity).total_cmp(&(one.load - one.capacity)));
+    found
+}
+
+impl fmt::Display for Diagnosis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match (self.bottlenecks.is_empty(), self.bottlenecks_proven) {
+            (true, _) => "The links cannot carry the demand; the bottleneck was not found in time.",
+            (false, true) => "The links cannot carry the demand. At best, these are the bottleneck:",
+            (false, false) => "The links cannot carry the demand. In the best plan found, these are the bottleneck:",
+        })?;
+        for bottleneck in self.bottlenecks.iter().take(PRINTED) {
+            write!(f, "\n  {bottleneck}")?;
+        }
+        if self.bottlenecks.len() > PRINTED {
+            write!(f, "\n  and {} more", self.bottlenecks.len() - PRINTED)?;
+        }
+        for (cures, remedy) in [
+            (self.splitting_cures, "Splitting traffic (--routing splittable)"),
+            (self.off_path_cures, "Leaving the cheapest paths (--caching off-path)"),
+        ] {
+            if let Some(cures) = cures {
+                write!(f, "\n{remedy} would {}cure it.", if cures { "" } else { "not " })?;
+            }
+        }
+        match (self.least_budget, self.budget_cures) {
+            (Some(budget), _) => {
+                let least = if self.least_budget_proven {
+                    "the least budget that does is"
+                } else {
+                    "the least budget found is"
+                };
+                write!(f, "\nSpending on migration would cure it: {least} {}.", figure(budget, 10))
+            }
+            (None, Some(_)) => f.write_str("\nNo budget would cure it."),
+            (None, None) => f.write_str(
+                "\nTime ran out before it was known whether a larger budget would cure it.",
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Bottleneck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [load, capacity, excess] =
+            [self.load, self.capacity, self.load - self.capacity].map(|rate| figure(rate, 5));
+        let (from, to, consumers) = (&self.from, &self.to, text::listed(&self.consumers, 6));
+        let line = format!(
+            "{from} -> {to} is short by {excess}: it needs {load} and has {capacity}, for {consumers}"
+        );
+        f.write_str(&text::printable(&line))
+    }
+}
+
+/// A number to this many significant digits, in a form that a flag or a file accepts.
+fn figure(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}

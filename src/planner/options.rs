@@ -1,0 +1,130 @@
+//! What to solve, and how.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use icnplan_backends::{Backend, Settings};
+use icnplan_icn::{Formulation, Variant};
+
+use super::Error;
+
+/// A way to find a plan.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The fastest route to a proven answer: the search, and then an engine if it is needed.
+    #[default]
+    Auto,
+    /// Branch and bound with no engine. It is exact where no capacity binds.
+    Search,
+    /// The whole formulation on an engine.
+    Milp,
+    /// The paper's Algorithms 2-4, which prove nothing.
+    Greedy,
+    /// The paper's Algorithm 1: randomised rounding of the LP relaxation.
+    Rounding,
+}
+
+impl Method {
+    /// Every method, the default first.
+    pub const ALL: &[Self] = &[Self::Auto, Self::Search, Self::Milp, Self::Greedy, Self::Rounding];
+
+    /// The name in files and flags.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Search => "search",
+            Self::Milp => "milp",
+            Self::Greedy => "greedy",
+            Self::Rounding => "rounding",
+        }
+    }
+
+    pub(crate) fn uses_solver(self) -> bool {
+        matches!(self, Self::Auto | Self::Milp | Self::Rounding)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The choices of one run. Start from [`Options::default`] and set fields.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The problem to solve.
+    pub variant: Variant,
+    /// How to solve it.
+    pub method: Method,
+    /// The formulation for `Milp` and `Rounding`. `None` means compact.
+    pub formulation: Option<Formulation>,
+    /// The solver for `Auto`, `Milp` and `Rounding`. `None` means the build's default engine.
+    pub backend: Option<Arc<dyn Backend>>,
+    /// The share of its cost within which a plan counts as optimal. Default: 1e-4.
+    pub gap: f64,
+    /// The wall time after which to stop with the best plan so far.
+    pub time_limit: Option<Duration>,
+    /// The most threads to use. `None` means every core.
+    pub threads: Option<usize>,
+    /// The seed of `Rounding`. Default: 1.
+    pub seed: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            variant: Variant::default(),
+            method: Method::default(),
+            formulation: None,
+            backend: None,
+            gap: Settings::default().gap,
+            time_limit: None,
+            threads: None,
+            seed: 1,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let (method, refuse) = (self.method, |reason| Err(Error::Options(reason)));
+        if !(0.0..=1.0).contains(&self.gap) {
+            return refuse(format!("the gap is {}, not a fraction from 0 to 1", self.gap));
+        }
+        if self.threads == Some(0) {
+            return refuse("planning needs at least one thread".into());
+        }
+        if let Some(backend) = self.backend.as_ref().filter(|_| !method.uses_solver()) {
+            let solver = backend.name();
+            return refuse(format!(
+                "the {method} method uses no solver, so it cannot use {solver}"
+            ));
+        }
+        match (method, self.formulation) {
+            (_, None) | (Method::Milp | Method::Rounding, _) => Ok(()),
+            (Method::Auto, Some(Formulation::Compact)) => Ok(()),
+            (_, Some(formulation)) => refuse(format!(
+                "the {method} method cannot use the {formulation} formulation; milp and rounding can"
+            )),
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("variant", &self.variant)
+            .field("method", &self.method)
+            .field("formulation", &self.formulation)
+            .field("backend", &self.backend.as_ref().map(|backend| backend.name()))
+            .field("gap", &self.gap)
+            .field("time_limit", &self.time_limit)
+            .field("threads", &self.threads)
+            .field("seed", &self.seed)
+            .finish()
+    }
+}

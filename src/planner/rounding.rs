@@ -1,0 +1,76 @@
+//! The paper's Algorithm 1: randomised rounding of the LP relaxation.
+
+use icnplan_backends::Termination;
+use icnplan_icn::internal::{Scope, route_freely, spending_limit};
+use icnplan_icn::{Instance, NetworkModel, ObjectId, PathTree, Placement, RouterId};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::ladder::fits;
+use super::run::Run;
+use super::{Error, engine};
+
+/// A fractional `k` below this is a solver's zero.
+const NOISE: f64 = 1e-9;
+
+pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
+    let (instance, options, variant) = (run.instance, run.options, run.options.variant);
+    let Some(formulated) = engine::formulate(run, variant, Scope::default())? else {
+        return Ok(());
+    };
+    let mut relaxation = formulated.model().clone();
+    relaxation.relax();
+    let outcome = engine::solve(run, &relaxation, engine::settings(run, 0.0), None)?;
+    if outcome.termination == Termination::Infeasible {
+        run.prove(f64::INFINITY);
+    }
+    let (Some(point), Some(bound)) = (outcome.solution, outcome.bound) else { return Ok(()) };
+    run.prove(formulated.cost(bound));
+    run.note(format_args!("the relaxation costs {}", run.bound()));
+
+    let fraction = |router, object| formulated.stored(&point.values, router, object);
+    let placement = round(instance, variant.model, fraction, options.seed);
+    let by_cheapest_paths =
+        route_freely(instance, variant.caching, &PathTree::all(instance), placement.clone());
+    if fits(instance, &by_cheapest_paths) {
+        run.offer(by_cheapest_paths);
+    } else {
+        let routing = Scope { placement: Some(&placement), ..Scope::default() };
+        engine::improve(run, variant, routing, options.gap)?;
+    }
+    Ok(())
+}
+
+/// Steps 2-7, repaired to test the price after each purchase and to skip routers with no copies.
+fn round(
+    instance: &Instance,
+    model: NetworkModel,
+    fraction: impl Fn(RouterId, ObjectId) -> f64,
+    seed: u64,
+) -> Placement {
+    let fractions = |router| instance.object_ids().map(|object| fraction(router, object)).collect();
+    let mut routers: Vec<(_, Vec<_>)> =
+        instance.router_ids().map(|id| (id, fractions(id))).collect();
+    routers.sort_by(|one, other| other.1.iter().sum::<f64>().total_cmp(&one.1.iter().sum()));
+
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut placement = Placement::new(instance, model);
+    let mut spare = spending_limit(instance.budget);
+    for (router, fractions) in routers {
+        let largest = fractions.iter().copied().fold(0.0, f64::max);
+        if largest < NOISE {
+            continue;
+        }
+        let mut room = instance[router].max_storage.map_or(f64::INFINITY, spending_limit);
+        for (object, fraction) in instance.object_ids().zip(fractions) {
+            let migration =
+                if placement.is_migrated(router) { 0.0 } else { instance.migration_price(router) };
+            let (price, size) = (migration + instance.copy_price(object), instance[object].size);
+            if random.random::<f64>() < fraction / largest && price <= spare && size <= room {
+                placement.store(router, object);
+                (spare, room) = (spare - price, room - size);
+            }
+        }
+    }
+    placement
+}

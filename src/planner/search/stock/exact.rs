@@ -1,0 +1,141 @@
+//! Every way to store one object that is nearly the best, by branch and bound on its copies.
+//!
+//! The bound is Erlenkotter's dual ascent for uncapacitated facility location.
+
+use super::menu::{Demand, Menu};
+use crate::planner::search::problem::Near;
+
+/// An object that needs more nodes than this is given up on, and no proof is claimed.
+const MOST_NODES: usize = 200_000;
+
+/// Adds to the menu every useful choice that, at these prices per copy, costs less than the best
+/// one plus `slack`. `None` if there are too many.
+pub(super) fn enumerate(
+    demand: &Demand,
+    prices: &[f64],
+    menu: &mut Menu,
+    slack: f64,
+) -> Option<()> {
+    let cost = |choice: usize| {
+        menu.traffic_cost(choice) + menu.sites(choice).map(|site| prices[site]).sum::<f64>()
+    };
+    let best = (0..menu.len()).map(cost).fold(f64::INFINITY, f64::min);
+    // A copy that is free and counts against no limit does no harm.
+    let free = |site: usize| {
+        demand.shop.own_limit[site].is_none() && demand.shop.storage_price * menu.size == 0.0
+    };
+    let stores: Vec<_> = (0..prices.len()).map(|site| free(site) && prices[site] == 0.0).collect();
+    let undecided = stores.iter().map(|stores| !stores).collect();
+    let margin = slack - 1e-13 * menu.traffic_cost(0);
+    let mut search = Search { demand, prices, menu, stores, best, margin, nodes: 0 };
+    search.visit(undecided)
+}
+
+struct Search<'a> {
+    demand: &'a Demand<'a>,
+    prices: &'a [f64],
+    menu: &'a mut Menu,
+    stores: Vec<bool>,
+    best: f64,
+    margin: f64,
+    nodes: usize,
+}
+
+impl Search<'_> {
+    /// Tries the current copies, and then each way to add undecided sites to them.
+    fn visit(&mut self, mut undecided: Vec<bool>) -> Option<()> {
+        let sites = 0..self.prices.len();
+        let bought: f64 =
+            sites.clone().filter(|&site| self.stores[site]).map(|site| self.prices[site]).sum();
+        let traffic = self.demand.traffic_cost(&self.stores);
+        if traffic + bought < self.best + self.margin {
+            self.best = self.best.min(traffic + bought);
+            self.menu.add(self.demand.shop, &self.serving(), traffic);
+        }
+        loop {
+            self.nodes += 1;
+            if self.nodes > MOST_NODES {
+                return None;
+            }
+            let (bound, regrets) = self.dual_ascent(&mut undecided);
+            let room = self.best + self.margin - bought - bound;
+            sites.clone().for_each(|site| undecided[site] &= regrets[site] < room);
+            let candidates = sites.clone().filter(|&site| undecided[site]);
+            let Some(site) =
+                candidates.min_by(|&one, &other| regrets[one].total_cmp(&regrets[other]))
+            else {
+                return Some(());
+            };
+            (undecided[site], self.stores[site]) = (false, true);
+            self.visit(undecided.clone())?;
+            self.stores[site] = false;
+        }
+    }
+
+    /// Those of the current copies that serve somebody.
+    fn serving(&self) -> Vec<bool> {
+        let mut serving = vec![false; self.stores.len()];
+        let holders = self
+            .demand
+            .clients
+            .iter()
+            .filter_map(|client| client.near.iter().find(|near| self.stores[near.site]));
+        holders.for_each(|near| serving[near.site] = true);
+        serving
+    }
+
+    /// A bound on the traffic and the further copies, and what each copy would add to it.
+    /// Sites that could serve nobody better are decided against.
+    fn dual_ascent(&self, undecided: &mut [bool]) -> (f64, Vec<f64>) {
+        let mut regrets = self.prices.to_vec();
+        let mut useful = vec![false; undecided.len()];
+        let mut offers = Vec::with_capacity(self.demand.clients.len());
+        for client in &self.demand.clients {
+            let holder = client.near.iter().find(|near| self.stores[near.site]);
+            let most = holder.map_or(client.origin, |near| near.distance);
+            let nearer = client.near.iter().take_while(|near| near.distance < most);
+            let near: Vec<_> = nearer.filter(|near| undecided[near.site]).collect();
+            near.iter().for_each(|near| useful[near.site] = true);
+            offers.push(Offer {
+                paid: near.first().map_or(most, |near| near.distance),
+                most,
+                rate: client.rate,
+                near,
+                reached: 0,
+            });
+        }
+        undecided.copy_from_slice(&useful);
+        let mut rising: Vec<_> = offers.iter_mut().filter(|offer| !offer.near.is_empty()).collect();
+        while !rising.is_empty() {
+            rising.retain_mut(|offer| offer.raise(&mut regrets));
+        }
+        (offers.iter().map(|offer| offer.rate * offer.paid).sum(), regrets)
+    }
+}
+
+/// What one client pays in the dual.
+struct Offer<'a> {
+    paid: f64,
+    most: f64,
+    rate: f64,
+    near: Vec<&'a Near>,
+    /// How many of `near` it pays towards.
+    reached: usize,
+}
+
+impl Offer<'_> {
+    /// Rises to the next site's distance, or as far as the sites that it pays towards allow.
+    /// Returns whether it can rise again.
+    fn raise(&mut self, regrets: &mut [f64]) -> bool {
+        self.reached += 1;
+        let reached = &self.near[..self.reached];
+        let wanted =
+            self.near.get(self.reached).map_or(self.most, |near| near.distance) - self.paid;
+        let allowed =
+            reached.iter().map(|near| regrets[near.site]).fold(f64::INFINITY, f64::min) / self.rate;
+        let rise = wanted.min(allowed).max(0.0);
+        reached.iter().for_each(|near| regrets[near.site] -= self.rate * rise);
+        self.paid += rise;
+        wanted <= allowed && self.reached < self.near.len()
+    }
+}

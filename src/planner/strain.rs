@@ -1,0 +1,91 @@
+//! Questions about how hard the demand strains the network, which no cost answers.
+
+use icnplan_backends::Monitor;
+use icnplan_icn::internal::{Goal, Scope};
+use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, TOLERANCE, Variant};
+
+use super::run::Run;
+use super::{Error, Options, engine};
+
+/// How far all demand can grow and still be routed.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Headroom {
+    /// A factor that can be routed: infinite if no capacity stands in the way.
+    pub(crate) factor: f64,
+    /// Whether no factor is larger by more than the gap.
+    pub(crate) proven: bool,
+}
+
+/// The largest factor by which all demand can grow, with any placement that the budget buys.
+pub(crate) fn headroom(
+    instance: &Instance,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Headroom, Error> {
+    let mut run = Run::start(instance, options, monitor);
+    let least = minimise(&mut run, options.variant, Goal::Congestion)?;
+    Ok(Headroom { factor: least.value.recip(), proven: least.is_proven(options.gap) })
+}
+
+/// The best design for a goal.
+pub(super) struct Least {
+    pub(super) design: Option<Design>,
+    /// The goal's value at the design; infinite with none.
+    pub(super) value: f64,
+    /// No design has a lower value. It is infinite if there is no design at all.
+    pub(super) bound: f64,
+}
+
+impl Least {
+    pub(super) fn is_proven(&self, gap: f64) -> bool {
+        self.bound >= self.value || self.bound >= self.value * (1.0 - gap.max(TOLERANCE))
+    }
+}
+
+/// Minimises a goal. Splittable flows give a bound, and plans without relays often meet it, so
+/// the whole model comes last.
+pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error> {
+    let (instance, gap, scope) =
+        (run.instance, run.options.gap, Scope { goal, ..Scope::default() });
+    let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
+    let mut narrower = Vec::new();
+    let mut split_placement = None;
+    let one_arc = variant.routing == Routing::Unsplittable && variant.caching == Caching::OffPath;
+    if one_arc && variant.model == NetworkModel::Icn {
+        let splittable = Variant::new(variant.model, Routing::Splittable, variant.caching);
+        let solved = engine::optimise(run, splittable, scope, None, gap / 2.0)?;
+        least.bound = solved.bound.max(0.0);
+        let placement =
+            split_placement.insert(solved.design.map(|design| design.placement)).as_ref();
+        narrower.extend(placement.map(|_| Scope { placement, ..scope }));
+        narrower.push(Scope { no_relays: true, ..scope });
+    }
+    for (scope, whole) in narrower.into_iter().map(|scope| (scope, false)).chain([(scope, true)]) {
+        if least.is_proven(gap) || run.stopped().is_some() {
+            break;
+        }
+        let solved = engine::optimise(run, variant, scope, least.design.as_ref(), gap / 2.0)?;
+        if let Some(design) =
+            solved.design.filter(|design| value(instance, goal, design) < least.value)
+        {
+            (least.value, least.design) = (value(instance, goal, &design), Some(design));
+        }
+        if whole {
+            least.bound = least.bound.max(solved.bound);
+        }
+    }
+    Ok(least)
+}
+
+fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {
+    let loads = instance.arcs.iter().map(|arc| arc.capacity).zip(design.loads(instance));
+    let loads = loads.filter(|&(_, load)| load > 0.0);
+    match goal {
+        Goal::Cost => design.costs(instance).total(),
+        Goal::Spending => design.placement.costs(instance).total(),
+        Goal::Overload => {
+            loads.map(|(capacity, load)| (load - capacity).max(0.0)).fold(0.0, |a, b| a + b)
+        }
+        Goal::Congestion => loads.map(|(capacity, load)| load / capacity).fold(0.0, f64::max),
+    }
+}
