@@ -9,6 +9,7 @@ mod input_args;
 mod inspect;
 mod method_args;
 mod model_file;
+mod outcome;
 mod plan;
 mod progress;
 mod solve;

@@ -1,12 +1,62 @@
 //! The `plan` command.
 
-use super::Answer;
+use std::path::PathBuf;
+use std::time::Instant;
 
+use super::Answer;
+use super::input_args::InputArgs;
+use super::method_args::MethodArgs;
+use super::outcome::{FollowUp, OutputArgs};
+use crate::input::Scenario;
+use crate::planner;
+
+const EXAMPLES: &str = "\
+Examples:
+  icnplan plan abilene --budget 3.5x
+      Plan a built-in network, with a budget of 3.5 migrations.
+  icnplan plan Geant2001.graphml --budget 7x --report plan.html
+      Draw the paper's scenario on a topology, and write the report.
+  icnplan plan links.csv --demand demand.csv --catalog catalog.csv -o plan.json
+      Plan your own network, and keep the plan with its routes.
+  icnplan plan instance.json --solver scip --time-limit 60 --json
+      Solve the MILP with SCIP for a minute at most, and print JSON.
+
+Exit status: 0 with a plan, 1 with none, 2 for bad input, 3 if the solver fails or is missing.";
+
+/// Find the best migration plan, and print it beside the IP baseline
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+// What to solve and how. A study's keys are these flags.
+#[derive(clap::Args)]
+pub(super) struct ProblemArgs {
+    #[command(flatten)]
+    pub(super) input: InputArgs,
+    #[command(flatten)]
+    pub(super) how: MethodArgs,
+}
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        anyhow::bail!("not built yet")
+        let started = Instant::now();
+        let ProblemArgs { input, how } = &self.problem;
+        let mut options = how.options(input.seed())?;
+        let Scenario { demand, catalog, routers, .. } = input.scenario();
+        let inputs = [Some(input.input.clone()), demand, catalog, routers];
+        self.output.check(&Vec::from_iter(inputs.iter().flatten().map(PathBuf::as_path)))?;
+        let loaded = if how.solver.quiet { input.load_quietly() } else { input.load() }?;
+
+        let follow_up = FollowUp::new(&options, started);
+        let share = self.output.share_of_time(options.variant.model);
+        options.time_limit =
+            options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()).mul_f64(share));
+        let plan = planner::plan(&loaded.instance, &options, &how.solver.monitor())?;
+        self.output.deliver(&loaded, &plan, &follow_up)
     }
 }

@@ -1,1 +1,15 @@
-//! Shows a plan as one self-contained page.
+//! Shows a plan: as a summary for the terminal, and as one self-contained page.
+
+pub(crate) mod chart;
+mod curve;
+mod findings;
+pub(crate) mod html;
+mod layout;
+mod map;
+mod page;
+mod summary;
+
+pub(crate) use curve::Curve;
+pub(crate) use findings::{Findings, baseline_options, no_plan};
+pub(crate) use page::{page, page_without_plan};
+pub(crate) use summary::summary;

@@ -1,0 +1,41 @@
+//! Fills the page templates. They escape every value unless it is marked `safe`.
+
+use minijinja::syntax::SyntaxConfig;
+use minijinja::value::Serde;
+use minijinja::{Environment, UndefinedBehavior};
+use serde::Serialize;
+
+use crate::text;
+
+macro_rules! templates {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("templates/", $name)))),*] };
+}
+
+const TEMPLATES: &[(&str, &str)] = &templates![
+    "base.html",
+    "chart.html",
+    "map.html",
+    "plan.html",
+    "studies.html",
+    "study.html",
+    "page.css",
+    "map.css",
+    "map.js",
+    "tips.js"
+];
+
+pub(crate) fn render(template: &str, page: &impl Serialize) -> anyhow::Result<String> {
+    let mut pages = Environment::new();
+    pages.set_undefined_behavior(UndefinedBehavior::Strict);
+    pages.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
+    pages.add_global("version", env!("CARGO_PKG_VERSION"));
+    pages.add_filter("amount", text::amount);
+    pages.add_filter("rounded", text::rounded);
+    pages.add_filter("percent", text::percent);
+    pages.add_filter("counted", text::counted);
+    pages.add_filter("tenths", |value: f64| format!("{value:.1}"));
+    for (name, source) in TEMPLATES {
+        pages.add_template(name, source)?;
+    }
+    Ok(pages.get_template(template)?.render(Serde(page))?)
+}
