@@ -1,0 +1,248 @@
+//! Reads a study file.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::files::read_text_within;
+use crate::input::{self, Mistake, nearest};
+use crate::text::amount;
+
+const VERSION: u64 = 1;
+const MAX_BYTES: u64 = 1 << 20;
+const MAX_CASES: f64 = 1e5;
+const MAX_SOLVES: f64 = 5e6;
+const MOST_MISTAKES: usize = 20;
+
+/// The keys that are not options of `plan`.
+const OWN_KEYS: [&str; 8] = [
+    "version",
+    "title",
+    "description",
+    "runs",
+    "question",
+    "topologies",
+    "optional_topologies",
+    "methods",
+];
+const OUTPUT_OPTIONS: [&str; 6] = ["json", "o", "output", "report", "quiet", "verbose"];
+
+/// What a study file says.
+pub(crate) struct Sweep {
+    pub(crate) path: PathBuf,
+    pub(super) text: String,
+    pub(crate) title: String,
+    pub(super) description: String,
+    pub(crate) runs: usize,
+    pub(crate) question: Question,
+    /// `topology` first, `method` last, and the rest by name, so that the file's order is free.
+    pub(crate) keys: Vec<Key>,
+    /// The optional topologies that were not found.
+    pub(crate) absent: Vec<String>,
+    mistakes: Vec<Mistake>,
+}
+
+/// What each run works out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Question {
+    /// The best plan.
+    Plan,
+    /// What splittable routing gains over unsplittable, in traffic and in cost.
+    Splitting,
+}
+
+/// An option, and the values that it takes.
+pub(crate) struct Key {
+    pub(crate) name: String,
+    pub(crate) choices: Vec<Choice>,
+}
+
+pub(crate) struct Choice {
+    /// The value as it would be written on the command line.
+    pub(crate) text: String,
+    pub(crate) line: usize,
+    /// A topology that is left out when its file is absent.
+    pub(crate) optional: bool,
+}
+
+impl Sweep {
+    /// Reads a file whose keys may be these `options`. Its mistakes are kept for
+    /// [`finish`](Self::finish), so that the caller can add those in the options' values.
+    pub(crate) fn read(path: &Path, options: &[String]) -> anyhow::Result<Self> {
+        let text = read_text_within(path, MAX_BYTES)?.content;
+        let mut sweep = Self {
+            path: path.to_owned(),
+            text: text.clone(),
+            title: String::new(),
+            description: String::new(),
+            runs: 1,
+            question: Question::Plan,
+            keys: vec![Key { name: "topology".to_owned(), choices: Vec::new() }],
+            absent: Vec::new(),
+            mistakes: Vec::new(),
+        };
+        sweep.title = sweep.name();
+        let table = match DeTable::parse(&text) {
+            Ok(table) => table,
+            Err(error) => {
+                let line = sweep.line(error.span().map_or(0, |span| span.start));
+                sweep.mistake(line, error.message().to_owned());
+                return Err(sweep.error());
+            }
+        };
+        let mut entries: Vec<_> = table.get_ref().iter().collect();
+        entries.sort_by_key(|(key, _)| (key.get_ref() != "version", key.span().start));
+        for (key, value) in entries {
+            let line = sweep.line(key.span().start);
+            if let Err(mistake) = sweep.set(key.get_ref(), value, options) {
+                sweep.mistake(line, format!("{mistake:#}"));
+                // Another version may give the other keys another meaning.
+                if key.get_ref() == "version" {
+                    return Err(sweep.error());
+                }
+            }
+        }
+        sweep.keys[1..].sort_by_key(|key| (key.name == "method", key.name.clone()));
+        Ok(sweep)
+    }
+
+    /// The file's name without its extension.
+    pub(crate) fn name(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(crate) fn mistake(&mut self, line: usize, message: String) {
+        self.mistakes.push(Mistake { file: Some(self.path.clone()), line: Some(line), message });
+    }
+
+    /// Fails with all the mistakes found, if there are any.
+    pub(crate) fn finish(&mut self) -> anyhow::Result<()> {
+        if !self.mistakes.is_empty() {
+            return Err(self.error());
+        }
+        let path = self.path.display();
+        let cases: f64 = self.keys.iter().map(|key| key.choices.len() as f64).product();
+        ensure!(cases > 0.0, "{path}: no topology; add a line such as topologies = [\"abilene\"]");
+        for (count, most, what) in
+            [(cases, MAX_CASES, "combinations"), (cases * self.runs as f64, MAX_SOLVES, "solves")]
+        {
+            ensure!(
+                count <= most,
+                "{path}: {} {what}; the limit is {}",
+                amount(count),
+                amount(most)
+            );
+        }
+        Ok(())
+    }
+
+    fn error(&mut self) -> anyhow::Error {
+        let mut mistakes = std::mem::take(&mut self.mistakes);
+        mistakes.sort_by_key(|mistake| mistake.line);
+        let more = mistakes.split_off(mistakes.len().min(MOST_MISTAKES)).len();
+        input::Error { mistakes, more }.into()
+    }
+
+    /// Every combination, as a position in each key's values. The last key changes fastest.
+    pub(crate) fn combinations(&self) -> Vec<Vec<usize>> {
+        self.keys.iter().fold(vec![Vec::new()], |heads, key| {
+            let extend = |head: Vec<usize>| {
+                (0..key.choices.len()).map(move |choice| [&head[..], &[choice]].concat())
+            };
+            heads.into_iter().flat_map(extend).collect()
+        })
+    }
+
+    fn set(
+        &mut self,
+        key: &str,
+        value: &Spanned<DeValue>,
+        options: &[String],
+    ) -> anyhow::Result<()> {
+        let one = || scalar(value.get_ref()).with_context(|| format!("`{key}` takes one value"));
+        match key.replace('-', "_").as_str() {
+            "version" => match one()?.parse::<u64>() {
+                Ok(VERSION) => {}
+                Ok(newer @ VERSION..) => {
+                    bail!(
+                        "version {newer} is newer than this icnplan, which reads version {VERSION}"
+                    )
+                }
+                _ => bail!("`version` is {:?}, but must be {VERSION}", one()?),
+            },
+            "title" => self.title = one()?,
+            "description" => self.description = one()?,
+            "runs" => match one()?.parse() {
+                Ok(runs @ 1..) => self.runs = runs,
+                _ => bail!("`runs` is {}, but must be a whole number from 1 up", one()?),
+            },
+            "question" => match one()?.as_str() {
+                "plan" => self.question = Question::Plan,
+                "splitting" => self.question = Question::Splitting,
+                other => bail!("`question` is {other:?}, but must be \"plan\" or \"splitting\""),
+            },
+            "topologies" | "topology" => self.sweep("topology", value, false)?,
+            "optional_topologies" => self.sweep("topology", value, true)?,
+            "methods" => self.sweep("method", value, false)?,
+            name if OUTPUT_OPTIONS.contains(&name) => {
+                bail!("`{key}` chooses what `plan` prints, and a study has its own output")
+            }
+            name if options.iter().any(|option| option == name) => {
+                self.sweep(name, value, false)?
+            }
+            name => match nearest(name, options.iter().map(String::as_str).chain(OWN_KEYS)) {
+                Some(known) => bail!("unknown key `{key}`; did you mean `{known}`?"),
+                None => bail!("unknown key `{key}`; the keys are the options of `icnplan plan`"),
+            },
+        }
+        Ok(())
+    }
+
+    fn sweep(
+        &mut self,
+        name: &str,
+        value: &Spanned<DeValue>,
+        optional: bool,
+    ) -> anyhow::Result<()> {
+        let values = value.get_ref().as_array().map_or(std::slice::from_ref(value), |list| list);
+        let is_topology = name == "topology";
+        if values.is_empty() && !optional {
+            bail!("the list of values for `{name}` is empty");
+        } else if !is_topology && self.keys.iter().any(|key| key.name == name) {
+            bail!("`{name}` is given twice");
+        } else if !is_topology {
+            self.keys.push(Key { name: name.to_owned(), choices: Vec::new() });
+        }
+        let key = if is_topology { 0 } else { self.keys.len() - 1 };
+        for value in values {
+            let line = self.line(value.span().start);
+            let choices = &mut self.keys[key].choices;
+            match scalar(value.get_ref()) {
+                Some(text) if choices.iter().any(|choice| choice.text == text) => {
+                    self.mistake(line, format!("`{name}` lists {text:?} twice"));
+                }
+                Some(text) => choices.push(Choice { text, line, optional }),
+                None => self.mistake(line, format!("`{name}` takes numbers, text, true or false")),
+            }
+        }
+        Ok(())
+    }
+
+    fn line(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+}
+
+fn scalar(value: &DeValue) -> Option<String> {
+    match value {
+        DeValue::String(text) => Some(text.to_string()),
+        DeValue::Boolean(flag) => Some(flag.to_string()),
+        DeValue::Float(number) => Some(number.as_str().to_owned()),
+        DeValue::Integer(number) => {
+            i128::from_str_radix(number.as_str(), number.radix()).ok().map(|it| it.to_string())
+        }
+        _ => None,
+    }
+}

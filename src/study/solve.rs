@@ -1,0 +1,169 @@
+//! One solve of a study, and the row that records it.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use anyhow::{Context, ensure};
+use icnplan_backends::{Interrupt, Monitor};
+use icnplan_icn::{Design, Instance, Plan, Routing, Status};
+use serde::{Deserialize, Serialize};
+
+use super::{Question, Study};
+use crate::planner::{self, Options};
+use crate::report::baseline_options;
+
+/// These keys leave the IP network's cost as it is.
+const NOT_IP: [&str; 7] =
+    ["budget", "migration_cost", "storage_cost", "method", "formulation", "model", "caching"];
+/// Demand is grown to just under its headroom, so that rounding cannot make it too much.
+const JUST_UNDER: f64 = 1.0 - 1e-6;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct Row {
+    pub(super) case: usize,
+    pub(super) run: usize,
+    /// `None` if the solve failed with an error.
+    pub(super) status: Option<Status>,
+    pub(super) error: Option<String>,
+    pub(super) limit: Option<String>,
+    pub(super) alpha: Option<f64>,
+    pub(super) budget: Option<f64>,
+    pub(super) total_cost: Option<f64>,
+    pub(super) traffic_cost: Option<f64>,
+    pub(super) spend: Option<f64>,
+    pub(super) lower_bound: Option<f64>,
+    pub(super) migrated: Option<f64>,
+    pub(super) storage: Option<f64>,
+    pub(super) seconds: Option<f64>,
+    pub(super) ip_cost: Option<f64>,
+    pub(super) ip_status: Option<Status>,
+    pub(super) headroom: Option<f64>,
+    pub(super) splittable_headroom: Option<f64>,
+    pub(super) splittable_cost: Option<f64>,
+}
+
+impl Row {
+    pub(super) fn failed(&self) -> bool {
+        self.status.is_none()
+    }
+
+    fn record(&mut self, instance: &Instance, plan: &Plan) {
+        (self.status, self.limit) = (Some(plan.status), plan.limit.clone());
+        (self.total_cost, self.traffic_cost) = (plan.total_cost, plan.traffic_cost);
+        (self.lower_bound, self.seconds) = (plan.lower_bound, Some(plan.seconds));
+        self.spend = plan.migration_cost.zip(plan.storage_cost).map(|(a, b)| a + b);
+        self.migrated = plan.total_cost.map(|_| plan.migrated.len() as f64);
+        self.storage = plan.total_cost.and(Design::from_plan(instance, plan)).map(|design| {
+            let copies = instance.router_ids().flat_map(|router| design.placement.cache(router));
+            copies.fold(0.0, |total, &object| total + instance[object].size)
+        });
+    }
+}
+
+/// The IP network's status and cost.
+type Baseline = (Option<Status>, Option<f64>);
+
+pub(super) struct Solver<'a> {
+    study: &'a Study,
+    monitor: Monitor,
+    /// For each case, the first case with the same IP network.
+    networks: Vec<usize>,
+    /// For each of those first cases, the baseline of each run.
+    baselines: Vec<Vec<OnceLock<Baseline>>>,
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn new(study: &'a Study, interrupt: &Interrupt) -> Self {
+        let networks = study.alike_but_for(&NOT_IP);
+        let runs = |(case, &first)| if case == first { study.sweep.runs } else { 0 };
+        let baselines = networks.iter().enumerate().map(|it| vec![OnceLock::new(); runs(it)]);
+        let monitor = Monitor::default().with_interrupt(interrupt.clone());
+        Self { study, monitor, baselines: baselines.collect(), networks }
+    }
+
+    /// Whatever goes wrong goes into the row, so that the other solves carry on.
+    pub(super) fn row(&self, case: usize, run: usize) -> Row {
+        let mut row = Row { case, run, ..Row::default() };
+        let error = match panic::catch_unwind(AssertUnwindSafe(|| self.fill(&mut row))) {
+            Ok(Ok(())) => return row,
+            Ok(Err(error)) => format!("{error:#}"),
+            Err(_) => "icnplan panicked, which is a bug".to_owned(),
+        };
+        Row {
+            case,
+            run,
+            alpha: row.alpha,
+            budget: row.budget,
+            error: Some(error),
+            ..Row::default()
+        }
+    }
+
+    fn fill(&self, row: &mut Row) -> anyhow::Result<()> {
+        let case = &self.study.cases[row.case];
+        let seed = case.seed_of(row.run);
+        let mut scenario = case.scenario.clone();
+        scenario.seed = Some(seed);
+        let loaded = case.source.load(&scenario)?;
+        let instance = &loaded.instance;
+        (row.alpha, row.budget) = (loaded.alpha, Some(instance.budget));
+        let mut options = case.options.clone().map_err(anyhow::Error::msg)?;
+        options.seed = seed;
+        if self.study.sweep.question == Question::Splitting {
+            return self.compare_routings(instance, &options, row);
+        }
+        row.record(instance, &planner::plan(instance, &options, &self.monitor)?);
+        let baseline = &self.baselines[self.networks[row.case]][row.run - 1];
+        (row.ip_status, row.ip_cost) = *baseline.get_or_init(|| {
+            let mut options = baseline_options(&options);
+            options.backend = options.backend.or_else(|| self.study.backend.clone());
+            let plan = planner::plan(instance, &options, &self.monitor);
+            plan.map_or((None, None), |plan| (Some(plan.status), plan.total_cost))
+        });
+        Ok(())
+    }
+
+    /// Finds both headrooms, and both optima with demand grown to the unsplittable one. The row is
+    /// `optimal` only if all four are proven.
+    fn compare_routings(
+        &self,
+        instance: &Instance,
+        options: &Options,
+        row: &mut Row,
+    ) -> anyhow::Result<()> {
+        let started = Instant::now();
+        let [unsplit, split] = [Routing::Unsplittable, Routing::Splittable].map(|routing| {
+            let mut options = options.clone();
+            options.variant.routing = routing;
+            options
+        });
+        let headroom = planner::headroom(instance, &unsplit, &self.monitor)?;
+        let split_headroom = planner::headroom(instance, &split, &self.monitor)?;
+        ensure!(split_headroom.factor.is_finite(), "no capacity limits the demand");
+        let grown = grown(instance, JUST_UNDER * headroom.factor)?;
+        let plan = planner::plan(&grown, &unsplit, &self.monitor)?;
+        let split_plan = planner::plan(&grown, &split, &self.monitor)?;
+
+        row.record(&grown, &plan);
+        row.headroom = Some(headroom.factor);
+        // What works unsplit also works split, whatever gap the splittable solves stopped at.
+        row.splittable_headroom = Some(split_headroom.factor.max(headroom.factor));
+        row.splittable_cost =
+            split_plan.total_cost.map(|cost| cost.min(plan.total_cost.unwrap_or(cost)));
+        let proven =
+            headroom.proven && split_headroom.proven && split_plan.status == Status::Optimal;
+        if plan.status == Status::Optimal && !proven {
+            (row.status, row.limit) = (Some(Status::Feasible), split_plan.limit);
+        }
+        row.seconds = Some(started.elapsed().as_secs_f64());
+        Ok(())
+    }
+}
+
+fn grown(instance: &Instance, factor: f64) -> anyhow::Result<Instance> {
+    let mut draft = instance.clone().into_draft();
+    let rates = draft.consumers.iter_mut().flat_map(|consumer| &mut consumer.demand);
+    rates.for_each(|(_, rate)| *rate *= factor);
+    Instance::new(draft).context("cannot grow the demand")
+}
