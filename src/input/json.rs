@@ -15,6 +15,14 @@ use super::{limits, names};
 /// JSON has no such numbers, but Python writes them.
 const NOT_FINITE: [&str; 3] = ["NaN", "-Infinity", "Infinity"];
 
+/// Whether the text is meant as a JSON object. Comments and code fences above one are not JSON,
+/// but the parser is the best placed to say so.
+pub(super) fn recognises(text: &str) -> bool {
+    let is_preamble = |line: &str| ["//", "/*", "#", "```"].iter().any(|it| line.starts_with(it));
+    let mut lines = text.lines().map(str::trim_start);
+    lines.find(|line| !line.is_empty() && !is_preamble(line)).is_some_and(|it| it.starts_with('{'))
+}
+
 /// The text of a well-formed JSON file.
 pub(super) struct Document<'a> {
     text: Cow<'a, str>,

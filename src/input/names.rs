@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::error::quoted;
+use super::error::{Findings, quoted};
 use crate::text::listed;
 
-/// Only this much of a name counts toward a suggestion, which bounds the time that one takes.
-const COMPARED: usize = 64;
+/// A suggestion looks at this many letters of this many names, which bounds the time that it takes.
+const LETTERS_COMPARED: usize = 64;
+const NAMES_COMPARED: usize = 100_000;
 
 /// Names with what they stand for, in the order in which they were first seen.
 #[derive(Debug, Clone)]
@@ -51,6 +52,19 @@ impl<T: Copy> Names<T> {
         unknown(kind, name, self.iter())
     }
 
+    /// Notes the first two names that differ only in case, accents or a final full stop.
+    pub(super) fn note_lookalikes(&self, kinds: &str, found: &mut Findings) {
+        let mut seen = FxHashMap::<String, &str>::default();
+        let pair = self.iter().take(NAMES_COMPARED).find_map(|name| {
+            Some([seen.insert(folded(name.trim_end_matches('.')).collect(), name)?, name])
+        });
+        if let Some([first, second]) = pair.map(|pair| pair.map(quoted)) {
+            found.note(format_args!(
+                "{first} and {second} look alike, but are taken as two {kinds}"
+            ));
+        }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.entries.len()
     }
@@ -80,11 +94,12 @@ pub(super) fn hint<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone)
         if let Some(nearest) = nearest(name, known.clone()) {
             return write!(f, "; did you mean {}?", quoted(nearest));
         }
-        let known: Vec<_> = known.clone().map(|name| quoted(name).to_string()).collect();
-        match known.as_slice() {
-            [] => Ok(()),
-            [only] => write!(f, "; there is only {only}"),
-            _ => write!(f, "; there are {}", listed(&known, 9)),
+        let first: Vec<_> = known.clone().take(9).map(|name| quoted(name).to_string()).collect();
+        match (first.as_slice(), known.clone().count() - first.len()) {
+            ([], _) => Ok(()),
+            ([only], _) => write!(f, "; the only choice is {only}"),
+            (_, 0) => write!(f, "; the choices are {}", listed(&first, first.len())),
+            (_, more) => write!(f, "; the choices are {} and {more} more", first.join(", ")),
         }
     })
 }
@@ -95,9 +110,10 @@ pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
+    let folded = |name: &str| folded(name).take(LETTERS_COMPARED).collect::<String>();
     let word = folded(word);
     let length = word.chars().count();
-    let scored = candidates.into_iter().filter_map(|candidate| {
+    let scored = candidates.into_iter().take(NAMES_COMPARED).filter_map(|candidate| {
         let other = folded(candidate);
         let edits = strsim::osa_distance(&word, &other);
         let slip = edits <= length.div_ceil(3) && edits < length.max(other.chars().count());
@@ -109,9 +125,8 @@ pub(crate) fn nearest<'a>(
 }
 
 /// Without case and accents.
-fn folded(name: &str) -> String {
-    let letters = name.nfd().filter(|&character| !is_combining_mark(character));
-    letters.flat_map(char::to_lowercase).take(COMPARED).collect()
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.nfkd().filter(|&character| !is_combining_mark(character)).flat_map(char::to_lowercase)
 }
 
 /// A name from a table or a topology, with composed accents, single spaces and no padding.

@@ -64,15 +64,15 @@ impl Measure {
 
     /// As [`parse`](Self::parse), for a file whose bare numbers are in another unit.
     pub(super) fn parse_in(self, bare: Unit, text: &str) -> Result<f64, String> {
-        self.parse_with(bare, text, |mark| (mark == '.').then_some('.'))
+        self.parse_with(bare, text, |numeral| numeral.contains('.').then_some('.'))
     }
 
-    /// `decide` is given the mark of an ambiguous numeral, and names the decimal mark if it can.
+    /// `decide` is given an ambiguous numeral, and names its decimal mark if it can.
     pub(super) fn parse_with(
         self,
         bare: Unit,
         text: &str,
-        decide: impl FnOnce(char) -> Option<char>,
+        decide: impl FnOnce(&str) -> Option<char>,
     ) -> Result<f64, String> {
         let text = trimmed(text);
         if matches!(self, Self::Capacity | Self::Storage) && is_one_of(NO_LIMIT, text) {
@@ -179,14 +179,14 @@ impl<'a> Written<'a> {
         &self,
         measure: Measure,
         bare: Unit,
-        decide: impl FnOnce(char) -> Option<char>,
+        decide: impl FnOnce(&str) -> Option<char>,
     ) -> Result<f64, String> {
         let decimal = match self.marks() {
             Marks::None | Marks::Grouping(',') => '.',
             Marks::Grouping(_) => ',',
             Marks::Decimal(mark) => mark,
             Marks::Either(mark) if measure == Measure::Degrees => mark,
-            Marks::Either(mark) => decide(mark).ok_or_else(|| self.ambiguity(mark))?,
+            Marks::Either(mark) => decide(self.numeral).ok_or_else(|| self.ambiguity(mark))?,
         };
         let digits = ungrouped(self.numeral, decimal).ok_or(NOT_A_NUMBER)?;
         let unit = if self.unit.is_empty() { Some(bare) } else { measure.unit(self.unit) };
@@ -246,9 +246,8 @@ fn rate_unit(text: &str) -> Option<Unit> {
     let times = match base {
         "B/s" | "Bps" | "byte/s" | "Byte/s" => 8.0,
         "" if power > 0 => 1.0,
-        "b" | "E" | "bE" => 1.0,
-        _ if is_one_of(&["bps", "bit/s", "bits/s", "bit", "bits", "bit/sec"], base) => 1.0,
-        "b/s" => 1.0,
+        "b" | "b/s" | "E" | "bE" => 1.0,
+        _ if is_one_of(&["bps", "bit/s", "bits/s", "bit", "bits", "bit_s", "bit/sec"], base) => 1.0,
         _ => return None,
     };
     Some(Unit { power: power - 9, times })

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use icnplan_icn::{Instance, Router};
 
 use super::error::{Error, Findings};
-use super::json::Document;
+use super::json::{self, Document};
 use super::tables::Tables;
 use super::topology::{self, Topology, builtin};
 use super::{Loaded, Scenario, assemble, instance, names};
@@ -59,7 +59,7 @@ impl Source {
     }
 
     fn parse(text: &str, mut found: Findings) -> Result<Self, Error> {
-        let content = if text.trim_start().starts_with('{') {
+        let content = if json::recognises(text) {
             let document = Document::parse(text, &mut found)?;
             match topology::from_json(document.root(), &mut found) {
                 Some(topology) => Content::Topology(topology?),

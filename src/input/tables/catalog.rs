@@ -66,6 +66,7 @@ impl Catalog {
         if catalog.objects.is_empty() {
             return Err(found.stop(None, "there are no objects below the header"));
         }
+        catalog.names.note_lookalikes("objects", found);
         Ok(catalog)
     }
 

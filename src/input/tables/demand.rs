@@ -14,6 +14,7 @@ const COLUMNS: &[Column] = &[
     Column::text(&["router", "node"]),
     Column::text(&["object", "content"]),
     Column::number(&["rate", "demand"], Measure::Rate),
+    Column::UNIT,
 ];
 
 #[derive(Debug)]
@@ -46,7 +47,7 @@ impl Demand {
         while let Some(row) = rows.next(found) {
             let router = row.router(0, routers, found);
             let object = row.text(1, found).map(|name| objects.id(&name, row.line, found));
-            let rate = row.number(2, found).unwrap_or(0.0);
+            let rate = row.rate(2, 3, found).unwrap_or(0.0);
             if let Some((router, object)) = router.zip(object) {
                 by_router[router.index()].push(Request { object, line: row.line as u32, rate });
             }
@@ -62,6 +63,7 @@ impl Demand {
             requests.sort_by_key(|request| request.object);
             report_repeats(requests, router, &objects, found);
         }
+        objects.others.note_lookalikes("objects", found);
         let requests = (0..).map(RouterId::new).zip(by_router).filter(|(_, rows)| !rows.is_empty());
         let objects = objects.others.iter().map(Object::new).collect();
         Ok(Self { file: found.file().to_owned(), objects, requests: requests.collect() })

@@ -1,17 +1,22 @@
 //! An operator's tables of demand, content and routers.
 
 mod catalog;
+mod cells;
+mod column;
 mod demand;
 mod header;
 mod notation;
 mod routers;
 mod sheet;
 
+use std::path::PathBuf;
+
 use icnplan_icn::{InvalidInstance, Node, Object, Place, Router, RouterId};
 
 pub(super) use catalog::Catalog;
+pub(super) use column::Column;
 pub(super) use demand::Demand;
-pub(super) use header::{Column, Header};
+pub(super) use header::Header;
 pub(super) use routers::migration;
 pub(super) use sheet::Sheet;
 
@@ -92,7 +97,7 @@ impl Outcome {
     /// A table as far as it could be read, so that the next can be checked against it.
     fn of<T>(
         &mut self,
-        path: &Option<std::path::PathBuf>,
+        path: &Option<PathBuf>,
         read: impl FnOnce(&str, &mut Findings) -> Result<T, Error>,
     ) -> Option<T> {
         let mut found = Findings::new(path.as_ref()?);

@@ -32,13 +32,15 @@ impl Notation {
         }
     }
 
-    /// Decides a number that has this mark before its last three digits. Thousands are assumed only
-    /// where the table groups other numbers with the same mark.
-    pub(super) fn decide(&self, mark: char, delimiter: u8) -> Option<Decision> {
+    /// Decides a numeral that has one mark, before its last three digits. Thousands are assumed
+    /// only where the table groups other numbers with the same mark.
+    pub(super) fn decide(&self, numeral: &str, delimiter: u8) -> Option<Decision> {
+        let mark = if numeral.contains('.') { '.' } else { ',' };
         let english = self.decimal_point || self.grouping_comma;
         let continental = self.decimal_comma || self.grouping_point;
         let (decimal_mark, worth_noting) = match (mark, english, continental) {
-            // Spreadsheets use semicolons where the decimal mark is a comma.
+            // Spreadsheets use semicolons where points group thousands, and end no fraction in 0.
+            ('.', false, false) if delimiter == b';' && numeral.ends_with('0') => return None,
             ('.', _, false) => ('.', !english && delimiter == b';'),
             ('.', false, true) if self.grouping_point => (',', true),
             (',', false, true) => (',', true),

@@ -2,20 +2,21 @@
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
+use std::fmt;
 
 use csv::StringRecord;
 
-use super::header::{Column, Header};
+use super::cells::{Unpadded, records, unpadded};
 use super::notation::Notation;
+use super::{Column, Header};
 use crate::input::error::{Error, Findings, quoted};
 use crate::input::names::{Names, tidied, trimmed};
-use crate::input::quantity::Unit;
+use crate::input::quantity::{Measure, Unit};
 use crate::text::listed;
 
 pub(in crate::input) struct Sheet<'a> {
     /// The text from the header on.
     body: Cow<'a, str>,
-    columns: &'static [Column],
     header: Header,
     units: Vec<Unit>,
     /// Looked into only once a number is ambiguous.
@@ -34,24 +35,17 @@ impl<'a> Sheet<'a> {
             return Err(found.stop(None, format!("there is no header with {}", listed(&names, 9))));
         };
         header.check(found);
+        header.note(found);
         let units = header.units(found);
         if !header.is_complete() {
             return Err(found.take_error());
         }
-        let (body, open_quote) = unpadded(&text[header.offset..], header.delimiter);
-        if let Some(lines_below) = open_quote {
-            return Err(
-                found.stop(header.line + lines_below, "a quote opens here and is never closed")
-            );
+        let Unpadded { text: body, open_quote } =
+            unpadded(&text[header.offset..], header.delimiter);
+        if let Some(line) = open_quote.map(|lines| header.line + lines) {
+            return Err(found.stop(line, "a quote opens here and is never closed"));
         }
-        Ok(Self {
-            body,
-            columns,
-            header,
-            units,
-            notation: OnceCell::new(),
-            guess_noted: Cell::new(false),
-        })
+        Ok(Self { body, header, units, notation: OnceCell::new(), guess_noted: Cell::new(false) })
     }
 
     pub(in crate::input) fn rows(&self) -> Rows<'_> {
@@ -63,7 +57,7 @@ impl<'a> Sheet<'a> {
         self.notation.get_or_init(|| {
             let (mut notation, mut rows) = (Notation::default(), self.rows());
             while rows.advance() {
-                for (index, column) in self.columns.iter().enumerate() {
+                for (index, column) in self.header.columns.iter().enumerate() {
                     if let Some(measure) = column.measure {
                         notation.observe(measure.marks(rows.row.cell(index)));
                     }
@@ -74,77 +68,33 @@ impl<'a> Sheet<'a> {
     }
 }
 
-pub(super) fn records(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
-}
-
-/// Drops the padding before a quoted cell, which would otherwise make its quotes part of it, and
-/// the padding between cells that spaces separate. Also finds a quote that is never closed, and
-/// gives how many lines precede it.
-pub(super) fn unpadded(text: &str, delimiter: u8) -> (Cow<'_, str>, Option<usize>) {
-    if delimiter != b' ' && !text.contains('"') {
-        return (text.into(), None);
-    }
-    let ends_cell = [char::from(delimiter), '\n'];
-    let is_padding = |it: char| it == ' ' || it == '\t' && delimiter != b'\t';
-    let (mut kept, mut rest) = (String::with_capacity(text.len()), text);
-    while !rest.is_empty() {
-        rest = rest.trim_start_matches(is_padding);
-        let mut quoted = 0;
-        while rest[quoted..].starts_with('"') {
-            let Some(length) = rest[quoted + 1..].find('"') else {
-                let lines = kept.matches('\n').count();
-                return ((kept + rest).into(), Some(lines));
-            };
-            quoted += length + 2;
-        }
-        let end = rest[quoted..].find(ends_cell).map_or(rest.len(), |at| quoted + at + 1);
-        kept.push_str(&rest[..end]);
-        rest = &rest[end..];
-    }
-    (kept.into(), None)
-}
-
 pub(in crate::input) struct Rows<'s> {
     reader: csv::Reader<&'s [u8]>,
     row: Row<'s>,
 }
 
 impl<'s> Rows<'s> {
-    /// The next row of data. One with more cells than the header is reported and passed over.
+    /// The next row of data. One whose cells do not line up with the header is reported instead.
     pub(in crate::input) fn next(&mut self, found: &mut Findings) -> Option<&Row<'s>> {
         while self.advance() {
-            let (Row { sheet, record, line }, header) = (&self.row, &self.row.sheet.header);
-            let mut beyond = record.iter().skip(header.headings.len()).map(trimmed);
-            let Some(extra) = beyond.find(|cell| !cell.is_empty()) else { return Some(&self.row) };
-            let advice = match sheet.header.delimiter {
+            let Some(stray) = self.row.stray_cell() else { return Some(&self.row) };
+            let advice = match self.row.sheet.header.delimiter {
                 b',' => "; a name or number with a comma in it needs quotes",
                 _ => "",
             };
-            found.add(*line, format_args!("{} is beyond the last column{advice}", quoted(extra)));
+            found.add(self.row.line, format_args!("{} is in no column{advice}", quoted(stray)));
         }
         None
     }
 
-    /// Moves past blank rows, comments and the header wherever it appears.
     fn advance(&mut self) -> bool {
-        let Row { sheet, record, line } = &mut self.row;
         // Text in memory, split at an ASCII byte into rows of any length, cannot fail to be read.
-        while self.reader.read_record(record).unwrap_or(false) {
-            let cells = || record.iter().map(trimmed).filter(|cell| !cell.is_empty());
-            let Some(first) = cells().next() else { continue };
-            let is_comment = first == "#" && sheet.header.delimiter == b' '
-                || first.starts_with("# ")
-                || first.starts_with('#') && cells().count() == 1;
-            let mut named = sheet.header.cells.iter().flatten();
-            let is_header = named.all(|&cell| {
-                record.get(cell).is_some_and(|text| tidied(text) == sheet.header.headings[cell])
-            });
-            if let Some(start) = record.position().filter(|_| !is_comment && !is_header) {
-                let ahead = sheet.body.as_bytes()[start.byte() as usize..].iter();
+        while self.reader.read_record(&mut self.row.record).unwrap_or(false) {
+            if let Some(start) = self.row.record.position().filter(|_| self.row.is_data()) {
+                let Sheet { body, header, .. } = self.row.sheet;
+                let ahead = body.as_bytes()[start.byte() as usize..].iter();
                 let blank_lines = ahead.take_while(|&&byte| byte == b'\n').count();
-                *line = sheet.header.line + start.line() as usize - 1 + blank_lines;
+                self.row.line = header.line + start.line() as usize - 1 + blank_lines;
                 return true;
             }
         }
@@ -161,16 +111,44 @@ pub(in crate::input) struct Row<'s> {
 }
 
 impl Row<'_> {
+    /// Whether this is none of a blank row, a comment, and the header wherever it appears.
+    fn is_data(&self) -> bool {
+        let header = &self.sheet.header;
+        let mut filled = self.record.iter().map(trimmed).filter(|cell| !cell.is_empty());
+        let Some(first) = filled.next() else { return false };
+        let struck_out =
+            header.cells.contains(&Some(0)) && (first == "#" || first.starts_with("# "));
+        let is_comment = self.at(0).starts_with('#') && (struck_out || filled.next().is_none());
+        let mut named = header.cells.iter().flatten();
+        !is_comment && named.any(|&cell| tidied(self.at(cell)) != header.headings[cell])
+    }
+
+    /// A cell beyond the last heading, or the rest of a number that its comma has cut in two.
+    fn stray_cell(&self) -> Option<&str> {
+        let Header { columns, cells, headings, delimiter, .. } = &self.sheet.header;
+        let mut beyond = self.record.iter().skip(headings.len()).map(trimmed);
+        let numbers = cells.iter().zip(*columns).filter(|(_, column)| column.measure.is_some());
+        let after_numbers = numbers.filter_map(|(&cell, _)| Some(cell? + 1));
+        let unexpected = after_numbers.filter(|&cell| {
+            let shifted = self.record.len() > headings.len() && !cells.contains(&Some(cell));
+            *delimiter == b',' && (shifted || headings.get(cell).is_some_and(String::is_empty))
+        });
+        let is_digits = |it: &&str| !it.is_empty() && it.bytes().all(|byte| byte.is_ascii_digit());
+        unexpected.map(|cell| self.at(cell)).find(is_digits).or(beyond.find(|it| !it.is_empty()))
+    }
+
+    fn at(&self, cell: usize) -> &str {
+        trimmed(self.record.get(cell).unwrap_or_default())
+    }
+
     fn cell(&self, column: usize) -> &str {
-        trimmed(
-            self.sheet.header.cells[column].and_then(|cell| self.record.get(cell)).unwrap_or(""),
-        )
+        self.sheet.header.cells[column].map_or("", |cell| self.at(cell))
     }
 
     fn filled(&self, column: usize, found: &mut Findings) -> Option<&str> {
-        let (cell, column) = (self.cell(column), &self.sheet.columns[column]);
+        let (cell, column) = (self.cell(column), &self.sheet.header.columns[column]);
         if cell.is_empty() && column.required {
-            let row = std::fmt::from_fn(|f| {
+            let row = fmt::from_fn(|f| {
                 let cells: Vec<_> = self.record.iter().map(trimmed).collect();
                 write!(f, "{}", quoted(cells.join(", ").trim_end_matches([',', ' '])))
             });
@@ -203,20 +181,39 @@ impl Row<'_> {
     }
 
     pub(in crate::input) fn number(&self, column: usize, found: &mut Findings) -> Option<f64> {
+        self.number_in(self.sheet.units[column], column, found)
+    }
+
+    /// A rate, whose unit may stand in a [`Column::UNIT`].
+    pub(in crate::input) fn rate(
+        &self,
+        column: usize,
+        unit: usize,
+        found: &mut Findings,
+    ) -> Option<f64> {
+        let Some(name) = self.filled(unit, found) else { return self.number(column, found) };
+        let unit = Measure::Rate.unit(name);
+        if unit.is_none() {
+            let advice = Measure::Rate.unit_examples();
+            found.add(self.line, format_args!("unknown unit {}; {advice}", quoted(name)));
+        }
+        self.number_in(unit?, column, found)
+    }
+
+    fn number_in(&self, bare: Unit, column: usize, found: &mut Findings) -> Option<f64> {
         let (cell, sheet) = (self.filled(column, found)?, self.sheet);
+        let column = &sheet.header.columns[column];
         let mut guessed = false;
-        let value = sheet.columns[column].measure?.parse_with(sheet.units[column], cell, |mark| {
-            let decision = sheet.notation().decide(mark, sheet.header.delimiter)?;
+        let value = column.measure?.parse_with(bare, cell, |numeral| {
+            let decision = sheet.notation().decide(numeral, sheet.header.delimiter)?;
             guessed = decision.worth_noting;
             Some(decision.decimal_mark)
         });
-        let name = sheet.columns[column].name();
+        let (name, cell, line) = (column.name(), quoted(cell), self.line);
         match &value {
-            Err(fault) => found.add(self.line, format_args!("the {name} {} {fault}", quoted(cell))),
+            Err(fault) => found.add(line, format_args!("the {name} {cell} {fault}")),
             Ok(value) if guessed && !sheet.guess_noted.replace(true) => found.note(format_args!(
-                "the {name} {} on line {} is ambiguous; read as {value}, and others like it",
-                quoted(cell),
-                self.line,
+                "the {name} {cell} on line {line} is ambiguous; read as {value}, and others likewise"
             )),
             Ok(_) => {}
         }

@@ -39,9 +39,11 @@ impl Attributes<'_> {
     }
 
     pub(super) fn node(&self) -> Node {
+        let (lon, lat) = (self.any(LONGITUDES), self.any(LATITUDES));
         Node {
             label: self.any(LABELS).map(str::to_owned),
-            degrees: point(self.any(LONGITUDES), self.any(LATITUDES)),
+            // Half a pair, or a garbled one, is kept as no place at all so that it gets a note.
+            degrees: point(lon, lat).or(lon.or(lat).map(|_| [f64::NAN; 2])),
             position: point(self.any(&["x"]), self.any(&["y"])),
         }
     }

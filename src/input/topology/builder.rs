@@ -111,6 +111,11 @@ impl<'f> Builder<'f> {
         Measure::Money.parse(text).map_err(complain).ok()
     }
 
+    /// For formats that list no nodes, where a slip of the pen makes a new one.
+    pub(super) fn note_lookalikes(&mut self) {
+        self.keys.note_lookalikes("routers", self.found);
+    }
+
     pub(super) fn finish(mut self, format: &'static str) -> Result<Topology, Error> {
         if self.nodes.is_empty() && !self.found.has_mistakes() {
             self.found.add(None, format_args!("read as {format}, the file has no nodes"));
@@ -130,7 +135,10 @@ impl<'f> Builder<'f> {
             graph.add_edge(NodeIndex::new(a), NodeIndex::new(b), terms);
         }
         if self.parallels > 0 {
-            self.found.note(format_args!("merged {}", counted(self.parallels, "parallel link")));
+            let has_speeds = self.arcs.values().any(|terms| terms.capacity.is_some());
+            let how = if has_speeds { ", adding up their speeds" } else { "" };
+            self.found
+                .note(format_args!("merged {}{how}", counted(self.parallels, "parallel link")));
         }
         if self.loops > 0 {
             self.found.note(format_args!("dropped {}", counted(self.loops, "loop")));

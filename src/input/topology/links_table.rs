@@ -12,6 +12,7 @@ const COLUMNS: &[Column] = &[
     Column::text(&["to", "target", "destination", "dst"]),
     Column::number(&["capacity", "bandwidth", "speed"], Measure::Capacity).optional(),
     Column::number(&["price", "cost"], Measure::Money).optional(),
+    Column::UNIT,
 ];
 
 pub(super) fn recognises(text: &str) -> bool {
@@ -29,10 +30,11 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
     let mut rows = sheet.rows();
     while let Some(row) = rows.next(builder.found) {
         let ends = [0, 1].map(|column| row.text(column, builder.found));
-        let [capacity, price] = [2, 3].map(|column| row.number(column, builder.found));
+        let (capacity, price) = (row.rate(2, 4, builder.found), row.number(3, builder.found));
         if let [Some(from), Some(to)] = ends {
             builder.link_and_ends(row.line, [&from, &to], Terms { capacity, price })?;
         }
     }
+    builder.note_lookalikes();
     Ok(Topology { default_link_data: LinkData::File, ..builder.finish("a table of links")? })
 }

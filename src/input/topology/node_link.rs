@@ -2,7 +2,7 @@
 
 use super::Topology;
 use super::attributes::Attributes;
-use super::builder::{Builder, Node, guess_degrees};
+use super::builder::{Builder, Node, guess_degrees, point};
 use crate::input::error::{Error, Findings};
 use crate::input::json::{Members, Value, member};
 
@@ -57,7 +57,7 @@ fn objects<'a>(list: Value<'a>, what: &str, found: &mut Findings) -> Vec<(usize,
 fn node(members: &Members<'_>) -> Node {
     let node = attributes(members).node();
     let position = match member(members, "pos").and_then(Value::items).as_deref() {
-        Some([x, y, ..]) => x.number().zip(y.number()).map(<[f64; 2]>::from),
+        Some([x, y, ..]) => point(Some(&x.text()), Some(&y.text())),
         _ => None,
     };
     Node { position: position.or(node.position), ..node }

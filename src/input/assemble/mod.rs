@@ -1,0 +1,126 @@
+//! Puts an instance together from what was given, and draws the rest.
+
+mod content;
+mod links;
+
+use icnplan_icn::{Draft, Instance, RouterId};
+
+use super::draw::{self, Dice, Topic};
+use super::names::Distinct;
+use super::tables::Tables;
+use super::topology::Topology;
+use super::{Error, Loaded, Scenario};
+
+const ROUTER_TERMS: &str = "router terms";
+
+/// Applies a scenario's prices, budget and router terms to an instance.
+pub(super) fn amend(
+    instance: Instance,
+    tables: &Tables,
+    scenario: &Scenario,
+) -> Result<Loaded, Error> {
+    let mut given = vec!["the whole instance".to_owned()];
+    given.extend(scenario.routers.as_ref().map(|_| ROUTER_TERMS.to_owned()));
+    let unchanged = Scenario { seed: scenario.seed, ..Scenario::default() } == *scenario;
+    let instance = if unchanged {
+        instance
+    } else {
+        let mut draft = instance.into_draft();
+        draft.routers.clone_from(&tables.routers);
+        draft.migration_cost = scenario.migration_cost.unwrap_or(draft.migration_cost);
+        draft.storage_cost = scenario.storage_cost.unwrap_or(draft.storage_cost);
+        draft.budget = scenario.budget.map_or(draft.budget, |it| it.money(draft.migration_cost));
+        Instance::new(draft).map_err(|invalid| tables.locate(invalid))?
+    };
+    let positions = vec![None; instance.routers.len()];
+    let (name, notes, drawn) = Default::default();
+    Ok(Loaded { instance, name, notes, given, drawn, alpha: None, positions })
+}
+
+/// Adds content, demand and prices to a topology.
+pub(super) fn populate(
+    topology: &Topology,
+    tables: &Tables,
+    scenario: &Scenario,
+) -> Result<Loaded, Error> {
+    let (draft, names, sites, notes, given, drawn) = Default::default();
+    let mut assembly = Assembly { scenario, tables, draft, names, sites, notes, given, drawn };
+    let kept = assembly.add_routers(topology);
+    assembly.add_links(topology, &kept)?;
+    assembly.add_content()?;
+    assembly.set_prices();
+    let Assembly { draft, notes, given, drawn, .. } = assembly;
+    Ok(Loaded {
+        instance: Instance::new(draft).map_err(|invalid| tables.locate(invalid))?,
+        name: String::new(),
+        notes,
+        given,
+        drawn,
+        alpha: tables.demand.is_none().then(|| scenario.alpha.unwrap_or(draw::ALPHA)),
+        positions: topology.positions().zip(kept).filter_map(|(at, id)| id.map(|_| at)).collect(),
+    })
+}
+
+struct Assembly<'a> {
+    scenario: &'a Scenario,
+    tables: &'a Tables,
+    draft: Draft,
+    names: Distinct,
+    /// The routers that a drawn producer or consumer may be attached to.
+    sites: Vec<RouterId>,
+    notes: Vec<String>,
+    given: Vec<String>,
+    drawn: Vec<String>,
+}
+
+impl Assembly<'_> {
+    /// Returns what became of each of the topology's routers.
+    ///
+    /// Drawing needs a connected network, so the other parts are dropped. Where a table places
+    /// demand or origins all routers stay, with the positions by which the table knows them.
+    fn add_routers(&mut self, topology: &Topology) -> Vec<Option<RouterId>> {
+        let in_use = self.tables.routers_in_use();
+        let mut kept = Vec::new();
+        for (router, in_largest) in self.tables.routers.iter().zip(topology.largest_part(&in_use)) {
+            let id =
+                (in_largest || !in_use.is_empty()).then(|| self.draft.add_router(router.clone()));
+            self.names.claim(&router.id);
+            self.sites.extend(id.filter(|_| in_largest));
+            kept.push(id);
+        }
+        if self.sites.len() < kept.len() && self.draws_access() {
+            let (parts, sites, all) = (topology.components(), self.sites.len(), kept.len());
+            let outcome = match in_use.as_slice() {
+                [] => "planning the largest",
+                _ => "drawing on the largest that the table uses",
+            };
+            let size = format!("with {sites} of {all} routers");
+            self.notes
+                .push(format!("the network is in {parts} disconnected parts; {outcome}, {size}"));
+        }
+        self.given.push("topology".to_owned());
+        self.given.extend(self.scenario.routers.as_ref().map(|_| ROUTER_TERMS.to_owned()));
+        kept
+    }
+
+    fn set_prices(&mut self) {
+        let Self { draft, scenario, .. } = self;
+        draft.migration_cost = scenario.migration_cost.unwrap_or(draw::MIGRATION_COST);
+        let per_object = draft.migration_cost / draft.objects.len() as f64;
+        draft.storage_cost = scenario.storage_cost.unwrap_or(per_object);
+        draft.budget = scenario.budget.unwrap_or(draw::BUDGET).money(draft.migration_cost);
+    }
+
+    /// Whether any producer or consumer is drawn, and with it an access link.
+    fn draws_access(&self) -> bool {
+        self.tables.demand.is_none() || self.tables.catalog.is_none()
+    }
+
+    fn capacity(&self) -> f64 {
+        self.scenario.capacity.unwrap_or(draw::CAPACITY)
+    }
+
+    fn dice(&self, topic: Topic) -> Dice {
+        Dice::new(self.scenario.seed.unwrap_or(Scenario::DEFAULT_SEED), topic)
+    }
+}
