@@ -4,10 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use icnplan_icn::{Instance, Migration};
+use icnplan_milp::{Magnitudes, Model};
 use serde_json::{Value, json};
 
-use super::Answer;
 use super::input_args::print_notes;
+use super::{Answer, model_file};
+use crate::exchange::{MAX_MODEL_BYTES, model_format};
+use crate::files::read_text_within;
 use crate::input::{Content, Source, Topology};
 use crate::text::{amount, counted, listed, printable};
 
@@ -28,7 +31,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Print no notes
+    /// Print no notes and no warnings about scaling
     #[arg(short, long)]
     quiet: bool,
 }
@@ -41,12 +44,55 @@ struct Description {
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let description = self.network(&Source::open(&self.file)?);
+        let description = self.describe()?;
         match self.json {
             true => writeln!(io::stdout(), "{:#}", description.json)?,
             false => writeln!(io::stdout(), "{}", description.text.trim_end())?,
         }
         Ok(Answer::Yes)
+    }
+
+    fn describe(&self) -> anyhow::Result<Description> {
+        let path = &self.file;
+        if !path.exists() || path.is_dir() {
+            return Ok(self.network(&Source::open(path)?));
+        }
+        // It is read only once, since it may be a pipe.
+        let text = read_text_within(path, MAX_MODEL_BYTES)?;
+        let as_model =
+            model_format(path, &text.content).map(|_| model_file::parse(path, &text.content));
+        match as_model {
+            Some(Ok(parsed)) => Ok(self.model(&parsed)),
+            // A table's title can look like the start of a model.
+            Some(Err(error)) => Ok(self.network(&Source::from_text(path, text).or(Err(error))?)),
+            None => Ok(self.network(&Source::from_text(path, text)?)),
+        }
+    }
+
+    fn model(&self, model: &Model) -> Description {
+        let stats = model.stats();
+        let warnings = stats.warnings();
+        for warning in warnings.iter().filter(|_| !self.quiet) {
+            let _ = writeln!(io::stderr(), "warning: {}", printable(warning));
+        }
+        let range = |range: &Option<Magnitudes>| range.as_ref().map(|it| [it.smallest, it.largest]);
+        let families = stats.row_families.iter().map(|family| {
+            json!({
+                "name": family.name, "rows": family.rows, "nonzeros": family.nonzeros,
+                "coefficients": range(&family.coefficients),
+            })
+        });
+        let json = json!({
+            "kind": "model",
+            "columns": stats.columns, "rows": stats.rows, "nonzeros": stats.nonzeros,
+            "integers": stats.integers, "binaries": stats.binaries,
+            "row_families": families.collect::<Vec<_>>(),
+            "coefficients": range(&stats.coefficients), "costs": range(&stats.costs),
+            "bounds": range(&stats.bounds), "right_hand_sides": range(&stats.right_hand_sides),
+            "warnings": warnings,
+        });
+        let report = stats.to_string();
+        Description { text: report.lines().map(printable).collect::<Vec<_>>().join("\n"), json }
     }
 
     fn network(&self, source: &Source) -> Description {

@@ -7,7 +7,7 @@ mod write;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(crate) use read::{Text, read_text, read_text_within, unpack};
+pub(crate) use read::{Text, read_text, read_text_within};
 pub(crate) use write::{check_writable, write_atomically};
 
 /// The most bytes that a file may hold once unpacked, unless its reader sets another limit.

@@ -34,7 +34,7 @@ pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<Text, Error> {
 }
 
 /// The text in a file's bytes.
-pub(crate) fn unpack(bytes: Vec<u8>, limit: u64) -> io::Result<Text> {
+fn unpack(bytes: Vec<u8>, limit: u64) -> io::Result<Text> {
     decode::text(if bytes.starts_with(GZIP) { gunzip(bytes, limit)? } else { bytes })
 }
 

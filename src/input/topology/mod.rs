@@ -15,6 +15,7 @@ mod sndlib;
 mod xml;
 
 use icnplan_icn::{Router, RouterId};
+use icnplan_milp::file::Format;
 use petgraph::algo::connected_components;
 use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
@@ -89,6 +90,10 @@ pub(super) fn from_text(text: &str, found: &mut Findings) -> Result<Topology, Er
     match LINE_FORMATS.iter().find(|(recognises, _)| recognises(text)) {
         Some((_, read)) => read(text, found),
         None if text.trim().is_empty() => Err(found.stop(None, "the file is empty")),
+        None if let Some(format) = Format::of_text(text) => {
+            Err(found
+                .stop(None, format!("this is a model ({format}); `icnplan solve` reads those")))
+        }
         None if links_table::resembles(text) => links_table::read(text, found),
         None => Err(found.stop(
             None,
