@@ -58,7 +58,7 @@ pub fn explain_infeasibility(
 ) -> Result<Conflict, Error> {
     let clock = Clock::start(settings, monitor);
     let settings = Settings { start: None, duals: false, ..settings.clone() };
-    let monitor = monitor.clone().on_progress(|_| {});
+    let monitor = monitor.without_figures();
     let mut filter = Filter { backend, model, settings, monitor, clock, patience: None };
     let mut members = members_of(model);
     match filter.test(&members, Integers::Kept)? {

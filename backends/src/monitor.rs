@@ -100,6 +100,12 @@ impl Monitor {
         Self { log: Some(Arc::new(listener)), ..self }
     }
 
+    /// For a side solve, whose objectives and bounds say nothing about the caller's model.
+    pub(crate) fn without_figures(&self) -> Self {
+        let caller = self.clone();
+        self.clone().on_progress(move |side| caller.report(Progress::new(side.elapsed, None, None)))
+    }
+
     /// Sends each better point to `listener`, before it is checked.
     pub(crate) fn on_point(self, listener: impl Fn(&[f64]) + Send + Sync + 'static) -> Self {
         Self { point: Some(Arc::new(listener)), ..self }

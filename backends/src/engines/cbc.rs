@@ -17,6 +17,8 @@ use super::{Arrays, Watch, c_indices, finite};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
 const NAME: &str = "cbc";
+/// The most nonzeros of a model that gets the dearest cuts.
+const SMALL: usize = 5000;
 
 #[allow(improper_ctypes, reason = "the listener is opaque to C++")]
 unsafe extern "C" {
@@ -131,11 +133,18 @@ impl<'a> Solver<'a> {
         match self.incumbent() {
             _ if self.cbc.is_continuous_unbounded() => Ok(Claim::new(Verdict::NoOptimum)),
             Some(point) if self.cbc.is_proven_optimal() => {
-                Ok(Claim { bound: finite(self.cbc.best_possible_value()), ..Claim::optimal(point) })
+                Ok(Claim { bound: self.bound_at_gap(), ..Claim::optimal(point) })
             }
             _ if self.cbc.is_proven_infeasible() => Ok(Claim::new(Verdict::Infeasible)),
             _ => Err(Error::failed(NAME, "it gave up, probably on numerical trouble")),
         }
+    }
+
+    /// After a complete search, CBC's bound may still be that of the root.
+    fn bound_at_gap(&self) -> Option<f64> {
+        // SAFETY: the model is live. The crate's own call panics on a code it does not know.
+        let complete = unsafe { coin_cbc_sys::Cbc_secondaryStatus(self.pointer()) } == 0;
+        (!complete).then(|| finite(self.cbc.best_possible_value()).unwrap_or(f64::NEG_INFINITY))
     }
 
     fn configure(&mut self, settings: &Settings) {
@@ -148,6 +157,10 @@ impl<'a> Solver<'a> {
         self.set("increment", settings.tolerance);
         self.set("integerTolerance", settings.tolerance);
         self.set("primalTolerance", settings.tolerance);
+        if self.model.nonzero_count() <= SMALL {
+            // These cuts close fixed-charge gaps that CBC's usual ones leave, but scale badly.
+            self.set("liftAndProjectCuts", "root");
+        }
         if let Some(seed) = settings.small_seed() {
             self.set("randomCbcSeed", seed);
             self.set("randomSeed", seed);

@@ -91,14 +91,20 @@ impl Attempt<'_> {
             let [objective, bound] = [progress.objective, progress.bound].map(|x| Some(x? / scale));
             caller.report(Progress::new(clock.elapsed(), objective, bound));
         });
-        Ok(conditioned.restore(self.backend.run(&conditioned.model, &settings, &monitor)?))
+        let claim = self.backend.run(&conditioned.model, &settings, &monitor)?;
+        Ok(match (claim.verdict, self.clock.expired()) {
+            // A solver that is cut short may take an unfinished LP for an infeasible one.
+            (Verdict::Infeasible | Verdict::NoOptimum, Some(limit)) => {
+                Claim::new(Verdict::Stopped(limit))
+            }
+            _ => conditioned.restore(claim),
+        })
     }
 
     /// What the backend says about a model derived from this one, on the same clock.
     fn ask_about(&self, model: &Model, clock: Clock) -> Result<Claim, Error> {
         let settings = Settings { start: None, duals: false, gap: 0.0, ..self.settings.clone() };
-        // Its objectives and bounds say nothing about the caller's model.
-        let monitor = self.monitor.clone().on_progress(|_| {});
+        let monitor = self.monitor.without_figures();
         Attempt { model, settings: &settings, monitor: &monitor, clock, ..*self }.ask()
     }
 

@@ -95,6 +95,17 @@ proptest! {
     }
 
     #[test]
+    fn an_optimal_start_is_proven_optimal(model in models(0.7)) {
+        for backend in linked() {
+            let Some(best) = solved(&*backend, &model, false).solution else { continue };
+            let mut settings = Settings::default();
+            settings.start = Some(best.values);
+            let outcome = solve(&*backend, &model, &settings, &Monitor::default()).unwrap();
+            prop_assert_eq!(outcome.termination, Termination::Optimal, "{:?}\n{}", backend, model);
+        }
+    }
+
+    #[test]
     fn engines_agree_on_mixed_models(model in models(0.5)) {
         let outcomes: Vec<_> = linked().map(|backend| solved(&*backend, &model, false)).collect();
         for pair in outcomes.windows(2) {
