@@ -74,3 +74,27 @@ fn round(
     }
     placement
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::{self, Scenario};
+
+    #[test]
+    fn copies_are_drawn_from_the_seed_in_proportion_and_within_the_budget() {
+        let instance = input::load("netrail", &Scenario::default()).unwrap().instance;
+        // Each router's first object has the largest fraction, and the rest have half of it.
+        let fraction = |router: RouterId, object: ObjectId| {
+            router.index() as f64 / if object.index() == 0 { 10.0 } else { 20.0 }
+        };
+        let rounded = |seed| round(&instance, NetworkModel::Icn, fraction, seed);
+        assert_eq!(rounded(1), rounded(1));
+        assert_ne!(rounded(1), rounded(2));
+        for placement in (0..20).map(rounded) {
+            let fullest = placement.cache(RouterId::new(6));
+            assert!(fullest[0] == ObjectId::new(0) && (30..70).contains(&fullest.len()));
+            assert!(!placement.is_migrated(RouterId::new(0)));
+            assert!(placement.costs(&instance).total() <= instance.budget);
+        }
+    }
+}

@@ -1,1 +1,65 @@
-//! Tests of cases.
+//! Reference instances, whose optima were found by other means.
+
+use std::fs;
+
+use crate::support::{ENGINES, Scratch, assert_close, reference_data};
+
+/// Plans each case that `wanted` picks by file and options, with these flags, and audits the plan.
+fn check(flags: &str, wanted: impl Fn(&str, &str) -> bool) {
+    let Some(folder) = reference_data("cases") else { return };
+    let (table, scratch) =
+        (fs::read_to_string(folder.join("expected.tsv")).unwrap(), Scratch::new());
+    let rows = table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+    let rows: Vec<_> = rows.filter(|row| wanted(row[0], row[1])).collect();
+    assert!(!rows.is_empty());
+    for row in rows {
+        let (file, options, expected) = (row[0], row[1], row[2].parse::<f64>().ok());
+        scratch.write(file, fs::read(folder.join(file)).unwrap());
+        let arguments = format!("plan {file} {options} {flags} --json -o plan.json");
+        let plan = scratch.run(&arguments, i32::from(expected.is_none())).json();
+        assert_eq!(plan["status"], expected.map_or("infeasible", |_| "optimal"), "{arguments}");
+        if let Some(expected) = expected {
+            assert_close(plan["total_cost"].as_f64().unwrap(), expected, 1e-4);
+            assert!(
+                plan["lower_bound"].as_f64().unwrap() <= expected * (1.0 + 1e-7),
+                "{arguments}"
+            );
+            scratch.run(&format!("check {file} plan.json"), 0);
+        }
+    }
+}
+
+#[test]
+fn the_search_proves_every_case_of_the_papers_size() {
+    check("--method search", |file, _| file.starts_with("paper-"));
+}
+
+#[test]
+#[cfg(feature = "highs")]
+fn the_default_method_proves_every_case() {
+    check("", |_, _| true);
+}
+
+#[test]
+fn every_engine_proves_the_small_cases_in_compact_form() {
+    for engine in ENGINES {
+        check(&format!("--solver {engine}"), |file, _| file.starts_with("small-"));
+    }
+}
+
+#[test]
+fn every_engine_proves_the_small_cases_in_the_papers_form() {
+    for engine in ENGINES {
+        let flags = format!("--solver {engine} --formulation paper");
+        check(&flags, |file, options| file.starts_with("small-") && !options.contains("on-path"));
+    }
+}
+
+#[test]
+fn every_engine_proves_the_cases_of_the_papers_size_up_to_geant() {
+    for engine in ENGINES {
+        check(&format!("--solver {engine}"), |file, _| {
+            file.starts_with("paper-") && !file.contains("cogent")
+        });
+    }
+}

@@ -1,0 +1,62 @@
+//! The optimum of a tiny instance whose capacities do not bind, by trying every placement.
+
+use icnplan::icn::{Instance, Migration, NetworkModel, Node, RouterId};
+
+/// With off-path caching.
+pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
+    let distance = floyd_warshall(instance);
+    let objects = instance.objects.len();
+    let bits = if model == NetworkModel::Icn { instance.routers.len() * objects } else { 0 };
+    let cost = |placement: u32| {
+        let cache =
+            |router: RouterId| placement >> (router.index() * objects) & ((1 << objects) - 1);
+        let mut cost = 0.0;
+        for (id, router) in
+            instance.router_ids().zip(&instance.routers).filter(|&(id, _)| cache(id) != 0)
+        {
+            let stored =
+                instance.object_ids().filter(|object| cache(id) >> object.index() & 1 == 1);
+            let size: f64 = stored.map(|object| instance[object].size).sum();
+            if router.migration == Migration::Forbidden
+                || router.max_storage.is_some_and(|most| size > most)
+            {
+                return f64::INFINITY;
+            }
+            cost += instance.migration_price(id) + size * instance.storage_cost;
+        }
+        if cost > instance.budget {
+            return f64::INFINITY;
+        }
+        for consumer in instance.consumer_ids() {
+            for &(object, rate) in &instance[consumer].demand {
+                let caches = instance
+                    .router_ids()
+                    .filter(|&router| cache(router) >> object.index() & 1 == 1);
+                let sources = caches
+                    .map(Node::from)
+                    .chain(instance.origins(object).iter().map(|&origin| origin.into()));
+                let from =
+                    |source| distance[instance.node_index(source)][instance.node_index(consumer)];
+                cost += rate * sources.map(from).fold(f64::INFINITY, f64::min);
+            }
+        }
+        cost
+    };
+    (0..1 << bits).map(cost).fold(f64::INFINITY, f64::min)
+}
+
+fn floyd_warshall(instance: &Instance) -> Vec<Vec<f64>> {
+    let nodes = instance.node_count();
+    let mut distance = vec![vec![f64::INFINITY; nodes]; nodes];
+    for arc in &instance.arcs {
+        distance[instance.node_index(arc.from)][instance.node_index(arc.to)] = arc.price;
+    }
+    for via in 0..nodes {
+        let onward = distance[via].clone();
+        for row in &mut distance {
+            let there = row[via];
+            row.iter_mut().zip(&onward).for_each(|(best, onward)| *best = best.min(there + onward));
+        }
+    }
+    distance
+}

@@ -1,0 +1,16 @@
+//! The formulations and the planning methods, compared with each other on random instances.
+
+mod audit;
+mod brute_force;
+#[cfg(feature = "highs")]
+mod diagnosis;
+#[cfg(feature = "highs")]
+mod formulations;
+mod heuristics;
+mod limits;
+mod random;
+mod search;
+mod snapshots;
+mod support;
+#[cfg(feature = "highs")]
+mod units;

@@ -1,0 +1,69 @@
+//! `search` and `auto` find what brute force and the MILP find, and never claim more.
+
+use icnplan::icn::{Caching, Variant};
+use icnplan::planner::Method;
+use proptest::prelude::*;
+
+use crate::brute_force;
+use crate::random::{self, TINY, cases};
+use crate::support::{assert_same_cost, exactly, optimum, variants};
+
+proptest! {
+    #![proptest_config(cases(600))]
+
+    #[test]
+    fn search_matches_brute_force(seed: u64, variant in variants()) {
+        let variant = Variant::new(variant.model, variant.routing, Caching::OffPath);
+        let instance = random::instance(TINY, seed);
+        let expected = brute_force::optimum(&instance, variant.model);
+        assert_same_cost(optimum(&instance, &exactly(Method::Search, variant)), expected);
+    }
+}
+
+#[cfg(feature = "highs")]
+mod against_the_milp {
+    use super::*;
+    use crate::random::Shape;
+    use crate::support::{assert_honest, plan};
+
+    /// Checks each method at the exact optimum, and at a gap that lets it stop early.
+    fn compare(shape: Shape, seed: u64, variant: Variant, exact: &[Method]) {
+        let instance = random::instance(shape, seed);
+        let expected = optimum(&instance, &exactly(Method::Milp, variant));
+        for method in [Method::Search, Method::Auto] {
+            let mut options = exactly(method, variant);
+            if exact.contains(&method) {
+                assert_same_cost(optimum(&instance, &options), expected);
+            }
+            for gap in [1e-4, 0.05] {
+                options.gap = gap;
+                assert_honest(&plan(&instance, &options), expected, gap);
+            }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(cases(100))]
+
+        #[test]
+        fn with_roomy_links(seed: u64, variant in variants()) {
+            let shape = Shape { routers: 9, consumers: 6, objects: 8, tight: false };
+            compare(shape, seed, variant, &[Method::Search, Method::Auto]);
+        }
+
+        #[test]
+        fn with_tight_links(seed: u64, variant in variants()) {
+            compare(Shape { routers: 5, consumers: 3, objects: 4, tight: true }, seed, variant, &[Method::Auto]);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(cases(25))]
+
+        #[test]
+        fn with_more_open_routers_than_a_table_holds(seed: u64, variant in variants()) {
+            let shape = Shape { routers: 26, consumers: 24, objects: 4, tight: false };
+            compare(shape, seed, variant, &[Method::Auto]);
+        }
+    }
+}
