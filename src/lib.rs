@@ -3,6 +3,7 @@
 pub mod input;
 pub mod planner;
 
+mod crosscheck;
 mod exchange;
 mod files;
 mod report;

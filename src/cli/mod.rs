@@ -1,5 +1,6 @@
 //! The command line. It is no part of the library's API.
 
+mod auto_options;
 mod check;
 mod crosscheck;
 mod export;

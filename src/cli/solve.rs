@@ -1,12 +1,131 @@
 //! The `solve` command.
 
-use super::Answer;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
+use anyhow::ensure;
+use icnplan_backends::{Settings, Termination, explain_infeasibility, solve};
+use icnplan_milp::Model;
+use icnplan_milp::file::Portable;
+
+use super::Answer;
+use super::input_args::print_notes;
+use super::model_file::{self, FormatArg};
+use super::outcome::{check_outputs, is_piped, write_json};
+use super::solver_args::SolverArgs;
+use crate::exchange::Solved;
+
+const EXAMPLES: &str = "\
+Examples:
+  icnplan solve model.mps
+      Solve a model, and print its objective and the values that are not zero.
+  icnplan solve model.lp.gz --solver scip --time-limit 60 --json
+      Solve with SCIP for a minute at most, and print JSON.
+  icnplan solve model.lp --explain
+      If the model is infeasible, print a minimal set of conflicting rows and bounds.
+  icnplan solve model.mps --write model.lp
+      Convert a model, to a file that six solvers read alike.
+
+Exit status: 0 with a solution, 1 with none, 2 for bad input, 3 if the solver fails or is missing.";
+
+/// Solve or convert any MPS or LP file
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A model in free MPS, fixed MPS or CPLEX LP, gzipped or not
+    model: PathBuf,
+
+    /// Convert the model in place of solving it: .mps or .lp, either with .gz
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["explain", "json", "output", "solver", "gap", "time_limit", "threads"])]
+    write: Option<PathBuf>,
+
+    /// The format to write, where the name does not tell
+    #[arg(long, requires = "write", ignore_case = true)]
+    format: Option<FormatArg>,
+
+    /// If the model is infeasible, find a minimal set of conflicting rows and bounds
+    #[arg(long)]
+    explain: bool,
+
+    /// Print the result as JSON, with every column's value
+    #[arg(long)]
+    json: bool,
+
+    /// Write the result, with every column's value, to this JSON file
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    solver: SolverArgs,
+}
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        anyhow::bail!("not built yet")
+        match &self.write {
+            Some(path) => self.convert(path),
+            None => self.solve(),
+        }
+    }
+
+    fn read(&self) -> anyhow::Result<Model> {
+        model_file::parse(&self.model, &model_file::read(&self.model)?)
+    }
+
+    fn convert(&self, path: &Path) -> anyhow::Result<Answer> {
+        let format = model_file::format_for(path, self.format)?;
+        check_outputs(&[&self.model], [path])?;
+        let model = self.read()?;
+        let notes = model_file::write(path, format, &model, &Portable::new(&model))?;
+        if !self.solver.quiet {
+            print_notes(&notes);
+        }
+        Ok(Answer::Yes)
+    }
+
+    fn solve(&self) -> anyhow::Result<Answer> {
+        let started = Instant::now();
+        let output = self.output.as_deref();
+        check_outputs(&[&self.model], output)?;
+        let names_model = output.and_then(crate::exchange::format_by_name).is_some();
+        ensure!(!names_model, "-o writes the result as JSON; to convert the model, use --write");
+        let model = self.read()?;
+        let backend = self.solver.backend()?;
+
+        let monitor = self.solver.monitor();
+        let outcome = solve(&*backend, &model, &self.settings_since(started), &monitor)?;
+        let infeasible = outcome.termination == Termination::Infeasible;
+        let conflict = (self.explain && infeasible).then(|| {
+            explain_infeasibility(&*backend, &model, &self.settings_since(started), &monitor)
+        });
+        drop(monitor);
+
+        let conflict = conflict.transpose()?;
+        let solved = Solved { model: &model, solver: backend.name(), outcome, conflict };
+        if let Some(path) = output {
+            write_json(path, &solved)?;
+        }
+        match output.is_some_and(is_piped) {
+            true => {}
+            false if self.json => write_json(Path::new("-"), &solved)?,
+            false => writeln!(io::stdout(), "{solved}")?,
+        }
+        if self.explain != infeasible && !self.solver.quiet {
+            print_notes(&[if infeasible { TRY_EXPLAIN } else { NOTHING_TO_EXPLAIN }.into()]);
+        }
+        Ok(if solved.outcome.solution.is_some() { Answer::Yes } else { Answer::No })
+    }
+
+    /// The time limit covers reading, solving and explaining.
+    fn settings_since(&self, started: Instant) -> Settings {
+        let mut settings = self.solver.settings();
+        settings.time_limit =
+            settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        settings
     }
 }
+
+const TRY_EXPLAIN: &str = "--explain finds the rows and bounds that conflict";
+const NOTHING_TO_EXPLAIN: &str =
+    "the model was not found infeasible, so there is nothing to explain";

@@ -1,0 +1,93 @@
+//! Turns another solver's solution into a plan, believing nothing that cannot be checked.
+
+use icnplan_icn::{Faults, Formulated, FormulationError, Instance, Plan, Status, Variant, audit};
+use icnplan_milp::file::SolutionFile;
+use icnplan_milp::{Model, Violations};
+
+use super::precise;
+
+/// Gurobi, CPLEX and GLPK take a value this far from a whole number for whole.
+const SOLVER_TOLERANCE: f64 = 1e-5;
+/// A row is measured by its largest term, but gathers the rounding of all of them.
+const ROUNDINGS_PER_ROW: f64 = 20.0;
+
+/// Why a point gives no plan.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error(
+        "it states an objective of {}, but its values cost {} in this model",
+        precise(*stated),
+        precise(*found)
+    )]
+    Objective { stated: f64, found: f64 },
+    #[error("its values break the model: {0}")]
+    Broken(Violations),
+    #[error(transparent)]
+    NoDesign(#[from] FormulationError),
+    #[error("its plan fails the audit: {0}")]
+    Audit(Faults),
+}
+
+/// The audited plan in a solution file, with no bound. Its status is `Unknown` if the file has no
+/// point, whatever else the file claims.
+pub(crate) fn imported_plan(
+    instance: &Instance,
+    variant: Variant,
+    formulated: &Formulated<'_>,
+    file: &SolutionFile,
+) -> Result<Plan, Refusal> {
+    let Some(point) = &file.values else { return Ok(Plan::empty(variant)) };
+    let tolerance = SOLVER_TOLERANCE.max(ROUNDINGS_PER_ROW * file.rounding);
+    formulated.model().check(point, tolerance).map_err(Refusal::Broken)?;
+    if let Some(stated) = file.objective {
+        check_objective(formulated.model(), point, stated, file.rounding)?;
+    }
+    audited_plan(instance, variant, formulated, point)
+}
+
+/// A solution of a model with other prices may well be feasible in this one, and only its objective
+/// gives it away.
+fn check_objective(
+    model: &Model,
+    point: &[f64],
+    stated: f64,
+    rounding: f64,
+) -> Result<(), Refusal> {
+    /// CBC prints its objective to eight decimals, however small it is.
+    const LAST_DECIMAL: f64 = 1e-8;
+    let found = model.objective_value(point);
+    let allowed = (icnplan_backends::TOLERANCE + 2.0 * rounding) * found.abs() + LAST_DECIMAL;
+    if (stated - found).abs() <= allowed {
+        Ok(())
+    } else {
+        Err(Refusal::Objective { stated, found })
+    }
+}
+
+/// The plan at a solution of a formulation, once it has passed the audit.
+pub(crate) fn audited_plan(
+    instance: &Instance,
+    variant: Variant,
+    formulated: &Formulated<'_>,
+    point: &[f64],
+) -> Result<Plan, Refusal> {
+    let plan = Plan::new(instance, variant, &formulated.design(point)?);
+    audit(instance, &plan).map_err(Refusal::Audit)?;
+    Ok(plan)
+}
+
+/// Gives `plan` what the planner's `own` answer to the same problem proves about it.
+///
+/// A file cannot prove anything itself. It does not say with what gap it was solved, and its
+/// `optimal` may be that of the same network with a smaller budget.
+pub(crate) fn prove(plan: &mut Plan, own: &Plan, gap: f64) {
+    plan.lower_bound =
+        own.lower_bound.map(|bound| plan.total_cost.map_or(bound, |cost| bound.min(cost)));
+    if plan.gap().is_some_and(|proven| proven <= gap.max(1e-9)) {
+        plan.status = Status::Optimal;
+    } else if plan.total_cost.is_none() && own.status == Status::Infeasible {
+        plan.status = Status::Infeasible;
+    } else {
+        plan.limit.clone_from(&own.limit);
+    }
+}
