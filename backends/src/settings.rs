@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use icnplan_milp::Model;
+use icnplan_milp::file::Format;
 use serde::{Deserialize, Serialize};
 
 use crate::{Backend, Capability, Error, TOLERANCE};
@@ -24,6 +25,9 @@ pub struct Settings {
     pub start: Option<Vec<f64>>,
     /// Whether to return the duals and reduced costs of an LP.
     pub duals: bool,
+    /// The format in which a solver that works through files is given the model. Default: MPS.
+    #[serde(skip)]
+    pub file_format: Option<Format>,
     /// How far the solver may miss a row, a bound or a whole number. Default: 1e-7.
     pub(crate) tolerance: f64,
 }
@@ -37,6 +41,7 @@ impl Default for Settings {
             seed: None,
             start: None,
             duals: false,
+            file_format: None,
             tolerance: TOLERANCE / 10.0,
         }
     }

@@ -20,6 +20,7 @@ checks! {
     a_milp_with_only_fractional_points_is_infeasible,
     crossed_bounds_are_infeasible,
     an_unbounded_lp_or_milp_is_not_called_infeasible,
+    an_unbounded_milp_is_not_called_optimal,
     an_infeasible_model_with_a_free_objective_is_not_called_unbounded,
 }
 
@@ -111,6 +112,19 @@ fn an_unbounded_lp_or_milp_is_not_called_infeasible(backend: &dyn Backend) -> Ch
         model.maximize(x + y)?;
         expect_no_solution(backend, &model, Unbounded)
     })
+}
+
+/// CBC has stopped on this one at the artificial bounds that it gives free columns.
+fn an_unbounded_milp_is_not_called_optimal(backend: &dyn Backend) -> Checked {
+    let mut model = Model::new("far_away");
+    let x = model.add_column("x", Domain::FREE)?;
+    let y = model.add_column("y", Domain::FREE)?;
+    let z = model.add_column("z", Domain::FREE)?;
+    let n = model.add_column("n", Domain::integer(-2.0, 5.0))?;
+    model.add_row("first", (z - 2.5 * n - 2.5 * y).at_most(-3.0))?;
+    model.add_row("second", (0.5 * x - 4.0 * y - 2.0 * z).equals(-9.0))?;
+    model.minimize(5.0 * z - 2.0 * n - 3.0 * y)?;
+    expect_no_solution(backend, &model, Unbounded)
 }
 
 fn an_infeasible_model_with_a_free_objective_is_not_called_unbounded(

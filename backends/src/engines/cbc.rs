@@ -17,8 +17,6 @@ use super::{Arrays, Watch, c_indices, finite};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
 const NAME: &str = "cbc";
-/// The most nonzeros of a model that gets the dearest cuts.
-const SMALL: usize = 5000;
 
 #[allow(improper_ctypes, reason = "the listener is opaque to C++")]
 unsafe extern "C" {
@@ -140,11 +138,12 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// After a complete search, CBC's bound may still be that of the root.
+    /// `None` after a complete search, when CBC's bound may still be that of the root.
     fn bound_at_gap(&self) -> Option<f64> {
         // SAFETY: the model is live. The crate's own call panics on a code it does not know.
-        let complete = unsafe { coin_cbc_sys::Cbc_secondaryStatus(self.pointer()) } == 0;
-        (!complete).then(|| finite(self.cbc.best_possible_value()).unwrap_or(f64::NEG_INFINITY))
+        let status = unsafe { coin_cbc_sys::Cbc_secondaryStatus(self.pointer()) };
+        let at_gap = status == raw::SecondaryStatus::StoppedOnGap as c_int;
+        at_gap.then(|| finite(self.cbc.best_possible_value()).unwrap_or(f64::NEG_INFINITY))
     }
 
     fn configure(&mut self, settings: &Settings) {
@@ -157,10 +156,8 @@ impl<'a> Solver<'a> {
         self.set("increment", settings.tolerance);
         self.set("integerTolerance", settings.tolerance);
         self.set("primalTolerance", settings.tolerance);
-        if self.model.nonzero_count() <= SMALL {
-            // These cuts close fixed-charge gaps that CBC's usual ones leave, but scale badly.
-            self.set("liftAndProjectCuts", "root");
-        }
+        // Probing cuts the optimum off about one small random model in 3,000.
+        self.set("probingCuts", "off");
         if let Some(seed) = settings.small_seed() {
             self.set("randomCbcSeed", seed);
             self.set("randomSeed", seed);

@@ -3,9 +3,9 @@
 use std::process::Command;
 
 use icnplan_milp::Model;
-use icnplan_milp::file::{self, Dialect};
+use icnplan_milp::file::{self, Dialect, Format};
 
-use super::{Ending, Line, MODEL, SOLUTION, START, Session, through_files};
+use super::{Ending, Line, SOLUTION, START, Session, through_files};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
 const NAME: &str = "glpk";
@@ -70,7 +70,8 @@ impl Backend for Glpk {
 
 fn command(session: &Session<'_>) -> Command {
     let mut command = Command::new(PROGRAM);
-    command.arg("--freemps").arg(session.path(MODEL)).arg("--write").arg(session.path(SOLUTION));
+    command.arg(if session.format == Format::Lp { "--lp" } else { "--freemps" });
+    command.arg(session.path(&session.model_file())).arg("--write").arg(session.path(SOLUTION));
     // Its presolvers drop rows that are nearly redundant, and then return points that break them.
     command.args(["--nopresol", "--nointopt", "--pcost"]);
     command.arg("--mipgap").arg(session.settings.cautious_gap().to_string());
@@ -85,12 +86,11 @@ fn command(session: &Session<'_>) -> Command {
     command
 }
 
-/// Reads `+   152: mip =   3.089000000e+03 >=   2.520571739e+03  18.4% (12; 3)`.
+/// Reads `+   152: mip =   3.089000000e+03 >=   2.520571739e+03  18.4% (12; 3)`, which has `<=`
+/// when maximising.
 fn read_line(line: &str) -> Line {
-    let Some((before, after)) = line.strip_prefix('+').and_then(|rest| rest.split_once(">= "))
-    else {
-        return Line::Log;
-    };
+    let halves = line.split_once(">= ").or_else(|| line.split_once("<= "));
+    let Some((before, after)) = halves.filter(|_| line.starts_with('+')) else { return Line::Log };
     let number = |word: Option<&str>| word?.parse().ok().filter(|x: &f64| x.is_finite());
     let objective = number(before.split_whitespace().last());
     Line::Figures { objective, bound: number(after.split_whitespace().next()), also_log: true }

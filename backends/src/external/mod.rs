@@ -18,21 +18,20 @@ use tempfile::TempDir;
 
 use crate::monitor::Clock;
 use crate::process::{LastWords, Order, POLL, Patience, Process};
-use crate::solve::sign;
 use crate::{Claim, Error, Limit, Monitor, Progress, Settings, Verdict};
 
 /// How long a program has to stop and write its answer before it is killed.
 const GRACE: Duration = Duration::from_millis(700);
 
-const MODEL: &str = "model.mps";
 const START: &str = "start.mst";
 const SOLUTION: &str = "solution.sol";
 
-/// One solve's files and clock. In the files, the objective is always minimised.
+/// One solve's files and clock.
 struct Session<'a> {
     solver: &'static str,
     model: &'a Model,
     portable: Portable<'a>,
+    format: Format,
     settings: &'a Settings,
     monitor: &'a Monitor,
     clock: Clock,
@@ -66,13 +65,14 @@ fn through_files(
 ) -> Result<Claim, Error> {
     let clock = Clock::start(settings, monitor);
     let (folder, portable) = (temporary_folder(solver)?, Portable::new(model));
-    let session = Session { solver, model, portable, settings, monitor, clock, folder };
+    let format = settings.file_format.unwrap_or(Format::Mps);
+    let session = Session { solver, model, portable, format, settings, monitor, clock, folder };
     let written = session.write_inputs(dialect);
     if let Some(limit) = session.clock.expired() {
         return Ok(Claim::new(Verdict::Stopped(limit)));
     }
     written.map_err(|error| session.failed(format!("cannot write its input: {error}")))?;
-    Ok(solve(&session)?.with_objective_times(sign(model)))
+    Ok(solve(&session)?.with_objective_times(session.sign()))
 }
 
 fn temporary_folder(solver: &str) -> Result<TempDir, Error> {
@@ -86,15 +86,24 @@ impl Session<'_> {
         self.folder.path().join(name)
     }
 
+    fn model_file(&self) -> String {
+        format!("model.{}", self.format.extension())
+    }
+
+    /// The factor from the file's objective to the model's.
+    fn sign(&self) -> f64 {
+        if self.format.negates(self.model) { -1.0 } else { 1.0 }
+    }
+
     fn start(&self) -> Option<&[f64]> {
         self.settings.start.as_deref().filter(|_| self.model.integer_count() > 0)
     }
 
     fn write_inputs(&self, dialect: Dialect) -> io::Result<()> {
-        let create = |name| File::create(self.path(name)).map(|file| Timed(file, &self.clock));
-        self.portable.write(Format::Mps, create(MODEL)?)?;
+        let create = |name: &str| File::create(self.path(name)).map(|file| Timed(file, &self.clock));
+        self.portable.write(self.format, create(&self.model_file())?)?;
         let Some(start) = self.start() else { return Ok(()) };
-        self.portable.write_start(dialect, Format::Mps, start, create(START)?)
+        self.portable.write_start(dialect, self.format, start, create(START)?)
     }
 
     /// Runs a program to its end, or to the limit. Closing its input asks it to stop.
@@ -132,7 +141,7 @@ impl Session<'_> {
                     ended => break ended.map_err(|error| self.failed(error.to_string()))?,
                 },
             }
-            let [objective, bound] = [best, proven].map(|x| Some(sign(self.model) * x?));
+            let [objective, bound] = [best, proven].map(|x| Some(self.sign() * x?));
             self.monitor.report(Progress::new(self.clock.elapsed(), objective, bound));
         };
         Ok(Ending { status, limit: patience.limit(), bound: proven, last_words })
@@ -148,7 +157,7 @@ impl Session<'_> {
     /// The duals of the model's rows, from those of the file's.
     fn row_duals(&self, of_file: Vec<f64>) -> Vec<f64> {
         let mut duals = vec![0.0; self.model.row_count()];
-        for (row, dual) in self.portable.file_rows(Format::Mps).into_iter().zip(of_file) {
+        for (row, dual) in self.portable.file_rows(self.format).into_iter().zip(of_file) {
             row.into_iter().for_each(|row| duals[row.index()] += dual);
         }
         duals

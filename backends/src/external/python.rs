@@ -11,7 +11,7 @@ use icnplan_milp::file::Dialect;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Line, MODEL, SOLUTION, START, Session, temporary_folder, through_files};
+use super::{Line, SOLUTION, START, Session, temporary_folder, through_files};
 use crate::process::LastWords;
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
@@ -188,7 +188,7 @@ fn job(session: &Session<'_>) -> String {
     let settings = session.settings;
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
     json!({
-        "model": MODEL,
+        "model": session.model_file(),
         "start": session.start().map(|_| START),
         "solution": SOLUTION,
         "answer": ANSWER,

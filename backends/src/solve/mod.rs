@@ -112,6 +112,9 @@ impl Attempt<'_> {
         let point = claim.point.ok_or_else(|| self.wrong("it says optimal, but has no point"))?;
         let bound = claim.bound.unwrap_or_else(|| self.model.objective_value(&point));
         let solution = self.accept(point)?;
+        if self.has_run_away(&solution)? {
+            return Ok(Outcome::new(Termination::Unbounded));
+        }
         let mut outcome = self.judged(Limit::Precision, Some(solution), Some(bound))?;
         if self.settings.duals && outcome.termination == Termination::Optimal {
             outcome.duals = Some(self.duals(claim.row_duals)?);

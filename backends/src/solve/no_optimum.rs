@@ -3,7 +3,10 @@
 use icnplan_milp::{Domain, Model, ModelError};
 
 use super::{Attempt, sign, tidied};
-use crate::{Claim, Error, Limit, Outcome, TOLERANCE, Termination, Verdict};
+use crate::{Claim, Error, Limit, Outcome, Solution, TOLERANCE, Termination, Verdict};
+
+/// A value as large as the artificial bounds of the simplex method.
+const FAR: f64 = 1e8;
 
 impl Attempt<'_> {
     pub(super) fn without_optimum(&self, verdict: Verdict) -> Result<Outcome, Error> {
@@ -20,16 +23,25 @@ impl Attempt<'_> {
                 Claim { verdict, .. } => return Ok(Outcome::stopped(limit_of(verdict))),
             },
         };
+        match self.look_for_ray()? {
+            (true, _) => Ok(Outcome::new(Termination::Unbounded)),
+            (_, Verdict::Stopped(limit)) => self.judged(limit, Some(known), None),
+            _ => Err(self.wrong("it finds no optimum, but the model is feasible and bounded")),
+        }
+    }
+
+    /// Whether an "optimum" only rests on the artificial bounds that a solver gives free columns.
+    pub(super) fn has_run_away(&self, solution: &Solution) -> Result<bool, Error> {
+        let is_far = solution.values.iter().any(|value| value.abs() >= FAR);
+        Ok(is_far && might_be_unbounded(self.model) && self.look_for_ray()?.0)
+    }
+
+    /// Whether a checked direction improves the objective for ever, and how the search ended.
+    fn look_for_ray(&self) -> Result<(bool, Verdict), Error> {
         let directions = directions(self.model).map_err(Error::overflow)?;
         let claim = self.ask_about(&directions, self.clock.clone())?;
         let ray = claim.point.and_then(|ray| tidied(&directions, &ray).ok());
-        match claim.verdict {
-            _ if ray.is_some_and(|ray| improves(self.model, &ray.values)) => {
-                Ok(Outcome::new(Termination::Unbounded))
-            }
-            Verdict::Stopped(limit) => self.judged(limit, Some(known), None),
-            _ => Err(self.wrong("it finds no optimum, but the model is feasible and bounded")),
-        }
+        Ok((ray.is_some_and(|ray| improves(self.model, &ray.values)), claim.verdict))
     }
 
     /// With no objective a model cannot be unbounded, so a refusal means that it is infeasible.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::{env, io};
 
 use icnplan_backends::{Backend, Error, Monitor, Settings, conformance, find, solve};
+use icnplan_milp::file::{self, Format};
 use icnplan_milp::{Domain, Model, sum};
 
 const LINKED: &[&str] = &[
@@ -70,6 +71,33 @@ fn a_free_licence_says_what_to_do_about_its_size_limit() {
                 assert!(message.contains("2500 columns") && message.contains("choose highs"));
             }
         }
+    }
+}
+
+#[test]
+fn a_maximum_and_its_duals_are_the_same_through_either_format() {
+    let mut model = Model::new("ranged");
+    let x = model.add_column("x", Domain::NON_NEGATIVE).unwrap();
+    model.add_row("range", (2.0 * x).between(1.0, 8.0)).unwrap();
+    model.maximize(3.0 * x + 1.0).unwrap();
+    for backend in ["gurobi", "cplex", "glpk"].into_iter().filter_map(available) {
+        for format in [Format::Mps, Format::Lp] {
+            let mut settings = Settings::default();
+            (settings.duals, settings.file_format) = (true, Some(format));
+            let outcome = solve(&*backend, &model, &settings, &Monitor::default()).unwrap();
+            let answer = (outcome.bound, outcome.duals.unwrap().rows);
+            assert_eq!(answer, (Some(13.0), vec![1.5]), "{backend:?} through {format}");
+        }
+    }
+}
+
+/// With its probing cuts, CBC proves that the maximum of this random model is 16.
+#[test]
+fn no_cut_removes_the_optimum() {
+    let model = file::read(include_str!("probing.lp"), Format::Lp).unwrap().model;
+    for backend in linked() {
+        let outcome = solve(&*backend, &model, &Settings::default(), &Monitor::default());
+        assert_eq!(outcome.unwrap().objective(), Some(17.0), "{backend:?}");
     }
 }
 

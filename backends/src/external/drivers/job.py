@@ -18,7 +18,7 @@ REPORT_EVERY = 0.1
 
 @dataclass
 class Job:
-    """A model to minimise. Its files are named within the driver's folder."""
+    """A model to solve. Its files are named within the driver's folder."""
 
     model: str
     start: str | None
