@@ -100,7 +100,8 @@ impl Session<'_> {
     }
 
     fn write_inputs(&self, dialect: Dialect) -> io::Result<()> {
-        let create = |name: &str| File::create(self.path(name)).map(|file| Timed(file, &self.clock));
+        let create =
+            |name: &str| File::create(self.path(name)).map(|file| Timed(file, &self.clock));
         self.portable.write(self.format, create(&self.model_file())?)?;
         let Some(start) = self.start() else { return Ok(()) };
         self.portable.write_start(dialect, self.format, start, create(START)?)

@@ -84,7 +84,9 @@ impl Solving {
 }
 
 fn signal(name: &str, process: u32) {
-    assert!(Command::new("kill").args(["-s", name, &process.to_string()]).status().unwrap().success());
+    assert!(
+        Command::new("kill").args(["-s", name, &process.to_string()]).status().unwrap().success()
+    );
 }
 
 /// A zombie has ended, and waits only for whoever adopted it.
@@ -124,7 +126,10 @@ fn a_crash_is_an_error_message() {
         signal("ABRT", solving.worker);
         let (status, stdout, stderr) = solving.finish();
         assert_eq!((status, &*stdout), (Some(3), ""));
-        assert!(stderr.contains(&format!("{solver} failed")) && stderr.contains("SIGABRT"), "{stderr}");
+        assert!(
+            stderr.contains(&format!("{solver} failed")) && stderr.contains("SIGABRT"),
+            "{stderr}"
+        );
     });
 }
 
@@ -146,7 +151,8 @@ fn no_solver_outlives_a_killed_program() {
 #[test]
 fn a_time_limit_ends_the_solve_and_quiet_shows_no_progress() {
     for_each_engine_and(&[], |solver| {
-        let arguments = format!("solve endless.lp --json --quiet --time-limit 1.2 --solver {solver}");
+        let arguments =
+            format!("solve endless.lp --json --quiet --time-limit 1.2 --solver {solver}");
         let output = with_endless_model().command(&arguments).output().unwrap();
         let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!((answer["limit"].as_str(), &*output.stderr), (Some("time"), &b""[..]));
