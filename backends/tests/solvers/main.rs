@@ -94,7 +94,7 @@ fn a_maximum_and_its_duals_are_the_same_through_either_format() {
 /// With its probing cuts, CBC proves that the maximum of this random model is 16.
 #[test]
 fn no_cut_removes_the_optimum() {
-    let model = file::read(include_str!("probing.lp"), Format::Lp).unwrap().model;
+    let model = file::read(include_str!("probing.mps"), Format::Mps).unwrap().model;
     for backend in linked() {
         let outcome = solve(&*backend, &model, &Settings::default(), &Monitor::default());
         assert_eq!(outcome.unwrap().objective(), Some(17.0), "{backend:?}");
