@@ -92,7 +92,8 @@ impl Curve {
         let tip = format!("This plan\nSpends {}\nCosts {}", amount(findings.spend()), amount(cost));
         let this_plan = Point { x: self.place, y: cost, interval: None, hollow: false, tip };
         let points = self.samples.iter().map(Sample::point).collect();
-        let threshold = if self.plateau.proven { "More does not pay" } else { "No gain found" };
+        let threshold =
+            if self.plateau.proven { "More does not pay →" } else { "No gain found →" };
         Chart {
             title: Vec::new(),
             x: Axis::linear("Budget", &budgets, rounded),

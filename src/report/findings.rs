@@ -89,14 +89,19 @@ impl<'a> Findings<'a> {
         if !self.is_icn() {
             return format!("The IP network carries all demand for {total}.");
         }
-        let used = self.caches().into_iter().filter(|cache| !cache.done || cache.copies > 0);
-        let names: Vec<_> = used.map(|cache| cache.name).collect();
+        let (instance, placement) = (self.instance(), &self.design.placement);
+        let used = placement.migrated().filter(|&router| {
+            instance[router].migration != Migration::Done || !placement.cache(router).is_empty()
+        });
+        let names: Vec<_> = used.map(|router| label(instance, router.into())).collect();
         let routers = match names.len() {
             0 if self.plan.status == Status::Optimal && self.saving() == Some(0.0) => {
                 return "Spend nothing: no migration within the budget pays for itself.".to_owned();
             }
             0 => return format!("Spend nothing, for a total cost of {total}."),
-            1..=4 if names.concat().chars().count() <= 60 => listed(&names, 4),
+            count @ 1..=4 if names.concat().chars().count() <= 60 => {
+                format!("{} ({})", counted(count, "router"), listed(&names, count))
+            }
             count => counted(count, "router"),
         };
         let result = match (self.saving(), self.baseline.map(|baseline| baseline.status)) {
@@ -218,15 +223,19 @@ pub(super) fn subject(instance: &Instance, variant: Variant) -> String {
     parts.join(", ")
 }
 
+/// What to call a node where room is short.
+pub(super) fn label(instance: &Instance, node: Node) -> String {
+    let own =
+        if let Node::Router(router) = node { instance[router].label.as_deref() } else { None };
+    printable(own.unwrap_or(instance.name(node))).into_owned()
+}
+
 /// A node's label, with the id that files use for it where the two differ.
 pub(super) fn node_name(instance: &Instance, node: impl Into<Node>) -> String {
     let node = node.into();
-    let id = printable(instance.name(node));
-    let label = if let Node::Router(router) = node { &instance[router].label } else { &None };
-    match label.as_deref().map(printable) {
-        Some(label) if !id.contains(&*label) => format!("{label} ({id})"),
-        _ => id.into_owned(),
-    }
+    let (id, label) = (printable(instance.name(node)), label(instance, node));
+    let letters = |name: &str| name.replace(|c: char| !c.is_alphanumeric(), "");
+    if letters(&id) == letters(&label) { id.into_owned() } else { format!("{label} ({id})") }
 }
 
 /// The rate that starts at each node.

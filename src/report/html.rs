@@ -33,9 +33,19 @@ pub(crate) fn render(template: &str, page: &impl Serialize) -> anyhow::Result<St
     pages.add_filter("rounded", text::rounded);
     pages.add_filter("percent", text::percent);
     pages.add_filter("counted", text::counted);
+    pages.add_filter("aligned", aligned);
     pages.add_filter("tenths", |value: f64| format!("{value:.1}"));
     for (name, source) in TEMPLATES {
         pages.add_template(name, source)?;
     }
     Ok(pages.get_template(template)?.render(Serde(page))?)
+}
+
+/// A value with as many decimals as suit the largest in its column.
+fn aligned(value: f64, largest: f64) -> String {
+    match 3.0 - largest.log10().floor() {
+        decimals @ 1.0..=6.0 => format!("{value:.*}", decimals as usize),
+        ..1.0 => text::amount(value.round()),
+        _ => text::amount(value),
+    }
 }

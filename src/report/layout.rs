@@ -14,7 +14,7 @@ use rand_chacha::ChaCha8Rng;
 pub(super) type Point = [f64; 2];
 
 pub(super) const WIDTH: f64 = 1000.0;
-const MARGIN: f64 = 60.0;
+const MARGIN: f64 = 64.0;
 const HEIGHTS: std::ops::RangeInclusive<f64> = 380.0..=760.0;
 
 const SWEEPS: usize = 40;

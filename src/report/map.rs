@@ -9,17 +9,18 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use icnplan_icn::{ArcId, Instance, Migration, Node, RouterId, TOLERANCE};
 use serde::Serialize;
 
-use super::findings::{Findings, change, node_name};
+use super::findings::{Findings, change, label, node_name};
 use super::layout::{self, Layout, Point, WIDTH};
 use crate::text::{amount, counted, listed, percent};
 
 /// A map of more sites takes the page's whole width, and smaller marks.
 const SMALL: usize = 45;
-const WIDEST_LINK: f64 = 10.0;
+const THINNEST_LINK: f64 = 1.6;
+const WIDEST_LINK: f64 = 11.0;
 const LARGEST_RADIUS: f64 = 13.0;
 const SMALLEST_RADIUS: f64 = 6.0;
 /// From a router's rim to its producers and consumers.
-const GROUP_DISTANCE: f64 = 16.0;
+const GROUP_DISTANCE: f64 = 17.0;
 const MOST_TIP_LINES: usize = 6;
 const LONGEST_LABEL: usize = 24;
 
@@ -28,7 +29,6 @@ pub(super) struct Map {
     width: f64,
     height: f64,
     large: bool,
-    plain_radius: f64,
     /// The most important first.
     sites: Vec<Site>,
     /// The busiest last, so that they are drawn on top.
@@ -47,7 +47,8 @@ struct Site {
     migrated: bool,
     groups: Vec<Group>,
     tip: String,
-    #[serde(skip)]
+    /// The direction that is most free for its name.
+    opening: f64,
     traffic: f64,
 }
 
@@ -130,8 +131,7 @@ impl Map {
             graph.links.iter().map(|(&ends, arcs)| painter.link(ends, arcs)).collect();
         let busy = |link: &Link| link.before.width.max(link.after.width);
         links.sort_by(|a, b| busy(a).total_cmp(&busy(b)));
-        let (large, plain_radius) = (sites.len() > SMALL, painter.plain_radius);
-        Self { width: WIDTH, height, large, plain_radius, sites, links, unplaced }
+        Self { width: WIDTH, height, large: sites.len() > SMALL, sites, links, unplaced }
     }
 }
 
@@ -206,15 +206,17 @@ impl<'a> Painter<'a> {
             Node::Producer(_) => "Producer".to_owned(),
             Node::Consumer(_) => "Consumer".to_owned(),
         };
+        let (groups, opening) = self.surroundings(site, radius + GROUP_DISTANCE);
         Site {
             kind: kind(node),
             tip: format!("{name}\n{role}\nTraffic: {}", self.traffic(arcs)),
-            name: shortened(name),
+            name: self.short_name(node),
             at: self.points[site],
             radius,
             migrated,
-            groups: self.groups(site, radius + GROUP_DISTANCE),
-            traffic: sum(self.before.as_ref().unwrap_or(&self.after), arcs),
+            groups,
+            opening,
+            traffic: self.before.iter().chain([&self.after]).map(|on| sum(on, arcs)).sum(),
         }
     }
 
@@ -228,8 +230,8 @@ impl<'a> Painter<'a> {
         )
     }
 
-    /// Puts each group in the widest angle that the site's links leave free.
-    fn groups(&self, site: usize, distance: f64) -> Vec<Group> {
+    /// Puts each group, and then the name, in the widest angle that the site's links leave free.
+    fn surroundings(&self, site: usize, distance: f64) -> (Vec<Group>, f64) {
         let [x, y] = self.points[site];
         let toward = |&other: &usize| (self.points[other][1] - y).atan2(self.points[other][0] - x);
         let mut taken: Vec<f64> = self.graph.neighbours[site].iter().map(toward).collect();
@@ -246,7 +248,7 @@ impl<'a> Painter<'a> {
             let to = [distance * angle.cos(), distance * angle.sin()];
             Group { kind, count: arcs.len(), link: self.line([0.0; 2], to, arcs, heading) }
         };
-        bundles.map(group).collect()
+        (bundles.map(group).collect(), widest_opening(&mut taken))
     }
 
     fn link(&self, (a, b): (usize, usize), arcs: &[ArcId]) -> Link {
@@ -258,7 +260,7 @@ impl<'a> Painter<'a> {
         let stroke = |loads: &[f64]| Stroke {
             width: match sum(loads, arcs) / self.most_traffic {
                 ..1e-9 => 0.0,
-                share => 1.2 + (WIDEST_LINK - 1.2) * share,
+                share => THINNEST_LINK + (WIDEST_LINK - THINNEST_LINK) * share,
             },
             full: arcs.iter().any(|&arc| self.is_full(loads, arc)),
         };
@@ -291,7 +293,7 @@ impl<'a> Painter<'a> {
 
     fn arc_tip(&self, id: ArcId) -> String {
         let (arc, load) = (self.instance[id], self.after[id.index()]);
-        let [from, to] = [arc.from, arc.to].map(|node| shortened(node_name(self.instance, node)));
+        let [from, to] = [arc.from, arc.to].map(|node| self.short_name(node));
         let room = match arc.capacity {
             f64::INFINITY => "no limit".to_owned(),
             0.0 => "no capacity".to_owned(),
@@ -299,6 +301,14 @@ impl<'a> Painter<'a> {
             capacity => format!("{} of {}", percent(load / capacity), amount(capacity)),
         };
         format!("{from} → {to}: {} ({room}), price {}", amount(load), amount(arc.price))
+    }
+
+    fn short_name(&self, node: Node) -> String {
+        let name = label(self.instance, node);
+        if name.chars().count() <= LONGEST_LABEL {
+            return name;
+        }
+        name.chars().take(LONGEST_LABEL - 1).chain(['…']).collect()
     }
 
     fn is_full(&self, loads: &[f64], arc: ArcId) -> bool {
@@ -339,11 +349,4 @@ fn widest_opening(taken: &mut Vec<f64>) -> f64 {
     let angle = widest.map_or(FRAC_PI_2, |(start, end)| (start + end) / 2.0);
     taken.push(angle);
     angle
-}
-
-fn shortened(name: String) -> String {
-    if name.chars().count() <= LONGEST_LABEL {
-        return name;
-    }
-    name.chars().take(LONGEST_LABEL - 1).chain(['…']).collect()
 }

@@ -5,19 +5,21 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::curve::Curve;
-use super::findings::{Charge, Findings, change, no_plan, node_name, sent, subject};
+use super::findings::{Findings, change, label, no_plan, node_name, sent, subject};
 use super::html::render;
 use super::map::Map;
 use crate::input::Loaded;
 use crate::text::{printable, rounded};
 
-const WIDE_CHART: (u32, u32) = (1000, 380);
+const WIDE_CHART: (u32, u32) = (940, 340);
 const NARROW_CHART: (u32, u32) = (360, 320);
 
 /// A producer's load.
 #[derive(Serialize)]
 struct Load {
     name: String,
+    /// The router that it hangs from, unless its name says so.
+    place: Option<String>,
     before: Option<f64>,
     after: f64,
     change: String,
@@ -28,7 +30,7 @@ pub(crate) fn page(findings: &Findings, curve: Option<&Curve>) -> anyhow::Result
     let charts = curve.map(|curve| curve.chart(findings)).map(|chart| {
         anyhow::Ok(json!({"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?}))
     });
-    let [traffic, migration, storage, total]: [Charge; 4] = findings.bill();
+    let [traffic, migration, storage, total] = findings.bill();
     let page = json!({
         "about": about(findings.loaded, findings.plan),
         "icn": findings.is_icn(),
@@ -86,7 +88,12 @@ fn loads(findings: &Findings) -> Vec<Load> {
         let node = instance.node_index(producer);
         let (before, after) = (before.as_ref().map(|sent| sent[node]), after[node]);
         let change = before.map_or_else(String::new, |before| change(before, after));
-        Load { name: node_name(instance, producer), before, after, change }
+        let name = node_name(instance, producer);
+        let place = match instance.arcs_from(producer) {
+            &[arc] => Some(label(instance, instance[arc].to)).filter(|it| !name.contains(it)),
+            _ => None,
+        };
+        Load { name, place, before, after, change }
     };
     let mut loads: Vec<_> = instance.producer_ids().map(load).collect();
     loads.sort_by(|a, b| b.before.unwrap_or(b.after).total_cmp(&a.before.unwrap_or(a.after)));

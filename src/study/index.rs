@@ -18,7 +18,7 @@ use crate::report::html::render;
 use crate::text::printable;
 
 const PLOTS: &str = "plots";
-const PLOT_SIZE: (u32, u32) = (440, 330);
+const PLOT_SIZE: (u32, u32) = (470, 310);
 /// Past this many cases the page leaves the table to `summary.csv`.
 const MOST_TABLE_ROWS: usize = 2000;
 

@@ -15,7 +15,7 @@ use crate::text::{amount, printable};
 
 const BAR: &str = "{prefix} {wide_bar} {human_pos}/{human_len} solves, {msg}";
 /// In a file or a pipe, the pause between lines of progress doubles from the first to the last.
-const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const FIRST_PAUSE: Duration = Duration::from_secs(2);
 const LAST_PAUSE: Duration = Duration::from_secs(60);
 
 /// One of several equal parts of a study.

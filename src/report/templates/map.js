@@ -6,7 +6,7 @@
   const spacing = Math.sqrt((width * height) / maps[0].svg.querySelectorAll(".pin").length);
   const MOST_ZOOM = 40;
   const MOST_NAMES = 70;
-  const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+  const TURNS = [0, 1, -1, 2, -2, 3, -3, 4].map((eighths) => (eighths * Math.PI) / 4);
   const view = { x: 0, y: 0, zoom: 1 };
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -25,15 +25,17 @@
       text,
       halfWidth: text.getComputedTextLength() / 2 + 1,
       radius: Number(text.dataset.radius ?? 0),
+      opening: Number(text.dataset.opening ?? 0),
       span: Number(text.dataset.span ?? 0),
       major: text.matches(".major"),
+      minor: text.matches(".minor"),
     }));
     return { svg, marks, labels };
   }
 
   function draw(map, pixelsWide) {
     const scale = (pixelsWide * view.zoom) / width;
-    const mark = clamp((scale * spacing) / 60, 0.5, 1);
+    const mark = clamp(scale * Math.min(spacing / 55, 1.8), 0.45, 1);
     map.svg.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
     map.svg.classList.toggle("zoomed", view.zoom > 1);
     map.svg.style.setProperty("--pixel", 1 / scale);
@@ -53,11 +55,14 @@
     const crowded = taken.filter((at) => at.plain).length > MOST_NAMES;
     for (const label of labels) {
       const room = ([dx, dy]) => box(label, dx, dy, label.halfWidth, 6.5);
-      const free = (ignore) => (offset) =>
-        inside(room(offset)) && !taken.some((other) => !ignore(other) && overlap(room(offset), other));
-      const options = offsets(label, scale, mark, crowded);
-      const offset =
-        options.find(free(() => false)) ?? (label.major && options.find(free((other) => other.plain)));
+      const free = (mayCover) => (offset) =>
+        inside(room(offset)) && !taken.some((other) => !mayCover(other) && overlap(room(offset), other));
+      const near = crowded && label.minor ? [] : offsets(label, scale, mark, 2);
+      let offset = near.find(free(() => false));
+      if (label.major) {
+        const farther = [12, 24].flatMap((gap) => offsets(label, scale, mark, gap));
+        offset ??= [...near, ...farther].find(free((other) => other.plain));
+      }
       label.text.setAttribute("visibility", offset ? "visible" : "hidden");
       if (!offset) continue;
       taken.push(room(offset));
@@ -66,15 +71,14 @@
     }
   }
 
-  function offsets({ span, radius, halfWidth, major }, scale, mark, crowded) {
+  // A link's label lies on the link. A router's starts on the side that its links leave open.
+  function offsets({ span, radius, opening, halfWidth }, scale, mark, gap) {
     if (span > 0) return span * scale > 2 * halfWidth + 8 ? [[0, 0], [0, -11], [0, 11]] : [];
-    if (crowded && !major) return [];
-    return (major ? [2, 12, 24] : [2]).flatMap((gap) =>
-      SIDES.map(([x, y]) => {
-        const clear = (radius * mark + gap) * (x && y ? 0.8 : 1) + 1;
-        return [x * (clear + halfWidth), y * (clear + 6.5)];
-      }),
-    );
+    const clear = radius * mark + gap + 1;
+    return TURNS.map((turn) => {
+      const [x, y] = [Math.cos(opening + turn), Math.sin(opening + turn)];
+      return [x * clear + clamp(2 * x, -1, 1) * halfWidth, y * clear + clamp(2 * y, -1, 1) * 6.5];
+    });
   }
 
   let pending = false;
@@ -132,7 +136,7 @@
   // Paper is laid out after this event, so the labels are placed for the width of a page.
   addEventListener("beforeprint", () => {
     Object.assign(view, { x: 0, y: 0, zoom: 1 });
-    const tallest = document.querySelector(".maps.large") ? Infinity : 378;
+    const tallest = document.querySelector(".maps.large") ? Infinity : 300;
     maps.forEach((map) => draw(map, Math.min(680, (tallest * width) / height)));
   });
   drawAll();
