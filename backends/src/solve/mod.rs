@@ -85,12 +85,7 @@ impl Attempt<'_> {
             return Ok(Claim::new(Verdict::Stopped(limit)));
         }
         let settings = Settings { time_limit: self.clock.remaining(), ..self.settings.clone() };
-        let (caller, clock) = (self.monitor.clone(), self.clock.clone());
-        let scale = conditioned.objective_scale;
-        let monitor = self.monitor.clone().on_progress(move |progress| {
-            let [objective, bound] = [progress.objective, progress.bound].map(|x| Some(x? / scale));
-            caller.report(Progress::new(clock.elapsed(), objective, bound));
-        });
+        let monitor = self.relay(conditioned.objective_scale);
         let claim = self.backend.run(&conditioned.model, &settings, &monitor)?;
         Ok(match (claim.verdict, self.clock.expired()) {
             // A solver that is cut short may take an unfinished LP for an infeasible one.
@@ -98,6 +93,18 @@ impl Attempt<'_> {
                 Claim::new(Verdict::Stopped(limit))
             }
             _ => conditioned.restore(claim),
+        })
+    }
+
+    /// A monitor for the backend, which passes progress on in the caller's units and time.
+    fn relay(&self, scale: f64) -> Monitor {
+        let (caller, clock) = (self.monitor.clone(), self.clock.clone());
+        let start = self.settings.start.as_ref().map(|start| self.model.objective_value(start));
+        let better = if self.model.sense() == Sense::Minimize { f64::min } else { f64::max };
+        self.monitor.clone().on_progress(move |progress| {
+            let [found, bound] = [progress.objective, progress.bound].map(|x| Some(x? / scale));
+            let objective = found.into_iter().chain(start).reduce(better);
+            caller.report(Progress::new(clock.elapsed(), objective, bound));
         })
     }
 
