@@ -24,6 +24,8 @@ use crate::input::Scenario;
 use crate::text::amount;
 use crate::{exchange, planner};
 
+type Backends = Vec<Arc<dyn Backend>>;
+
 const SOLVE_TIME: Duration = Duration::from_secs(10);
 /// No solver gets past the first LP of a `paper` model with more flow columns in any short time.
 const MOST_PAPER_FLOWS: usize = 1_000_000;
@@ -179,7 +181,7 @@ impl Args {
     }
 
     /// The solvers to use, and a row for each of the others. One that was asked for must be there.
-    fn backends(&self) -> anyhow::Result<(Vec<Arc<dyn Backend>>, Vec<Trial>)> {
+    fn backends(&self) -> anyhow::Result<(Backends, Vec<Trial>)> {
         let asked: Vec<_> = self.solver.solver.iter().chain(&self.solvers).collect();
         let is_asked = |name: &&str| asked.iter().any(|asked| asked.eq_ignore_ascii_case(name));
         let (mut backends, mut missing) = (Vec::new(), Vec::new());

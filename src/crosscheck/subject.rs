@@ -51,8 +51,11 @@ impl<'a> Subject<'a> {
                 Trial::without_answer(Finding::Skipped, "interrupted")
             }
             Ok(reread) => {
+                // A solver that works through files then reads this format with its own reader.
+                let mut settings = settings.clone();
+                settings.file_format = route;
                 let outcome =
-                    solve(backend, reread.as_ref().unwrap_or(self.model), settings, monitor);
+                    solve(backend, reread.as_ref().unwrap_or(self.model), &settings, monitor);
                 outcome.map_or_else(Trial::of_error, |outcome| self.checked(&outcome))
             }
             Err(reason) => Trial::without_answer(Finding::Wrong, reason),
