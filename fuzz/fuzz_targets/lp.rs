@@ -1,0 +1,6 @@
+//! CPLEX LP.
+#![no_main]
+
+use icnplan::milp::file::Format;
+
+libfuzzer_sys::fuzz_target!(|text: &str| icnplan_fuzz::check_model(text, Format::Lp));
