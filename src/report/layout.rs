@@ -14,8 +14,8 @@ use rand_chacha::ChaCha8Rng;
 pub(super) type Point = [f64; 2];
 
 pub(super) const WIDTH: f64 = 1000.0;
-const MARGIN: f64 = 64.0;
-const HEIGHTS: std::ops::RangeInclusive<f64> = 380.0..=760.0;
+const MARGIN: f64 = 76.0;
+const HEIGHTS: std::ops::RangeInclusive<f64> = 400.0..=820.0;
 
 const SWEEPS: usize = 40;
 /// Graphs with more pairs of nodes than this are held in shape by a sample of them.
@@ -169,7 +169,9 @@ fn fit(points: &mut [Point]) -> f64 {
 
 /// Pushes apart nodes that would hide each other, such as the routers of one city.
 fn separate(points: &mut [Point], height: f64) {
-    let least = (0.27 * (WIDTH * height / points.len() as f64).sqrt()).min(48.0);
+    let spacing = (WIDTH * height / points.len() as f64).sqrt();
+    // A sparse map is drawn at half the width, with names on it, and so needs more room.
+    let least = (spacing * (0.24 + spacing / 1400.0)).min(68.0);
     let cell = |point: Point| point.map(|coordinate| (coordinate / least) as i32);
     for (node, point) in points.iter_mut().enumerate() {
         // Nodes on one spot start on a small spiral, so that each pair has a way to part.
@@ -190,7 +192,7 @@ fn separate(points: &mut [Point], height: f64) {
             }
             grid.entry([column, row]).or_default().push(a);
         }
-        let edge = MARGIN / 2.0;
+        let edge = 0.7 * MARGIN;
         for [x, y] in points.iter_mut() {
             (*x, *y) = (x.clamp(edge, WIDTH - edge), y.clamp(edge, height - edge));
         }

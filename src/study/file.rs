@@ -6,7 +6,7 @@ use anyhow::{Context, bail, ensure};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::files::read_text_within;
+use crate::files::{Text, read_text_within};
 use crate::input::{self, Mistake, nearest};
 use crate::text::amount;
 
@@ -41,6 +41,7 @@ pub(crate) struct Sweep {
     pub(crate) keys: Vec<Key>,
     /// The optional topologies that were not found.
     pub(crate) absent: Vec<String>,
+    pub(super) guessed_encoding: bool,
     mistakes: Vec<Mistake>,
 }
 
@@ -71,7 +72,7 @@ impl Sweep {
     /// Reads a file whose keys may be these `options`. Its mistakes are kept for
     /// [`finish`](Self::finish), so that the caller can add those in the options' values.
     pub(crate) fn read(path: &Path, options: &[String]) -> anyhow::Result<Self> {
-        let text = read_text_within(path, MAX_BYTES)?.content;
+        let Text { content: text, guessed_encoding } = read_text_within(path, MAX_BYTES)?;
         let mut sweep = Self {
             path: path.to_owned(),
             text: text.clone(),
@@ -81,6 +82,7 @@ impl Sweep {
             question: Question::Plan,
             keys: vec![Key { name: "topology".to_owned(), choices: Vec::new() }],
             absent: Vec::new(),
+            guessed_encoding,
             mistakes: Vec::new(),
         };
         sweep.title = sweep.name();
@@ -172,6 +174,7 @@ impl Sweep {
                 }
                 _ => bail!("`version` is {:?}, but must be {VERSION}", one()?),
             },
+            "title" if one()?.trim().is_empty() => {}
             "title" => self.title = one()?,
             "description" => self.description = one()?,
             "runs" => match one()?.parse() {

@@ -61,13 +61,17 @@ impl Study {
     /// What was left out, mended, assumed or refused in reading the study.
     pub(crate) fn notes(&self) -> Vec<String> {
         let file = self.sweep.path.file_name().unwrap_or_default().to_string_lossy();
+        let encoding = || format!("{file}: not UTF-8, so read as Windows-1252");
         let absent = |name| format!("{file} runs without {name}, which was not found");
+        let refused = |why| format!("{file} has combinations whose rows will be errors: {why}");
+        let refusals = self.cases.iter().filter_map(|case| case.options.as_ref().err());
         let firsts = self.cases.chunk_by(|a, b| a.choices[0] == b.choices[0]).map(|it| &it[0]);
         let loaded = firsts.filter_map(|case| case.source.load(&case.scenario).ok());
-        let notes = self.sweep.absent.iter().map(absent).chain(loaded.flat_map(|it| it.notes));
-        let refusals = self.cases.iter().filter_map(|case| case.options.as_ref().err());
-        let refused = |why| format!("{file} has combinations whose rows will be errors: {why}");
-        let notes = notes.chain(BTreeSet::from_iter(refusals).into_iter().map(refused));
+
+        let notes = (self.sweep.guessed_encoding.then(encoding).into_iter())
+            .chain(self.sweep.absent.iter().map(absent))
+            .chain(loaded.flat_map(|loaded| loaded.notes))
+            .chain(BTreeSet::from_iter(refusals).into_iter().map(refused));
         notes.map(|note| printable(&note).into_owned()).collect()
     }
 

@@ -139,6 +139,10 @@ impl<'a> Solver<'a> {
             options
         });
         let headroom = planner::headroom(instance, &unsplit, &self.monitor)?;
+        if headroom.factor == 0.0 {
+            row.status = Some(if headroom.proven { Status::Infeasible } else { Status::Unknown });
+            return Ok(());
+        }
         let split_headroom = planner::headroom(instance, &split, &self.monitor)?;
         ensure!(split_headroom.factor.is_finite(), "no capacity limits the demand");
         let grown = grown(instance, JUST_UNDER * headroom.factor)?;

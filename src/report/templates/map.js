@@ -136,7 +136,7 @@
   // Paper is laid out after this event, so the labels are placed for the width of a page.
   addEventListener("beforeprint", () => {
     Object.assign(view, { x: 0, y: 0, zoom: 1 });
-    const tallest = document.querySelector(".maps.large") ? Infinity : 300;
+    const tallest = document.querySelector(".maps.large") ? Infinity : 272;
     maps.forEach((map) => draw(map, Math.min(680, (tallest * width) / height)));
   });
   drawAll();

@@ -179,16 +179,18 @@ fn a_version_1_study_still_runs() {
 
 #[cfg(feature = "highs")]
 #[test]
-fn the_shipped_studies_run_together() {
+fn the_shipped_studies_are_valid_and_share_a_page() {
     let (scratch, shipped) =
         (Scratch::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("studies"));
     let files = fs::read_dir(shipped).unwrap().flatten().map(|entry| entry.path());
     let files: Vec<_> =
         files.filter(|path| path.extension().is_some_and(|it| it == "toml")).collect();
-    // The first solve of each.
-    scratch.command("study -o out --shard 1/1000000").args(&files).assert().success();
+    // An empty shard checks every combination and writes the pages, but solves nothing.
+    let run = scratch.command("study -o out --shard 99999/99999").args(&files).assert().success();
+    let notes = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
+    assert!(!notes.contains("errors") && files.len() >= 5, "{notes}");
     for name in files.iter().map(|path| path.file_stem().unwrap().to_str().unwrap()) {
-        assert_eq!(results(&scratch, &format!("out/{name}"))[0]["error"], "");
+        assert!(scratch.read(&format!("out/{name}/index.html")).contains("is not finished"));
         assert!(scratch.read("out/index.html").contains(&format!("{name}/index.html")));
     }
 }
