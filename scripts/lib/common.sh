@@ -72,5 +72,5 @@ need_packages() {
     say "installing Debian packages: ${missing[*]}"
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
     as_root "${apt[@]}" update >&2 || say "apt-get update failed; trying the lists already here"
-    as_root "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2
+    as_root "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
