@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Answer;
 use super::input_args::InputArgs;
+use super::outcome::{check_outputs, is_piped};
 use crate::files;
 use crate::input::{Loaded, write_instance};
 use crate::text::{listed, printable};
@@ -37,8 +38,10 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
+        check_outputs(&self.input.files(), self.output.as_deref())?;
         let loaded = if self.quiet { self.input.load_quietly() } else { self.input.load() }?;
-        if let Some(path) = &self.output {
+        let file = self.output.as_deref().filter(|path| !is_piped(path));
+        if let Some(path) = file {
             files::write_atomically(path, |out| write_instance(&loaded.instance, out))?;
             if !self.quiet {
                 let path = printable(&path.to_string_lossy()).into_owned();
@@ -46,7 +49,7 @@ impl Args {
                     writeln!(io::stderr(), "wrote {path}\n{}", origins(&loaded, self.input.seed()));
             }
         }
-        if self.json || self.output.is_none() {
+        if self.json || file.is_none() {
             write_instance(&loaded.instance, io::stdout().lock())?;
         }
         Ok(Answer::Yes)

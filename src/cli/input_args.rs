@@ -1,7 +1,7 @@
 //! The flags that choose an instance.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
@@ -58,6 +58,11 @@ pub(crate) struct InputArgs {
     #[arg(value_parser = measured(Measure::Capacity))]
     capacity: Option<f64>,
 
+    /// The capacity of the links of drawn producers and consumers [default: as --capacity]
+    #[arg(long, help_heading = DRAWN, value_name = "RATE", allow_negative_numbers = true)]
+    #[arg(value_parser = measured(Measure::Capacity))]
+    access_capacity: Option<f64>,
+
     /// Where links get their capacities and prices [default: file for a table of links, else paper]
     #[arg(long, help_heading = OWN, value_name = "FROM")]
     link_data: Option<LinkDataArg>,
@@ -93,6 +98,12 @@ impl InputArgs {
         input::load(&self.input, &self.scenario())
     }
 
+    /// Every file that it names, which no output may replace.
+    pub(crate) fn files(&self) -> Vec<&Path> {
+        let tables = [&self.demand, &self.catalog, &self.routers].into_iter().flatten();
+        tables.chain([&self.input]).map(PathBuf::as_path).collect()
+    }
+
     pub(crate) fn seed(&self) -> u64 {
         self.seed.unwrap_or(Scenario::DEFAULT_SEED)
     }
@@ -105,6 +116,7 @@ impl InputArgs {
             objects: self.objects,
             alpha: self.alpha,
             capacity: self.capacity,
+            access_capacity: self.access_capacity,
             link_data: self.link_data.map(|choice| match choice {
                 LinkDataArg::Paper => LinkData::Paper,
                 LinkDataArg::File => LinkData::File,

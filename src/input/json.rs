@@ -190,7 +190,7 @@ pub(super) fn check_version(
     match version.number() {
         Some(number) if number > f64::from(newest) => {
             let message = format_args!(
-                "version {} is newer than this release, which reads version {newest}; upgrade icnplan",
+                "version {} is newer than this release, which reads {newest}; upgrade icnplan",
                 shortened(version.raw)
             );
             return Err(found.stop(version.line(), message));

@@ -26,6 +26,8 @@ pub struct Scenario {
     pub alpha: Option<f64>,
     /// The Gbit/s of each link that has no capacity of its own, or infinity; 10 by default.
     pub capacity: Option<f64>,
+    /// The Gbit/s of the link of each drawn producer and consumer; `capacity` by default.
+    pub access_capacity: Option<f64>,
     /// Whether links have the paper's capacities and prices or the file's.
     pub link_data: Option<LinkData>,
     /// The most to spend; 3.5 migrations by default.
@@ -112,9 +114,11 @@ impl Scenario {
 
     fn bad_values(&self) -> Vec<String> {
         let budget = self.budget.map(|budget| budget.money(1.0));
+        let limited = |capacity: &f64| *capacity != f64::INFINITY;
         let amounts = [
             ("alpha", self.alpha),
-            ("capacity", self.capacity.filter(|&capacity| capacity != f64::INFINITY)),
+            ("capacity", self.capacity.filter(limited)),
+            ("access-capacity", self.access_capacity.filter(limited)),
             ("budget", budget),
             ("migration-cost", self.migration_cost),
             ("storage-cost", self.storage_cost),
@@ -143,12 +147,14 @@ impl Scenario {
         let instance = input_is_instance.then_some("an instance file, which gives that already");
         let demand = self.demand.as_ref().map(|_| "--demand, which gives that already");
         let catalog = self.catalog.as_ref().map(|_| "--catalog, which gives that already");
+        let both = demand.and(catalog).map(|_| "--demand and --catalog, whose access has no limit");
         let options = [
             ("consumers", self.consumers.is_some(), demand),
             ("producers", self.producers.is_some(), catalog),
             ("objects", self.objects.is_some(), catalog.or(demand)),
             ("alpha", self.alpha.is_some(), demand),
             ("capacity", self.capacity.is_some(), None),
+            ("access-capacity", self.access_capacity.is_some(), both),
             ("link-data", self.link_data.is_some(), None),
             ("demand", self.demand.is_some(), None),
             ("catalog", self.catalog.is_some(), None),

@@ -61,7 +61,7 @@ impl Assembly<'_> {
     /// Each object has one of them for its origin.
     fn draw_producers(&mut self, count: usize) {
         let (mut origins, mut dice) = (self.dice(Topic::Origins), self.dice(Topic::Producers));
-        let capacity = self.capacity();
+        let capacity = self.access_capacity();
         let Self { draft, names, sites, drawn, .. } = self;
         let mut published = vec![Vec::new(); count];
         draft.object_ids().for_each(|object| published[origins.below(count)].push(object));
@@ -77,7 +77,7 @@ impl Assembly<'_> {
     /// Each asks for 1 Gbit/s in all, shared among the objects by popularity.
     fn draw_consumers(&mut self, count: usize) {
         let alpha = self.scenario.alpha.unwrap_or(draw::ALPHA);
-        let (mut dice, capacity) = (self.dice(Topic::Consumers), self.capacity());
+        let (mut dice, capacity) = (self.dice(Topic::Consumers), self.access_capacity());
         let Self { draft, names, sites, drawn, .. } = self;
         let shares = draw::class_shares(draft.objects.len(), alpha);
         let rates: Vec<_> = draft.object_ids().zip(shares).collect();

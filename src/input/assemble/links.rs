@@ -43,7 +43,8 @@ impl Assembly<'_> {
             tally.costs += usize::from(forward.price.is_some());
             tally.total_cost += forward.price.unwrap_or(0.0);
         }
-        if self.scenario.capacity.is_some() && tally.speeds == tally.links && !self.draws_access() {
+        let sets_access = self.draws_access() && self.scenario.access_capacity.is_none();
+        if self.scenario.capacity.is_some() && tally.speeds == tally.links && !sets_access {
             let message = "--capacity cannot be used here: every link has a capacity of its own";
             return Err(Error::in_options([message.to_owned()]));
         }
@@ -53,10 +54,7 @@ impl Assembly<'_> {
     }
 
     fn account_for(&mut self, &Tally { links, speeds, costs, .. }: &Tally, choice: LinkChoice) {
-        let capacity = match self.capacity() {
-            f64::INFINITY => "no limit".to_owned(),
-            capacity => format!("{} Gbit/s", amount(capacity)),
-        };
+        let [capacity, access] = [self.capacity(), self.access_capacity()].map(in_words);
         let draws_access = self.draws_access();
         let Self { given, drawn, notes, scenario, .. } = self;
         let of_all = |count| format!("{} of {}", amount(count as f64), counted(links, "link"));
@@ -74,8 +72,8 @@ impl Assembly<'_> {
                 drawn.push("the other link prices".to_owned());
             }
         }
-        if draws_access && speeds + costs > 0 {
-            drawn.push(format!("access links ({capacity})"));
+        if draws_access && (speeds + costs > 0 || access != capacity) {
+            drawn.push(format!("access links ({access})"));
         }
         if choice.speeds && speeds < links {
             notes.push(format!("no capacity for {}: taken as {capacity}", of_all(links - speeds)));
@@ -92,10 +90,17 @@ impl Assembly<'_> {
         if tally.costs > 0 && !comparable.contains(&mean) && self.scenario.migration_cost.is_none()
         {
             self.notes.push(format!(
-                "link prices average {}, but a migration costs the paper's {}; set --migration-cost",
+                "link prices average {}, but a migration costs {}; set --migration-cost",
                 amount(mean),
                 amount(draw::MIGRATION_COST),
             ));
         }
+    }
+}
+
+fn in_words(capacity: f64) -> String {
+    match capacity {
+        f64::INFINITY => "no limit".to_owned(),
+        _ => format!("{} Gbit/s", amount(capacity)),
     }
 }

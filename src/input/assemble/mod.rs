@@ -120,6 +120,10 @@ impl Assembly<'_> {
         self.scenario.capacity.unwrap_or(draw::CAPACITY)
     }
 
+    fn access_capacity(&self) -> f64 {
+        self.scenario.access_capacity.unwrap_or(self.capacity())
+    }
+
     fn dice(&self, topic: Topic) -> Dice {
         Dice::new(self.scenario.seed.unwrap_or(Scenario::DEFAULT_SEED), topic)
     }

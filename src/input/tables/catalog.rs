@@ -47,10 +47,8 @@ impl Catalog {
                 catalog.origins.entry(origin).or_default().push(id);
                 if let Some(earlier) = origin_lines.insert((id, origin), line) {
                     let origin = quoted(routers.name(origin.index()));
-                    found.add(
-                        line,
-                        format_args!("the origin {origin} of {name} repeats line {earlier}"),
-                    );
+                    let message = format!("the origin {origin} of {name} repeats line {earlier}");
+                    found.add(line, message);
                 }
             }
             if let Some(size) = size {

@@ -47,14 +47,10 @@ impl Tables {
         let demand = outcome.of(&scenario.demand, |text, found| {
             Demand::read(text, &names, catalog.as_ref(), found)
         });
-        outcome
-            .of(&scenario.routers, |text, found| routers::apply(text, &names, &mut routers, found));
-        outcome.error.into_result().map(|()| Self {
-            routers,
-            catalog,
-            demand,
-            notes: outcome.notes,
-        })
+        let terms = &scenario.routers;
+        outcome.of(terms, |text, found| routers::apply(text, &names, &mut routers, found));
+        outcome.error.into_result()?;
+        Ok(Self { routers, catalog, demand, notes: outcome.notes })
     }
 
     /// The catalog's objects, or else those in demand.

@@ -213,7 +213,8 @@ impl Row<'_> {
         match &value {
             Err(fault) => found.add(line, format_args!("the {name} {cell} {fault}")),
             Ok(value) if guessed && !sheet.guess_noted.replace(true) => found.note(format_args!(
-                "the {name} {cell} on line {line} is ambiguous; read as {value}, and others likewise"
+                "the {name} {cell} on line {line} is ambiguous; read as {value}, \
+                 and others like it in the same way"
             )),
             Ok(_) => {}
         }

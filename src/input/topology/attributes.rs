@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::Terms;
-use super::builder::{Builder, Node, point};
+use super::builder::Builder;
+use super::nodes::{Node, point};
 use crate::input::quantity::Unit;
 
 /// The names of a link's speed, the surest first, each with the unit of a bare number.

@@ -2,32 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use icnplan_icn::Router;
 use petgraph::graph::{NodeIndex, UnGraph};
-use rustc_hash::FxHashMap;
 
-use super::{Site, Terms, Topology};
+use super::nodes::{Node, sites};
+use super::{Terms, Topology};
 use crate::input::error::{Error, Findings, quoted};
-use crate::input::names::{Distinct, Names, tidied};
+use crate::input::names::{Names, tidied};
 use crate::input::quantity::{Measure, Unit};
 use crate::input::{LinkData, limits};
-use crate::text::{counted, listed};
-
-/// A node as a file lists it.
-#[derive(Default)]
-pub(super) struct Node {
-    /// A name for people, where links refer to the node by another.
-    pub(super) label: Option<String>,
-    /// `[lon, lat]`.
-    pub(super) degrees: Option<[f64; 2]>,
-    /// `[x, y]` in a drawing, with `y` downward.
-    pub(super) position: Option<[f64; 2]>,
-}
+use crate::text::counted;
 
 pub(super) struct Builder<'f> {
     pub(super) found: &'f mut Findings,
     /// Whether a link from B to A is the way back of one from A to B, and not parallel to it.
-    pub(super) directed: bool,
+    directed: bool,
     keys: Names<usize>,
     nodes: Vec<Node>,
     arcs: BTreeMap<[usize; 2], Terms>,
@@ -122,7 +110,8 @@ impl<'f> Builder<'f> {
         }
         self.found.take_error().into_result()?;
         let mut graph = UnGraph::default();
-        for site in self.sites() {
+        let keys: Vec<&str> = self.keys.iter().collect();
+        for site in sites(self.nodes, &keys, self.found) {
             graph.add_node(site);
         }
         let mut links = BTreeMap::new();
@@ -137,8 +126,8 @@ impl<'f> Builder<'f> {
         if self.parallels > 0 {
             let has_speeds = self.arcs.values().any(|terms| terms.capacity.is_some());
             let how = if has_speeds { ", adding up their speeds" } else { "" };
-            self.found
-                .note(format_args!("merged {}{how}", counted(self.parallels, "parallel link")));
+            let links = counted(self.parallels, "parallel link");
+            self.found.note(format_args!("merged {links}{how}"));
         }
         if self.loops > 0 {
             self.found.note(format_args!("dropped {}", counted(self.loops, "loop")));
@@ -146,91 +135,13 @@ impl<'f> Builder<'f> {
         let (bad_speeds, bad_costs) = (self.bad_speeds.take_error(), self.bad_costs.take_error());
         Ok(Topology { format, graph, default_link_data: LinkData::Paper, bad_speeds, bad_costs })
     }
-
-    fn sites(&mut self) -> Vec<Site> {
-        let names = self.names();
-        let mut off_the_globe = 0;
-        for node in &mut self.nodes {
-            if let Some([lon, lat]) = node.degrees.take_if(|&mut point| !is_on_the_globe(point)) {
-                off_the_globe += 1;
-                node.position = node.position.or(Some([lon, -lat]));
-            }
-            node.position.take_if(|point| !point.iter().all(|axis| axis.is_finite()));
-        }
-        if off_the_globe > 0 {
-            let nodes = counted(off_the_globe, "node");
-            self.found.note(format_args!("the latitude or longitude of {nodes} is not in degrees"));
-        }
-        // The two cannot share a picture, so the one that places more routers is kept.
-        let placed = |has: fn(&Node) -> bool| self.nodes.iter().filter(|node| has(node)).count();
-        let drawing =
-            placed(|node| node.position.is_some()) > placed(|node| node.degrees.is_some());
-        let site = |(node, name): (&Node, String)| {
-            let mut router = Router::new(name);
-            (router.lon, router.lat) = node.degrees.map(|[lon, lat]| (lon, lat)).unzip();
-            Site { router, position: node.position.filter(|_| drawing) }
-        };
-        self.nodes.iter().zip(names).map(site).collect()
-    }
-
-    /// A node goes by its label. A repeated or missing one is made up for with the node's key.
-    fn names(&mut self) -> Vec<String> {
-        let labels = self.nodes.iter().map(|node| node.label.as_deref().map(tidied));
-        let labels: Vec<_> =
-            labels.map(|it| it.filter(|it| !it.is_empty() && it != "None")).collect();
-        let mut uses = FxHashMap::<&str, usize>::default();
-        labels.iter().flatten().for_each(|label| *uses.entry(label).or_default() += 1);
-        if uses.is_empty() {
-            return self.keys.iter().map(str::to_owned).collect();
-        }
-        let mut distinct = Distinct::default();
-        for (label, _) in uses.iter().filter(|&(_, &uses)| uses == 1) {
-            distinct.claim(label);
-        }
-        let mut renamed = Vec::new();
-        let names = labels.iter().zip(self.keys.iter()).map(|(label, key)| {
-            let name = distinct.claim(&match label {
-                Some(label) if uses[&**label] == 1 => return label.to_string(),
-                Some(label) => format!("{label} #{key}"),
-                None if key.contains(char::is_alphabetic) => key.to_owned(),
-                None => format!("node #{key}"),
-            });
-            renamed.push(quoted(&name).to_string());
-            name
-        });
-        let names = names.collect();
-        if !renamed.is_empty() {
-            let (nodes, some) = (counted(renamed.len(), "node"), listed(&renamed, 2));
-            self.found
-                .note(format_args!("named {nodes} whose label is repeated or missing: {some}"));
-        }
-        names
-    }
-}
-
-pub(super) fn is_on_the_globe([lon, lat]: [f64; 2]) -> bool {
-    lon.abs() <= 180.0 && lat.abs() <= 90.0
-}
-
-/// Two numbers, if both are there.
-pub(super) fn point(x: Option<&str>, y: Option<&str>) -> Option<[f64; 2]> {
-    Some([Measure::Degrees.parse(x?).ok()?, Measure::Degrees.parse(y?).ok()?])
-}
-
-/// Reads as degrees the positions of a format that does not say what they are, if all of them can
-/// be. Those within 1 of the origin are a layout program's.
-pub(super) fn guess_degrees<'a>(nodes: impl IntoIterator<Item = &'a mut Node>) {
-    let mut unsure: Vec<_> = nodes.into_iter().filter(|node| node.degrees.is_none()).collect();
-    let points = || unsure.iter().filter_map(|node| node.position);
-    if points().all(is_on_the_globe) && points().flatten().any(|axis| axis.abs() > 1.0) {
-        unsure.iter_mut().for_each(|node| node.degrees = node.position.take());
-    }
 }
 
 /// Parallel links as one: capacities add up, and traffic is spread in proportion to them.
 fn merged(a: Terms, b: Terms) -> Terms {
     let capacity = a.capacity.into_iter().chain(b.capacity).reduce(|a, b| a + b);
-    let share = b.capacity.zip(a.capacity).map(|(b, a)| b / (a + b)).filter(|it| it.is_finite());
+    let total = capacity.filter(|total| total.is_normal() && a.capacity.is_some());
+    let share = b.capacity.zip(total).map(|(part, total)| part / total);
     let prices = a.price.into_iter().chain(b.price);
     let price = prices.reduce(|a, b| share.map_or(a.min(b), |share| a + share * (b - a)));
     Terms { capacity, price }

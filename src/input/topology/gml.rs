@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use quick_xml::escape::unescape;
 
 use super::Topology;
-use super::builder::{Builder, point};
+use super::builder::Builder;
 use super::element::{Element, Tree};
+use super::nodes::point;
 use crate::input::error::{Error, Findings, quoted};
 
 /// It opens with `graph [`, after a few keys such as `Creator`.

@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Topology;
 use super::attributes::Attributes;
-use super::builder::{Builder, Node, point};
+use super::builder::Builder;
 use super::element::Element;
+use super::nodes::{Node, point};
 use crate::input::error::{Error, Findings};
 
 pub(super) fn read(root: &Element<'_>, found: &mut Findings) -> Result<Topology, Error> {

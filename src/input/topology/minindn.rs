@@ -1,7 +1,8 @@
 //! Mini-NDN's `.conf` files: `[nodes]`, `[switches]` and `[links]`, with `key=value` settings.
 
 use super::attributes::Attributes;
-use super::builder::{Builder, Node, point};
+use super::builder::Builder;
+use super::nodes::{Node, point};
 use super::{Topology, statements};
 use crate::input::error::{Error, Findings};
 

@@ -10,6 +10,7 @@ mod links_table;
 mod minindn;
 mod ndnsim;
 mod node_link;
+mod nodes;
 mod rocketfuel;
 mod sndlib;
 mod xml;

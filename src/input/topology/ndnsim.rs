@@ -1,6 +1,7 @@
 //! ndnSIM's annotated topologies: a `router` section, then a `link` section.
 
-use super::builder::{Builder, Node, point};
+use super::builder::Builder;
+use super::nodes::{Node, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Unit;

@@ -2,7 +2,8 @@
 
 use super::Topology;
 use super::attributes::Attributes;
-use super::builder::{Builder, Node, guess_degrees, point};
+use super::builder::Builder;
+use super::nodes::{Node, guess_degrees, point};
 use crate::input::error::{Error, Findings};
 use crate::input::json::{Members, Value, member};
 

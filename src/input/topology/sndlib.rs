@@ -1,8 +1,9 @@
 //! SNDlib's native and XML network files. Their demands are between nodes, not for content, and
 //! are passed over.
 
-use super::builder::{Builder, Node, guess_degrees, point};
+use super::builder::Builder;
 use super::element::Element;
+use super::nodes::{Node, guess_degrees, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Unit;
@@ -46,38 +47,36 @@ pub(super) fn read_native(text: &str, found: &mut Findings) -> Result<Topology, 
     let mut builder = Builder::new(found, true);
     let mut nodes = Vec::new();
     for (line, statement) in listed_nodes {
-        match words(statement)[..] {
-            [id] | [id, "(", ")"] => nodes.push((line, id, Node::default())),
-            [id, "(", x, y, ")"] => {
-                nodes.push((
-                    line,
-                    id,
-                    Node { position: point(Some(x), Some(y)), ..Node::default() },
-                ));
+        let (id, position) = match words(statement)[..] {
+            [id] | [id, "(", ")"] => (id, None),
+            [id, "(", x, y, ")"] => (id, point(Some(x), Some(y))),
+            _ => {
+                builder.found.add(line, "expected a node, as in: Gdansk ( 18.60 54.20 )");
+                continue;
             }
-            _ => builder.found.add(line, "expected a node, as in: Gdansk ( 18.60 54.20 )"),
-        }
+        };
+        nodes.push((line, id, Node { position, ..Node::default() }));
     }
     guess_degrees(nodes.iter_mut().map(|(_, _, node)| node));
     nodes.into_iter().try_for_each(|(line, id, node)| builder.node(line, id, node))?;
     for (line, statement) in links {
-        let (ends, offer) = match words(statement)[..] {
-            [_, "(", from, to, ")", installed, _, routing, _, "(", ref modules @ .., ")"] => {
-                let modules = modules.as_chunks().0.to_vec();
-                (
-                    [from, to],
-                    Offer { installed: Some(installed), routing_cost: Some(routing), modules },
-                )
-            }
-            _ => {
-                builder.found.add(line, "expected a link, as in: L1 ( A B ) 0 0 0 0 ( 155 156 )");
-                continue;
-            }
+        let Some((ends, offer)) = native_link(&words(statement)) else {
+            builder.found.add(line, "expected a link, as in: L1 ( A B ) 0 0 0 0 ( 155 156 )");
+            continue;
         };
         let terms = offer.terms(line, &mut builder);
         builder.link(line, ends, terms)?;
     }
     builder.finish("SNDlib native")
+}
+
+fn native_link<'a>(words: &[&'a str]) -> Option<([&'a str; 2], Offer<'a>)> {
+    let &[_, "(", from, to, ")", installed, _, cost, _, "(", ref modules @ .., ")"] = words else {
+        return None;
+    };
+    let (modules, []) = modules.as_chunks() else { return None };
+    let (installed, routing_cost) = (Some(installed), Some(cost));
+    Some(([from, to], Offer { installed, routing_cost, modules: modules.to_vec() }))
 }
 
 /// The statements of the `NODES` section, and of `LINKS`.
@@ -116,11 +115,10 @@ fn words(statement: &str) -> Vec<&str> {
 
 pub(super) fn read_xml(root: &Element<'_>, found: &mut Findings) -> Result<Topology, Error> {
     let structure = root.child("networkStructure");
-    let (nodes, links) = structure
-        .and_then(|structure| structure.child("nodes").zip(structure.child("links")))
-        .ok_or_else(|| {
-            found.stop(root.line, "there is no <networkStructure> of nodes and links")
-        })?;
+    let Some((nodes, links)) = structure.and_then(|it| it.child("nodes").zip(it.child("links")))
+    else {
+        return Err(found.stop(root.line, "there is no <networkStructure> of nodes and links"));
+    };
     let in_degrees = nodes.value("coordinatesType") == Some("geographical");
     let mut builder = Builder::new(found, true);
     for element in nodes.all("node") {

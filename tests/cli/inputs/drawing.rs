@@ -58,6 +58,16 @@ fn only_the_seed_changes_the_network() {
 }
 
 #[test]
+fn access_links_can_have_a_capacity_of_their_own() {
+    let (netrail, _) =
+        generate(&Scratch::new(), "netrail --capacity 500Mbps --access-capacity inf");
+    for arc in &netrail.arcs {
+        let is_core = matches!((arc.from, arc.to), (Node::Router(_), Node::Router(_)));
+        assert_eq!(arc.capacity, if is_core { 0.5 } else { f64::INFINITY });
+    }
+}
+
+#[test]
 fn draws_are_uniform() {
     let mut scenario = Scenario::default();
     (scenario.consumers, scenario.objects) = (Some(7000), Some(1));

@@ -145,6 +145,7 @@ fn a_failed_run_leaves_the_output_file_as_it_was() {
     let scratch = Scratch::new();
     scratch.write("out.json", "precious");
     assert_refused(&scratch, "abilene --demand absent.csv -o out.json", &["absent.csv"]);
+    assert_refused(&scratch, "abilene --demand out.json -o out.json", &["would be overwritten"]);
     assert_eq!(scratch.read("out.json"), "precious");
     assert_refused(&scratch, "abilene -o absent/out.json", &["there is no folder absent"]);
 }
@@ -159,18 +160,19 @@ fn standard_streams_serve_as_files() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
     #[test]
     fn any_names_and_numbers_read_back_exactly(
         name in "(?s).{0,12}",
-        amounts in prop::array::uniform4((0.0..1.0, -60..40).prop_map(|(it, e)| it * 10_f64.powi(e))),
+        amounts in prop::array::uniform4((-130.0..100.0).prop_map(f64::exp)),
     ) {
         let mut draft = Draft::default();
         let object = draft.add_object(Object::new(format!("{name}NaN")));
         let router = draft.add_router(Router::new(format!("R{name}")));
         let producer = draft.add_producer(Producer::new(format!("P{name}"), [object]));
-        let consumer = draft.add_consumer(Consumer::new(format!("C{name}"), [(object, amounts[0])]));
+        let demand = [(object, amounts[0])];
+        let consumer = draft.add_consumer(Consumer::new(format!("C{name}"), demand));
         draft.add_arc(Arc::new(producer, router, amounts[1], amounts[2]));
         draft.add_arc(Arc::new(router, consumer, f64::INFINITY, 0.0));
         draft.objects[0].size = amounts[3];

@@ -73,21 +73,31 @@ fn a_table_is_the_same_however_it_was_saved() {
     let retyped = [
         "router\tobject\trate\nBonn\tnews\t0,5\nTrier, Süd\ttélé\t1,125\nBonn\ttélé\t2",
         "sep=;\nRouter;Object;RATE\nBonn;news;0,50\nTrier, Süd;télé;1,125\nBonn;télé;2,00\n",
-        "Rate by router, object and month,,\n,,\n router , object , rate \n\n Bonn , news , .5 \n,,\n \
-         \"Trier, Süd\" , \"télé\" , 1.125\n# checked\nrouter,object,rate\nBonn,télé,2,\n",
+        "Rate by router, object and month,,\n,,\n router , object , rate \n\n \
+         Bonn , news , .5 \n,,\n \"Trier, Süd\" , \"télé\" , 1.125\n\
+         # checked\nrouter,object,rate\nBonn,télé,2,\n",
         ",Rate (Mbit/s),note,Object name,router\n0,500,\"two\nlines\",news,Bonn\n\
          1,1125,,télé,\"Trier, Süd\"\n2,2G,,télé,Bonn\n",
-        "router,object,rate\nBonn,news,500 Mbps\n\"Trier,\u{a0}Su\u{308}d\",te\u{301}le\u{301},1125M\n\
-         Bonn,télé,2 Gbit/s\n",
-        "router,object,rate,unit\nBonn,news,500,Mbps\n\"Trier, Süd\",télé,1.125,\nBonn,télé,2,Gbps\n",
+        "router,object,rate\nBonn,news,500 Mbps\n\
+         \"Trier,\u{a0}Su\u{308}d\",te\u{301}le\u{301},1125M\nBonn,télé,2 Gbit/s\n",
+        "router,object,rate,unit\nBonn,news,500,Mbps\n\
+         \"Trier, Süd\",télé,1.125,\nBonn,télé,2,Gbps\n",
         "router object  rate\nBonn   news    0.5\n\"Trier, Süd\" télé 1.125\nBonn   télé    2\n",
     ];
     for bytes in retyped.map(Vec::from).into_iter().chain(resavings(DEMAND)) {
         scratch.write("demand.csv", &bytes);
         assert_eq!(generate(&scratch, ALL).0, expected, "{}", String::from_utf8_lossy(&bytes));
     }
-    scratch.write("links.csv", "Links from Köln to Trier\nFrom;To;Capacity [Mbps];Price (€)\nKöln;Bonn;10 000;2\nBonn;Trier, Süd;2500;3,00 €\n");
-    scratch.write("routers.csv", "Router list\nRouter;Migration;Migration cost;Max storage;Latitude;Longitude\nKöln;Forbidden;;;50,938;6,96\nBonn;;1.200,00;8\n");
+    scratch.write(
+        "links.csv",
+        "Links from Köln to Trier\nFrom;To;Capacity [Mbps];Price (€)\n\
+         Köln;Bonn;10 000;2\nBonn;Trier, Süd;2500;3,00 €\n",
+    );
+    scratch.write(
+        "routers.csv",
+        "Router list\nRouter;Migration;Migration cost;Max storage;Latitude;Longitude\n\
+         Köln;Forbidden;;;50,938;6,96\nBonn;;1.200,00;8\n",
+    );
     assert_eq!(generate(&scratch, ALL).0, expected);
 }
 

@@ -97,7 +97,8 @@ fn an_untidy_graph_is_mended_with_a_note_for_each_repair() {
         r#"graph [
           node [ id 1 label "Hub" ] node [ id 2 label "Hub" ] node [ id 3 label "None" ]
           node [ id 4 label "Hub #2" ] node [ id 5 label "P1" ] node [ id 6 label "Island" ]
-          edge [ source 1 target 2 capacity 10 cost 1 ] edge [ source 2 target 1 capacity 30 cost 5 ]
+          edge [ source 1 target 2 capacity 10 cost 1 ]
+          edge [ source 2 target 1 capacity 30 cost 5 ]
           edge [ source 2 target 3 ] edge [ source 3 target 3 ]
           edge [ source 3 target 4 ] edge [ source 4 target 5 ]
         ]"#,

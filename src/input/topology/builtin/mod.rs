@@ -1,6 +1,7 @@
 //! The topologies that need no file. Each lists `NAME @ LAT LON`, then `NAME -- NAME`.
 
-use super::builder::{Builder, Node, point};
+use super::builder::Builder;
+use super::nodes::{Node, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
 

@@ -1,12 +1,14 @@
 //! Numbers as people write them: with units, decimal commas and grouped thousands.
 
+mod unit;
+
+pub(super) use unit::Unit;
+use unit::{CURRENCIES, is_one_of};
+
 use super::limits;
 use super::names::trimmed;
 
 const NO_LIMIT: &[&str] = &["inf", "infinity", "∞", "unlimited", "none"];
-const CURRENCIES: &[&str] = &["$", "€", "£", "¥", "US$", "USD", "EUR", "GBP", "CHF", "JPY"];
-/// Words that a price may come with, and that leave it as it is.
-const PER_RATE_AND_YEAR: &[&str] = &["per", "gbps", "gbit", "gb", "s", "year", "yr"];
 
 /// What a number measures, which decides the units and the values that it may have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,24 +25,6 @@ pub(crate) enum Measure {
     Degrees,
     /// A number with no unit.
     Plain,
-}
-
-/// A multiple of a measure's own unit. The power of ten is apart so that `1.1 Mbps` has the same
-/// bits as `0.0011`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Unit {
-    power: i32,
-    times: f64,
-}
-
-impl Unit {
-    pub(super) const OWN: Self = Self::tens(0);
-    pub(super) const MBPS: Self = Self::tens(-3);
-    pub(super) const BPS: Self = Self::tens(-9);
-
-    const fn tens(power: i32) -> Self {
-        Self { power, times: 1.0 }
-    }
 }
 
 /// What the commas and points in a numeral say about how it was written.
@@ -91,31 +75,6 @@ impl Measure {
         match Written::split(trimmed(text), self).marks() {
             Marks::Either(mark) if self == Self::Degrees => Marks::Decimal(mark),
             marks => marks,
-        }
-    }
-
-    /// The unit that this text names, after a number or in a column's heading.
-    pub(super) fn unit(self, text: &str) -> Option<Unit> {
-        match self {
-            Self::Rate | Self::Capacity => rate_unit(text),
-            Self::Size | Self::Storage => size_unit(text),
-            Self::Money => money_unit(text),
-            Self::Degrees => match text.trim_start_matches(['°', ' ']).to_lowercase().as_str() {
-                "" | "n" | "e" | "deg" | "degrees" => Some(Unit::OWN),
-                "s" | "w" => Some(Unit { power: 0, times: -1.0 }),
-                _ => None,
-            },
-            Self::Plain => None,
-        }
-    }
-
-    pub(super) fn unit_examples(self) -> &'static str {
-        match self {
-            Self::Rate | Self::Capacity => "write Gbps, Mbit/s, G or the like",
-            Self::Size | Self::Storage => "write GB, TB or the like",
-            Self::Money => "money takes a currency, k or M, and a link's price is per Gbit/s",
-            Self::Degrees => "write decimal degrees",
-            Self::Plain => "write a bare number",
         }
     }
 }
@@ -202,11 +161,10 @@ impl<'a> Written<'a> {
         let fraction = self.numeral.trim_end_matches('0');
         // A fourth decimal keeps the advice from being as ambiguous as the value.
         let padding = if fraction.len() == self.numeral.len() { "0" } else { "" };
-        format!(
-            "is ambiguous: \"{mark}\" may be a decimal mark or group thousands; write {}{padding} or {}",
-            fraction.trim_end_matches(mark).replace(mark, "."),
-            self.numeral.replace(mark, ""),
-        )
+        let small = fraction.trim_end_matches(mark).replace(mark, ".") + padding;
+        let large = self.numeral.replace(mark, "");
+        let doubt = format!("\"{mark}\" may be a decimal mark or group thousands");
+        format!("is ambiguous: {doubt}; write {small} or {large}")
     }
 }
 
@@ -226,57 +184,6 @@ fn ungrouped(numeral: &str, decimal: char) -> Option<String> {
     let has_digits = !(whole.is_empty() && fraction.is_empty());
     (grouped_well && has_digits && !fraction.contains(is_separator))
         .then(|| format!("{}.{fraction}", groups.concat()))
-}
-
-/// Splits `Mbps` into the power of ten of its prefix, and the rest.
-fn metric_prefix(unit: &str) -> (i32, &str) {
-    let power = match unit.chars().next().map(|letter| letter.to_ascii_lowercase()) {
-        Some('k') => 3,
-        Some('m') => 6,
-        Some('g') => 9,
-        Some('t') => 12,
-        Some('p') => 15,
-        _ => return (0, unit),
-    };
-    (power, &unit[1..])
-}
-
-fn rate_unit(text: &str) -> Option<Unit> {
-    let (power, base) = metric_prefix(text);
-    let times = match base {
-        "B/s" | "Bps" | "byte/s" | "Byte/s" => 8.0,
-        "" if power > 0 => 1.0,
-        "b" | "b/s" | "E" | "bE" => 1.0,
-        _ if is_one_of(&["bps", "bit/s", "bits/s", "bit", "bits", "bit_s", "bit/sec"], base) => 1.0,
-        _ => return None,
-    };
-    Some(Unit { power: power - 9, times })
-}
-
-fn size_unit(text: &str) -> Option<Unit> {
-    match metric_prefix(text) {
-        (power @ 1.., "iB" | "ib") => {
-            Some(Unit { power: -9, times: (1_u64 << (power / 3 * 10)) as f64 })
-        }
-        (power @ 1.., "") => Some(Unit::tens(power - 9)),
-        (power, base) => is_one_of(&["b", "byte", "bytes"], base).then(|| Unit::tens(power - 9)),
-    }
-}
-
-fn money_unit(text: &str) -> Option<Unit> {
-    let neutral = |text: &str| {
-        let mut words = text.split(['/', ' ', '-', '_']).filter(|word| !word.is_empty());
-        words.all(|word| is_one_of(CURRENCIES, word) || is_one_of(PER_RATE_AND_YEAR, word))
-    };
-    match metric_prefix(text) {
-        _ if neutral(text) => Some(Unit::OWN),
-        (power @ (3 | 6), rest) if neutral(rest) => Some(Unit::tens(power)),
-        _ => None,
-    }
-}
-
-fn is_one_of(words: &[&str], text: &str) -> bool {
-    words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 #[cfg(test)]
@@ -311,10 +218,7 @@ mod tests {
     #[test]
     fn a_bad_value_says_what_is_wrong_with_it() {
         let cases = [
-            (
-                "1,500",
-                "ambiguous: \",\" may be a decimal mark or group thousands; write 1.5 or 1500",
-            ),
+            ("1,500", "may be a decimal mark or group thousands; write 1.5 or 1500"),
             ("-3 Mbps", "cannot be negative"),
             ("NaN", "finite"),
             ("inf", "finite"),

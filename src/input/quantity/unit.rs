@@ -1,0 +1,104 @@
+//! The units that rates, sizes, money and degrees are written in.
+
+use super::Measure;
+
+pub(super) const CURRENCIES: &[&str] =
+    &["$", "€", "£", "¥", "US$", "USD", "EUR", "GBP", "CHF", "JPY"];
+/// Words that a price may come with, and that leave it as it is.
+const PER_RATE_AND_YEAR: &[&str] = &["per", "gbps", "gbit", "gb", "s", "year", "yr"];
+
+/// A multiple of a measure's own unit. The power of ten is apart so that `1.1 Mbps` has the same
+/// bits as `0.0011`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::input) struct Unit {
+    pub(super) power: i32,
+    pub(super) times: f64,
+}
+
+impl Unit {
+    pub(in crate::input) const OWN: Self = Self::tens(0);
+    pub(in crate::input) const MBPS: Self = Self::tens(-3);
+    pub(in crate::input) const BPS: Self = Self::tens(-9);
+
+    const fn tens(power: i32) -> Self {
+        Self { power, times: 1.0 }
+    }
+}
+
+impl Measure {
+    /// The unit that this text names, after a number or in a column's heading.
+    pub(in crate::input) fn unit(self, text: &str) -> Option<Unit> {
+        match self {
+            Self::Rate | Self::Capacity => rate_unit(text),
+            Self::Size | Self::Storage => size_unit(text),
+            Self::Money => money_unit(text),
+            Self::Degrees => match text.trim_start_matches(['°', ' ']).to_lowercase().as_str() {
+                "" | "n" | "e" | "deg" | "degrees" => Some(Unit::OWN),
+                "s" | "w" => Some(Unit { power: 0, times: -1.0 }),
+                _ => None,
+            },
+            Self::Plain => None,
+        }
+    }
+
+    pub(in crate::input) fn unit_examples(self) -> &'static str {
+        match self {
+            Self::Rate | Self::Capacity => "write Gbps, Mbit/s, G or the like",
+            Self::Size | Self::Storage => "write GB, TB or the like",
+            Self::Money => "money takes a currency, k or M, and a link's price is per Gbit/s",
+            Self::Degrees => "write decimal degrees",
+            Self::Plain => "write a bare number",
+        }
+    }
+}
+
+/// Splits `Mbps` into the power of ten of its prefix, and the rest.
+fn metric_prefix(unit: &str) -> (i32, &str) {
+    let power = match unit.chars().next().map(|letter| letter.to_ascii_lowercase()) {
+        Some('k') => 3,
+        Some('m') => 6,
+        Some('g') => 9,
+        Some('t') => 12,
+        Some('p') => 15,
+        _ => return (0, unit),
+    };
+    (power, &unit[1..])
+}
+
+fn rate_unit(text: &str) -> Option<Unit> {
+    let (power, base) = metric_prefix(text);
+    let times = match base {
+        "B/s" | "Bps" | "byte/s" | "Byte/s" => 8.0,
+        "" if power > 0 => 1.0,
+        "b" | "b/s" | "E" | "bE" => 1.0,
+        _ if is_one_of(&["bps", "bit/s", "bits/s", "bit", "bits", "bit_s", "bit/sec"], base) => 1.0,
+        _ => return None,
+    };
+    Some(Unit { power: power - 9, times })
+}
+
+fn size_unit(text: &str) -> Option<Unit> {
+    match metric_prefix(text) {
+        (power @ 1.., "iB" | "ib") => {
+            Some(Unit { power: -9, times: (1_u64 << (power / 3 * 10)) as f64 })
+        }
+        (power @ 1.., "") => Some(Unit::tens(power - 9)),
+        (power, base) => is_one_of(&["b", "byte", "bytes"], base).then(|| Unit::tens(power - 9)),
+    }
+}
+
+fn money_unit(text: &str) -> Option<Unit> {
+    let neutral = |text: &str| {
+        let mut words = text.split(['/', ' ', '-', '_']).filter(|word| !word.is_empty());
+        words.all(|word| is_one_of(CURRENCIES, word) || is_one_of(PER_RATE_AND_YEAR, word))
+    };
+    match metric_prefix(text) {
+        _ if neutral(text) => Some(Unit::OWN),
+        (power @ (3 | 6), rest) if neutral(rest) => Some(Unit::tens(power)),
+        _ => None,
+    }
+}
+
+pub(super) fn is_one_of(words: &[&str], text: &str) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
