@@ -1,5 +1,6 @@
 //! Hands a plan to the user: the summary or JSON, the plan file, and the report.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -43,6 +44,7 @@ pub(super) struct FollowUp {
     options: Options,
     deadline: Option<Instant>,
     monitor: Monitor,
+    first_baseline: Option<Plan>,
 }
 
 impl OutputArgs {
@@ -55,7 +57,20 @@ impl OutputArgs {
         Ok(())
     }
 
-    /// The share of a time limit that the plan itself may take.
+    /// Does first what need not wait for the plan, and returns the time that the plan may take.
+    ///
+    /// Most IP baselines take no search. With one in hand, the summary follows Ctrl-C at once.
+    pub(super) fn prepare(&self, loaded: &Loaded, follow_up: &mut FollowUp) -> Option<Duration> {
+        let share = self.share_of_time(follow_up.options.variant.model);
+        if share < 1.0 {
+            follow_up.first_baseline = follow_up.solve_baseline(loaded, Duration::ZERO);
+        }
+        let nothing_follows = self.report.is_none() && follow_up.has_final_baseline();
+        let share = if nothing_follows { 1.0 } else { share };
+        follow_up.deadline.map(|_| follow_up.time(Duration::MAX, share))
+    }
+
+    /// The share of a time limit that leaves enough for the IP baseline and the budget curve.
     pub(super) fn share_of_time(&self, model: NetworkModel) -> f64 {
         match (&self.report, self.prints_summary()) {
             _ if model == NetworkModel::Ip => 1.0,
@@ -94,7 +109,7 @@ impl OutputArgs {
         let icn = plan.model != NetworkModel::Ip;
         let share = if self.report.is_some() { 0.5 } else { 1.0 };
         let baseline = icn.then(|| follow_up.baseline(loaded, share)).flatten();
-        let findings = Findings::new(loaded, plan, baseline.as_ref())
+        let findings = Findings::new(loaded, plan, baseline.as_deref())
             .ok_or_else(|| anyhow::anyhow!("the plan does not fit the instance"))?;
         let printed = if self.prints_summary() {
             writeln!(io::stdout(), "{}", report::summary(&findings))
@@ -140,12 +155,25 @@ impl FollowUp {
         let mut options = options.clone();
         (options.method, options.formulation) = (Method::Auto, None);
         options.backend = options.backend.or_else(|| SolverArgs::default().backend().ok());
-        Self { options, deadline, monitor: Monitor::default().with_interrupt(progress::ctrl_c()) }
+        let monitor = Monitor::default().with_interrupt(progress::ctrl_c());
+        Self { options, deadline, monitor, first_baseline: None }
     }
 
-    fn baseline(&self, loaded: &Loaded, share: f64) -> Option<Plan> {
+    fn has_final_baseline(&self) -> bool {
+        let stopped = self.monitor.interrupt().is_raised();
+        self.first_baseline.as_ref().is_some_and(|plan| plan.limit.is_none() || stopped)
+    }
+
+    fn baseline(&self, loaded: &Loaded, share: f64) -> Option<Cow<'_, Plan>> {
+        if self.has_final_baseline() {
+            return self.first_baseline.as_ref().map(Cow::Borrowed);
+        }
+        self.solve_baseline(loaded, self.time(BASELINE_TIME, share)).map(Cow::Owned)
+    }
+
+    fn solve_baseline(&self, loaded: &Loaded, time: Duration) -> Option<Plan> {
         let mut options = report::baseline_options(&self.options);
-        options.time_limit = Some(self.time(BASELINE_TIME, share));
+        options.time_limit = Some(time);
         let baseline = planner::plan(&loaded.instance, &options, &self.monitor);
         baseline.map_err(|error| warn("the IP baseline", error)).ok()
     }

@@ -52,10 +52,8 @@ impl Args {
         self.output.check(&Vec::from_iter(inputs.iter().flatten().map(PathBuf::as_path)))?;
         let loaded = if how.solver.quiet { input.load_quietly() } else { input.load() }?;
 
-        let follow_up = FollowUp::new(&options, started);
-        let share = self.output.share_of_time(options.variant.model);
-        options.time_limit =
-            options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()).mul_f64(share));
+        let mut follow_up = FollowUp::new(&options, started);
+        options.time_limit = self.output.prepare(&loaded, &mut follow_up);
         let plan = planner::plan(&loaded.instance, &options, &how.solver.monitor())?;
         self.output.deliver(&loaded, &plan, &follow_up)
     }

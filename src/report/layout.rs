@@ -253,13 +253,13 @@ mod tests {
         })]
         #[test]
         fn every_node_gets_a_spot_of_its_own_on_the_page(
-            spots in prop::collection::vec(prop::option::of((0..3, 0..3)), 1..40),
+            spots in prop::collection::vec(prop::option::of((0..3_u8, 0..3_u8)), 1..40),
             links in prop::collection::vec((0..40_usize, 0..40_usize), 0..60),
         ) {
-            let known: Vec<_> =
+            let known: Vec<Option<Point>> =
                 spots.iter().map(|spot| spot.map(|(x, y)| [x.into(), y.into()])).collect();
-            let mut neighbours = vec![Vec::new(); known.len()];
-            for (a, b) in links.iter().map(|(a, b)| (a % known.len(), b % known.len())) {
+            let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); known.len()];
+            for (a, b) in links.into_iter().map(|(a, b)| (a % known.len(), b % known.len())) {
                 neighbours[a].push(b);
                 neighbours[b].push(a);
             }

@@ -3,13 +3,13 @@
 //! Sites and links lie in map units. Radii, widths and groups are in pixels, and keep their size
 //! as the reader zooms.
 
-use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use icnplan_icn::{ArcId, Instance, Migration, Node, RouterId, TOLERANCE};
 use serde::Serialize;
 
 use super::findings::{Findings, change, label, node_name};
+use super::graph::Graph;
 use super::layout::{self, Layout, Point, WIDTH};
 use crate::text::{amount, counted, listed, percent};
 
@@ -76,44 +76,6 @@ struct Link {
 struct Stroke {
     width: f64,
     full: bool,
-}
-
-/// Arcs bundled into the lines of the picture, by node index.
-struct Graph {
-    /// The nodes that are sites. Routers come first, so their ids are positions here too.
-    sites: Vec<Node>,
-    neighbours: Vec<Vec<usize>>,
-    links: BTreeMap<(usize, usize), Vec<ArcId>>,
-    /// For each site, the arcs of its producers and of its consumers.
-    groups: Vec<[Vec<ArcId>; 2]>,
-}
-
-impl Graph {
-    fn new(instance: &Instance) -> Self {
-        let hangs = |node| match (node, instance.arcs_from(node), instance.arcs_into(node)) {
-            (Node::Router(_), ..) => false,
-            (_, &[arc], []) => matches!(instance[arc].to, Node::Router(_)),
-            (_, [], &[arc]) => matches!(instance[arc].from, Node::Router(_)),
-            _ => false,
-        };
-        let sites: Vec<_> = instance.nodes().filter(|&node| !hangs(node)).collect();
-        let mut links = BTreeMap::<_, Vec<_>>::new();
-        let mut groups = vec![[Vec::new(), Vec::new()]; sites.len()];
-        for (id, arc) in instance.arc_ids().zip(&instance.arcs) {
-            match [arc.from, arc.to].map(|node| sites.binary_search(&node)) {
-                [Ok(a), Ok(b)] => links.entry((a.min(b), a.max(b))).or_default().push(id),
-                [Err(_), Ok(router)] => groups[router][0].push(id),
-                [Ok(router), Err(_)] => groups[router][1].push(id),
-                [Err(_), Err(_)] => unreachable!("what hangs, hangs from a router"),
-            }
-        }
-        let mut neighbours = vec![Vec::new(); sites.len()];
-        for &(a, b) in links.keys() {
-            neighbours[a].push(b);
-            neighbours[b].push(a);
-        }
-        Self { sites, neighbours, links, groups }
-    }
 }
 
 impl Map {

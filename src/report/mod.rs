@@ -3,6 +3,7 @@
 pub(crate) mod chart;
 mod curve;
 mod findings;
+mod graph;
 pub(crate) mod html;
 mod layout;
 mod map;

@@ -12,6 +12,7 @@ use crate::text::amount;
 
 const VERSION: u64 = 1;
 const MAX_BYTES: u64 = 1 << 20;
+const MAX_VALUES: usize = 10_000;
 const MAX_CASES: f64 = 1e5;
 const MAX_SOLVES: f64 = 5e6;
 const MOST_MISTAKES: usize = 20;
@@ -213,6 +214,8 @@ impl Sweep {
         let is_topology = name == "topology";
         if values.is_empty() && !optional {
             bail!("the list of values for `{name}` is empty");
+        } else if values.len() > MAX_VALUES {
+            bail!("`{name}` has more than the limit of {MAX_VALUES} values");
         } else if !is_topology && self.keys.iter().any(|key| key.name == name) {
             bail!("`{name}` is given twice");
         } else if !is_topology {

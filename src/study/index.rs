@@ -17,6 +17,9 @@ use crate::report::chart::Drawing;
 use crate::report::html::render;
 use crate::text::printable;
 
+const RESULTS: &str = "results.csv";
+const SUMMARY: &str = "summary.csv";
+const PAGE: &str = "index.html";
 const PLOTS: &str = "plots";
 const PLOT_SIZE: (u32, u32) = (470, 310);
 /// Past this many cases the page leaves the table to `summary.csv`.
@@ -37,7 +40,7 @@ pub(crate) fn publish(study: &Study, journal: &Journal) -> anyhow::Result<Tally>
     let rows = journal.rows()?;
     let tally = Tally::new(&rows);
     let (results, rest) = rayon::join(
-        || write_atomically(&folder.join("results.csv"), |out| tables::results(study, &rows, out)),
+        || write_atomically(&folder.join(RESULTS), |out| tables::results(study, &rows, out)),
         || publish_summary(study, &Summary::new(study, &rows), &tally, folder),
     );
     results?;
@@ -51,19 +54,24 @@ pub(crate) fn publish_contents(
     folder: &Path,
 ) -> anyhow::Result<()> {
     let entries: Vec<_> = studies.iter().zip(tallies).map(|(it, tally)| about(it, tally)).collect();
-    write_text(&folder.join("index.html"), &render("studies.html", &json!({"studies": entries}))?)
+    write_text(&folder.join(PAGE), &render("studies.html", &json!({"studies": entries}))?)
 }
 
-/// Deletes a folder's results, but for the files that the next study will replace anyway.
+/// Deletes the files that a study wrote in a folder, if one did.
 pub(crate) fn discard(folder: &Path) -> anyhow::Result<()> {
-    journal::discard(folder)?;
+    if !journal::discard(folder)? {
+        return Ok(());
+    }
     let all = [Question::Plan, Question::Splitting].into_iter().flat_map(measures);
-    for entry in fs::read_dir(folder.join(PLOTS)).into_iter().flatten().flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        let ours = |measure: &Measure| name.starts_with(&format!("{}-", measure.name));
-        if name.ends_with(".svg") && all.clone().any(ours) {
-            fs::remove_file(entry.path()).with_context(|| format!("cannot delete {name}"))?;
-        }
+    let is_plot = |name: &str| {
+        let of = |measure: &Measure| name.starts_with(&format!("{}-", measure.name));
+        name.ends_with(".svg") && all.clone().any(of)
+    };
+    let entries = fs::read_dir(folder.join(PLOTS)).into_iter().flatten().flatten();
+    let plots = entries.filter(|entry| is_plot(&entry.file_name().to_string_lossy()));
+    let files = [RESULTS, SUMMARY, PAGE].map(|name| folder.join(name));
+    for path in plots.map(|entry| entry.path()).chain(files).filter(|path| path.exists()) {
+        fs::remove_file(&path).with_context(|| format!("cannot delete {}", path.display()))?;
     }
     Ok(())
 }
@@ -74,7 +82,7 @@ fn publish_summary(
     tally: &Tally,
     folder: &Path,
 ) -> anyhow::Result<()> {
-    write_atomically(&folder.join("summary.csv"), |out| tables::summary(study, summary, out))?;
+    write_atomically(&folder.join(SUMMARY), |out| tables::summary(study, summary, out))?;
     let plots = folder.join(PLOTS);
     fs::create_dir_all(&plots).with_context(|| format!("cannot write {}", plots.display()))?;
     let arrangement = Arrangement::new(study);
@@ -95,7 +103,7 @@ fn publish_summary(
         "unplotted": arrangement.panels.len().saturating_sub(MOST_PANELS),
         "table": (study.cases.len() <= MOST_TABLE_ROWS).then(|| table(study, summary)),
     });
-    write_text(&folder.join("index.html"), &render("study.html", &page)?)
+    write_text(&folder.join(PAGE), &render("study.html", &page)?)
 }
 
 /// Where every plan is optimal, a plot of the excess over the optimum would be a flat line.

@@ -80,15 +80,16 @@ pub(super) fn take_turn(folder: &Path) -> anyhow::Result<File> {
     Ok(lock)
 }
 
-/// Deletes a folder's journals, unless a study is running there.
-pub(super) fn discard(folder: &Path) -> anyhow::Result<()> {
+/// Deletes a folder's journals, unless a study is running there. Says whether there were any.
+pub(super) fn discard(folder: &Path) -> anyhow::Result<bool> {
     let paths = journals(folder)?;
     for path in &paths {
         claim(path)?;
     }
-    paths.iter().try_for_each(|path| {
-        fs::remove_file(path).with_context(|| format!("cannot delete {}", path.display()))
-    })
+    for path in &paths {
+        fs::remove_file(path).with_context(|| format!("cannot delete {}", path.display()))?;
+    }
+    Ok(!paths.is_empty())
 }
 
 /// Opens a journal to append to, which no other process then can.

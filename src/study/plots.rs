@@ -148,9 +148,10 @@ fn numbers(key: &Key) -> Option<Vec<f64>> {
 }
 
 /// A topology goes by its file's stem, unless another has the same one.
-fn short(key: &Key, value: &str) -> String {
-    let stem = |text| Path::new(text).file_stem();
-    let unique = key.choices.iter().filter(|it| stem(it.text.as_str()) == stem(value)).count() == 1;
-    let stem = stem(value).and_then(|stem| stem.to_str());
-    printable(stem.filter(|_| key.name == "topology" && unique).unwrap_or(value)).into_owned()
+fn short<'a>(key: &'a Key, value: &'a str) -> String {
+    let stem =
+        |text: &'a str| Path::new(text).file_stem().and_then(|stem| stem.to_str()).unwrap_or(text);
+    let alike = key.choices.iter().filter(|choice| stem(&choice.text) == stem(value));
+    let shortens = key.name == "topology" && alike.count() == 1;
+    printable(if shortens { stem(value) } else { value }).into_owned()
 }

@@ -118,6 +118,30 @@ fn an_infeasible_network_is_explained() {
     assert_eq!(printed.stderr, summary);
 }
 
+#[cfg(all(unix, feature = "highs"))]
+#[test]
+fn ctrl_c_still_gives_the_comparison_and_the_report() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let scratch = Scratch::new();
+    let mut plan = Command::new(crate::support::PROGRAM)
+        .current_dir(scratch.path(""))
+        .args("plan abilene --formulation paper --time-limit 600 --report page.html".split(' '))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut progress = BufReader::new(plan.stderr.take().unwrap()).lines();
+    assert!(progress.next().unwrap().unwrap().contains("bound"));
+    Command::new("sh").args(["-c", &format!("kill -INT {}", plan.id())]).status().unwrap();
+    let finished = plan.wait_with_output().unwrap();
+    let summary = String::from_utf8(finished.stdout).unwrap();
+    assert!(finished.status.success() && summary.contains("The run was interrupted."), "{summary}");
+    assert!(summary.contains("5,414,711"), "the IP network's cost: {summary}");
+    assert!(scratch.read("page.html").contains("It is not proven that more would not pay"));
+}
+
 #[test]
 fn a_bad_output_path_fails_before_the_input_is_even_read() {
     let scratch = Scratch::new();
