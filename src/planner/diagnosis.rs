@@ -8,6 +8,7 @@ use icnplan_icn::internal::Goal;
 use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, Status, TOLERANCE, Variant};
 use serde::Serialize;
 
+use super::clock::Clock;
 use super::run::Run;
 use super::strain::minimise;
 use super::{Error, Method, Options};
@@ -64,7 +65,7 @@ pub fn diagnose(
     monitor: &Monitor,
 ) -> Result<Diagnosis, Error> {
     let Variant { model, routing, caching, .. } = options.variant;
-    let whole = Run::start(instance, options, monitor);
+    let whole = Clock::start(options.time_limit, monitor);
     let question = |variant, gap, questions_left: u32| {
         let time_limit = Some(whole.remaining().map_or(PATIENCE, |left| left / questions_left));
         Options {

@@ -7,7 +7,7 @@ use icnplan_icn::internal::{Goal, Scope};
 use icnplan_icn::{Design, Formulated, FormulationError, Variant};
 use icnplan_milp::Model;
 
-use super::run::{Run, progress};
+use super::run::Run;
 use super::trim::trimmed;
 use super::{Error, Method, Options};
 
@@ -25,7 +25,7 @@ pub(super) fn formulate<'a>(
     variant: Variant,
     scope: Scope,
 ) -> Result<Option<Formulated<'a>>, Error> {
-    let stop = || run.stopped().is_some();
+    let stop = || run.is_stopped();
     let scope = Scope { solved_here: true, stop: Some(&stop), ..scope };
     let formulation =
         run.options.formulation.filter(|_| scope.placement.is_none() && scope.goal == Goal::Cost);
@@ -47,7 +47,7 @@ pub(super) fn settings(run: &Run, gap: f64) -> Settings {
     let mut settings = Settings::default();
     // Clearing a solver's noise out of a plan moves its cost a little.
     settings.gap = gap * 0.99;
-    settings.time_limit = run.remaining();
+    settings.time_limit = run.clock.remaining();
     // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
     settings.threads =
         if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
@@ -62,20 +62,14 @@ pub(super) fn solve(
     money_unit: Option<f64>,
 ) -> Result<Outcome, Error> {
     let backend = backend(run.options)?;
-    let (caller, started, cost, bound) =
-        (run.monitor.clone(), run.started, run.cost(), run.bound());
-    let monitor = run.monitor.clone().on_progress(move |engine| {
+    let clock = run.clock.clone();
+    let monitor = run.clock.monitor.clone().on_progress(move |engine| {
         let money = |value: Option<f64>| Some(value? * money_unit?);
-        let cost = money(engine.objective).map_or(cost, |found| found.min(cost));
-        caller.report(progress(
-            started,
-            cost,
-            money(engine.bound).map_or(bound, |proven| proven.max(bound)),
-        ));
+        clock.report(money(engine.objective), money(engine.bound));
     });
     let settings = settings.without_hints_refused_by(&*backend);
     let outcome = icnplan_backends::solve(&*backend, model, &settings, &monitor)?;
-    run.meet(outcome.limit);
+    run.limit = outcome.limit;
     Ok(outcome)
 }
 

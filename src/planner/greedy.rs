@@ -1,9 +1,8 @@
 //! The paper's greedy heuristic, Algorithms 2-4.
 
-use icnplan_icn::internal::{route_freely, route_in_turn};
-use icnplan_icn::{ArcId, PathTree, Placement};
+use icnplan_icn::internal::{fits, route_freely};
+use icnplan_icn::{PathTree, Placement};
 
-use super::ladder::fits;
 use super::run::Run;
 use super::search::{Problem, Savings};
 
@@ -14,25 +13,20 @@ pub(super) fn plan(run: &mut Run) {
     let placement = migrate(run, &problem);
     // Algorithm 4 comes to the cheapest paths whenever they fit, and this finds them sooner.
     let by_cheapest_paths = route_freely(instance, variant.caching, &trees, placement.clone());
-    let price = |arc: ArcId| instance[arc].price;
     if fits(instance, &by_cheapest_paths) {
         run.offer(by_cheapest_paths);
-    } else if let Some(design) =
-        route_in_turn(instance, variant, &placement, instance.consumer_ids(), price)
-    {
-        run.offer(design);
     } else {
-        run.note(format_args!("the demand does not fit when it is routed in turn"));
+        run.offer_routed_in_turn(&placement);
     }
 }
 
 /// Algorithm 2: migrates the router that saves most, for as long as one saves anything.
-fn migrate(run: &mut Run, problem: &Problem) -> Placement {
+fn migrate(run: &Run, problem: &Problem) -> Placement {
     let mut placement = Placement::new(run.instance, run.options.variant.model);
     let mut candidates: Vec<_> = (0..problem.sites.len()).collect();
     let mut savings = Savings::new(problem);
     let (by_popularity, mut spare) = (problem.objects_by_popularity(), problem.budget);
-    while run.stopped().is_none() {
+    while !run.is_stopped() {
         candidates.retain(|&site| problem.sites[site].price <= spare);
         savings.update(&candidates);
         let offers =
@@ -45,7 +39,7 @@ fn migrate(run: &mut Run, problem: &Problem) -> Placement {
         savings.store(best.site, &best.objects);
         candidates.retain(|&site| site != best.site);
         spare -= best.price;
-        run.report(f64::INFINITY, f64::NEG_INFINITY);
+        run.clock.report(None, None);
     }
     placement
 }

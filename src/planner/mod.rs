@@ -12,6 +12,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bundle;
+mod clock;
 mod diagnosis;
 mod engine;
 mod greedy;
@@ -20,7 +22,9 @@ mod options;
 mod rounding;
 mod run;
 mod search;
+mod sets;
 mod strain;
+mod tolls;
 mod trim;
 
 use icnplan_backends::Monitor;

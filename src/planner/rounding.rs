@@ -1,12 +1,11 @@
 //! The paper's Algorithm 1: randomised rounding of the LP relaxation.
 
 use icnplan_backends::Termination;
-use icnplan_icn::internal::{Scope, route_freely, spending_limit};
+use icnplan_icn::internal::{Scope, fits, route_freely, spending_limit};
 use icnplan_icn::{Instance, NetworkModel, ObjectId, PathTree, Placement, RouterId};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::ladder::fits;
 use super::run::Run;
 use super::{Error, engine};
 

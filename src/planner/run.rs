@@ -1,47 +1,28 @@
-//! One run's clock, its best audited plan, and what it has proven.
+//! One run's best audited plan, and what it has proven.
 
 use std::fmt;
-use std::time::{Duration, Instant};
 
-use icnplan_backends::{Limit, Monitor, Progress};
+use icnplan_backends::{Limit, Monitor};
 use icnplan_icn::internal::route_in_turn;
 use icnplan_icn::{ArcId, Design, Faults, Instance, Placement, Plan, Status, TOLERANCE, audit};
 
+use super::clock::Clock;
 use super::{Error, Options};
 
 pub(super) struct Run<'a> {
     pub(super) instance: &'a Instance,
     pub(super) options: &'a Options,
-    pub(super) monitor: &'a Monitor,
-    pub(super) started: Instant,
+    pub(super) clock: Clock,
+    /// A limit that a solver or the search met, other than the clock's.
+    pub(super) limit: Option<Limit>,
     best: Option<(Design, Plan)>,
-    /// No plan costs less. It is infinite once no plan can exist.
-    bound: f64,
-    /// A limit that a solver or the search met, other than this run's own.
-    limit: Option<Limit>,
     rejected: Option<Faults>,
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn start(
-        instance: &'a Instance,
-        options: &'a Options,
-        monitor: &'a Monitor,
-    ) -> Self {
-        let (started, bound) = (Instant::now(), f64::NEG_INFINITY);
-        Self { instance, options, monitor, started, best: None, bound, limit: None, rejected: None }
-    }
-
-    pub(super) fn remaining(&self) -> Option<Duration> {
-        self.options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
-    }
-
-    /// The time limit or the interrupt, once it has come.
-    pub(super) fn stopped(&self) -> Option<Limit> {
-        if self.monitor.interrupt().is_raised() {
-            return Some(Limit::Interrupt);
-        }
-        self.remaining().filter(Duration::is_zero).map(|_| Limit::Time)
+    pub(super) fn start(instance: &'a Instance, options: &'a Options, monitor: &Monitor) -> Self {
+        let clock = Clock::start(options.time_limit, monitor);
+        Self { instance, options, clock, limit: None, best: None, rejected: None }
     }
 
     pub(super) fn design(&self) -> Option<&Design> {
@@ -50,34 +31,43 @@ impl<'a> Run<'a> {
 
     /// The best plan's cost; infinite while there is none.
     pub(super) fn cost(&self) -> f64 {
-        self.best.as_ref().and_then(|(_, plan)| plan.total_cost).unwrap_or(f64::INFINITY)
+        self.clock.cost
     }
 
+    /// No plan costs less. It is infinite once no plan can exist.
     pub(super) fn bound(&self) -> f64 {
-        self.bound
+        self.clock.bound
     }
 
-    /// Whether the answer is proven. Nothing is known more closely than the audit checks it.
+    /// The bound that would prove the answer. Nothing is known more closely than the audit checks.
+    pub(super) fn enough(&self) -> f64 {
+        let gap = self.options.gap.max(TOLERANCE);
+        if self.cost().is_finite() { self.cost() * (1.0 - gap) } else { f64::INFINITY }
+    }
+
     pub(super) fn is_proven(&self) -> bool {
-        let cost = self.cost();
-        self.bound
-            >= if cost.is_finite() { cost * (1.0 - self.options.gap.max(TOLERANCE)) } else { cost }
+        self.bound() >= self.enough()
+    }
+
+    pub(super) fn is_stopped(&self) -> bool {
+        self.clock.stopped().is_some()
     }
 
     pub(super) fn is_over(&self) -> bool {
-        self.is_proven() || self.stopped().is_some()
+        self.is_proven() || self.is_stopped()
     }
 
     /// Keeps a design if it is the cheapest so far and passes the audit.
     pub(super) fn offer(&mut self, design: Design) {
-        if design.costs(self.instance).total() >= self.cost() {
+        let cost = design.costs(self.instance).total();
+        if cost >= self.cost() {
             return;
         }
         let plan = Plan::new(self.instance, self.options.variant, &design);
         match audit(self.instance, &plan) {
             Ok(()) => {
-                self.best = Some((design, plan));
-                self.report(f64::INFINITY, f64::NEG_INFINITY);
+                (self.best, self.clock.cost) = (Some((design, plan)), cost);
+                self.clock.report(None, None);
             }
             Err(faults) => {
                 self.note(format_args!("a plan is set aside, as it fails the audit:\n{faults}"));
@@ -86,66 +76,56 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Records that no plan costs less than `bound`, unless the plan in hand plainly does.
-    pub(super) fn prove(&mut self, bound: f64) {
-        if bound > self.cost() * (1.0 + 10.0 * TOLERANCE) {
-            self.note(format_args!(
-                "a bound of {bound} is set aside, as an audited plan costs less"
-            ));
-        } else {
-            self.bound = self.bound.max(bound);
+    /// Offers what comes of routing each demand in turn from a placement, at the arcs' own prices.
+    pub(super) fn offer_routed_in_turn(&mut self, placement: &Placement) {
+        let (instance, variant) = (self.instance, self.options.variant);
+        let price = |arc: ArcId| instance[arc].price;
+        match route_in_turn(instance, variant, placement, instance.consumer_ids(), price) {
+            Some(design) => self.offer(design),
+            None => self.note(format_args!("the demand does not fit when it is routed in turn")),
         }
     }
 
-    pub(super) fn meet(&mut self, limit: Option<Limit>) {
-        self.limit = limit;
-    }
-
-    /// Reports progress, with a cost and a bound that may be better than those recorded.
-    pub(super) fn report(&self, cost: f64, bound: f64) {
-        self.monitor.report(progress(self.started, cost.min(self.cost()), bound.max(self.bound)));
+    /// Records that no plan costs less than `bound`, unless the plan in hand plainly does.
+    pub(super) fn prove(&mut self, bound: f64) {
+        if bound > self.cost() * (1.0 + 10.0 * TOLERANCE) {
+            self.note(format_args!("a bound of {bound} is set aside: an audited plan costs less"));
+        } else {
+            self.clock.bound = self.bound().max(bound);
+        }
     }
 
     /// Says in the log which route the run takes, and why.
     pub(super) fn note(&self, message: fmt::Arguments<'_>) {
-        if self.monitor.wants_log() {
-            let (seconds, method) = (self.started.elapsed().as_secs_f64(), self.options.method);
-            self.monitor.log(&format!("{method} {seconds:.3} s: {message}"));
+        if self.clock.monitor.wants_log() {
+            let (seconds, method) = (self.clock.elapsed().as_secs_f64(), self.options.method);
+            self.clock.monitor.log(&format!("{method} {seconds:.3} s: {message}"));
         }
+    }
+
+    /// Notes the next step, with the figures that led to it.
+    pub(super) fn stage(&self, next: fmt::Arguments<'_>) {
+        self.note(format_args!("cost {:.2}, bound {:.2}: {next}", self.cost(), self.bound()));
     }
 
     pub(super) fn finish(mut self) -> Result<Plan, Error> {
-        let (instance, variant) = (self.instance, self.options.variant);
-        let limit = if self.is_proven() { None } else { self.stopped().or(self.limit) };
-        if self.best.is_none() && limit.is_some() {
+        let variant = self.options.variant;
+        let limit = self.clock.stopped().or(self.limit);
+        if self.best.is_none() && limit.is_some() && !self.is_proven() {
             // Leaving the network as it is may still be a plan.
-            let unchanged = Placement::new(instance, variant.model);
-            let price = |arc: ArcId| instance[arc].price;
-            let routed =
-                route_in_turn(instance, variant, &unchanged, instance.consumer_ids(), price);
-            routed.into_iter().for_each(|design| self.offer(design));
+            self.offer_routed_in_turn(&Placement::new(self.instance, variant.model));
         }
-        let status = match (&self.best, self.is_proven()) {
-            (Some(_), true) => Status::Optimal,
-            (Some(_), false) => Status::Feasible,
-            (None, true) => Status::Infeasible,
-            (None, false) => match self.rejected.take().filter(|_| limit.is_none()) {
-                Some(faults) => return Err(faults.into()),
-                None => Status::Unknown,
-            },
+        let (proven, bound) = (self.is_proven(), self.bound().min(self.cost()));
+        let (status, mut plan) = match (self.best, self.rejected) {
+            (Some((_, plan)), _) => (if proven { Status::Optimal } else { Status::Feasible }, plan),
+            (None, _) if proven => (Status::Infeasible, Plan::empty(variant)),
+            (None, Some(faults)) if limit.is_none() => return Err(faults.into()),
+            (None, _) => (Status::Unknown, Plan::empty(variant)),
         };
-        let bound = Some(self.bound.min(self.cost())).filter(|bound| bound.is_finite());
-        let mut plan = self.best.map_or_else(|| Plan::empty(variant), |(_, plan)| plan);
         plan.status = status;
-        plan.limit = limit.map(|limit| limit.name().to_owned());
-        plan.lower_bound = bound.map(|bound| bound.max(0.0));
-        plan.seconds = self.started.elapsed().as_secs_f64();
+        plan.limit = limit.filter(|_| !proven).map(|limit| limit.name().to_owned());
+        plan.lower_bound = bound.is_finite().then_some(bound.max(0.0));
+        plan.seconds = self.clock.elapsed().as_secs_f64();
         Ok(plan)
     }
-}
-
-/// A report in which an infinite cost or bound stands for none.
-pub(super) fn progress(started: Instant, cost: f64, bound: f64) -> Progress {
-    let finite = |value: f64| value.is_finite().then_some(value);
-    Progress::new(started.elapsed(), finite(cost), finite(bound.min(cost)))
 }

@@ -61,7 +61,7 @@ pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Le
         narrower.push(Scope { no_relays: true, ..scope });
     }
     for (scope, whole) in narrower.into_iter().map(|scope| (scope, false)).chain([(scope, true)]) {
-        if least.is_proven(gap) || run.stopped().is_some() {
+        if least.is_proven(gap) || run.is_stopped() {
             break;
         }
         let solved = engine::optimise(run, variant, scope, least.design.as_ref(), gap / 2.0)?;

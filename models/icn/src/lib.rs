@@ -47,7 +47,7 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, spending_limit};
-    pub use crate::routing::{OVERFILL, route_freely, route_in_turn};
+    pub use crate::routing::{fits, holds, route_freely, route_in_turn};
 }
 
 /// The relative error that the audit allows in every amount.

@@ -3,15 +3,25 @@
 use rustc_hash::FxHashMap;
 
 use crate::{
-    ArcId, Caching, ConsumerId, Design, Flow, Instance, Node, ObjectId, PathTree, Placement,
+    Arc, ArcId, Caching, ConsumerId, Design, Flow, Instance, Node, ObjectId, PathTree, Placement,
     RouterId, Routing, TOLERANCE, Variant,
 };
 
 /// The share by which an arc may be overfilled, so that the audit still passes after rounding.
-pub const OVERFILL: f64 = TOLERANCE / 2.0;
+const OVERFILL: f64 = TOLERANCE / 2.0;
 
 /// A share of a demand, or of a capacity, that is only rounding error.
 const DUST: f64 = 1e-9;
+
+/// Whether an arc has room for a load, but for rounding.
+pub fn holds(arc: &Arc, load: f64) -> bool {
+    load <= arc.capacity * (1.0 + OVERFILL)
+}
+
+/// Whether a design keeps to every capacity.
+pub fn fits(instance: &Instance, design: &Design) -> bool {
+    instance.arcs.iter().zip(design.loads(instance)).all(|(arc, load)| holds(arc, load))
+}
 
 /// Serves each demand from its nearest source by the cheapest path, whatever the capacities.
 ///

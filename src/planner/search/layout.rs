@@ -3,13 +3,56 @@
 //! The budget is a markup on prices here, so the set still has to be stocked for real.
 
 use super::lanes::{Lanes, vectorised};
+use super::node::Node;
 use super::problem::{Near, Problem, Tile};
+use super::relaxation::{Ascent, tune};
 use super::score::{Score, add_gains, scores};
 
-pub(super) struct Layout<'a> {
+/// The set of sites that a relaxation leans to. A `thorough` one is also improved by moves.
+pub(super) fn suggest(
+    problem: &Problem,
+    node: &Node,
+    ascent: &Ascent,
+    thorough: bool,
+    stop: &dyn Fn() -> bool,
+) -> Vec<usize> {
+    let count =
+        (ascent.openness.iter().sum::<f64>().round() as usize).clamp(node.fewest, node.most);
+    let mut order: Vec<_> = (0..ascent.sites.len()).collect();
+    order[node.open.len()..]
+        .sort_by(|&one, &other| ascent.openness[other].total_cmp(&ascent.openness[one]));
+    let sites: Vec<_> = order.iter().map(|&position| ascent.sites[position]).collect();
+    let sure = order[..count]
+        .iter()
+        .filter(|&&position| ascent.openness[position] > tune("SURE", 0.6))
+        .count();
+    if !thorough || sure == count {
+        return sites[..count].to_vec();
+    }
+    // Neighbours share out one opening, so the most open sites would come in clumps.
+    let mut layout = Layout::new(problem, ascent.best.markup);
+    for &site in sites[..sure].iter().take_while(|_| !stop()) {
+        layout.add_best(&Candidates::new(problem, vec![site]));
+    }
+    let candidates = Candidates::new(
+        problem,
+        sites.into_iter().take(tune("CAND", 6.0) as usize * count).collect(),
+    );
+    while layout.sites.len() < count && !stop() && layout.add_best(&candidates).is_some() {}
+    for _ in 0..tune("SWEEPS", 1.0) as usize {
+        let movable = layout.sites.clone().into_iter().filter(|site| !node.open.contains(site));
+        for site in movable.take_while(|_| !stop()) {
+            layout.remove(site);
+            layout.add_best(&candidates);
+        }
+    }
+    layout.sites
+}
+
+struct Layout<'a> {
     problem: &'a Problem,
     markup: f64,
-    pub(super) sites: Vec<usize>,
+    sites: Vec<usize>,
     tiles: Vec<TileState>,
 }
 
@@ -21,19 +64,19 @@ struct TileState {
 }
 
 /// Sites to choose from, with their lists.
-pub(super) struct Candidates {
+struct Candidates {
     sites: Vec<usize>,
     near: Vec<Vec<Near>>,
 }
 
 impl Candidates {
-    pub(super) fn new(problem: &Problem, sites: Vec<usize>) -> Self {
+    fn new(problem: &Problem, sites: Vec<usize>) -> Self {
         Self { near: problem.near_among(&sites), sites }
     }
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(problem: &'a Problem, markup: f64) -> Self {
+    fn new(problem: &'a Problem, markup: f64) -> Self {
         let state = |tile: &Tile| TileState {
             stored: Vec::new(),
             served_from: vec![Lanes::ZERO; tile.rows.len()],
@@ -47,7 +90,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Adds the candidate that is worth most and that the budget allows, with the copies that pay.
-    pub(super) fn add_best(&mut self, candidates: &Candidates) -> Option<usize> {
+    fn add_best(&mut self, candidates: &Candidates) -> Option<usize> {
         let (problem, held) = (self.problem, self.problem.near_among(&self.sites));
         let storage_price = self.markup * problem.storage_price;
         let scores = scores(
@@ -76,7 +119,7 @@ impl<'a> Layout<'a> {
         Some(site)
     }
 
-    pub(super) fn remove(&mut self, site: usize) {
+    fn remove(&mut self, site: usize) {
         if let Some(position) = self.sites.iter().position(|&other| other == site) {
             self.sites.swap_remove(position);
             self.tiles.iter_mut().for_each(|tile| _ = tile.stored.swap_remove(position));

@@ -123,8 +123,17 @@ impl Problem {
         }
     }
 
+    pub(super) fn routers(&self, sites: &[usize]) -> Vec<RouterId> {
+        sites.iter().map(|&site| self.sites[site].router).collect()
+    }
+
     pub(super) fn row_count(&self) -> usize {
         self.tiles.iter().map(|tile| tile.rows.len()).sum()
+    }
+
+    /// A number of nodes that takes a second or so at most.
+    pub(in crate::planner) fn modest_effort(&self) -> usize {
+        (2_000_000 / (self.row_count() * self.sites.len()).max(1)).clamp(1, 200)
     }
 
     /// Lets a large problem use this many threads, or every core. If none can be started, this

@@ -9,7 +9,7 @@ use super::node::Node;
 use super::problem::{Near, Problem, Tile, among};
 use super::score::{Score, add_gains, scores};
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
+pub(in crate::planner) fn tune(name: &str, default: f64) -> f64 {
     static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
     let all = ALL.get_or_init(|| {
         std::env::vars()
@@ -21,7 +21,7 @@ pub(super) fn tune(name: &str, default: f64) -> f64 {
 
 /// The multipliers, which a node hands to its children.
 #[derive(Clone)]
-pub(super) struct Multipliers {
+pub(in crate::planner) struct Multipliers {
     /// By tile and row.
     offers: Vec<Vec<Lanes>>,
     /// What a unit of money spent on migration or storage counts as: 1 or more.
@@ -30,8 +30,9 @@ pub(super) struct Multipliers {
 
 impl Multipliers {
     /// Each demand offers the distance within which it could expect an open site.
-    pub(super) fn guess(problem: &Problem, root: &Node) -> Self {
-        let rank = (problem.sites.len() as f64 * tune("RANK", 1.0)) as usize / root.most.max(1);
+    pub(super) fn guess(problem: &Problem, root: Option<&Node>) -> Self {
+        let rank = (problem.sites.len() as f64 * tune("RANK", 1.0)) as usize
+            / root.map_or(1, |root| root.most.max(1));
         let offers = |tile: &Tile| {
             let reach = |client: usize| {
                 problem.near[client].get(rank).map_or(f64::INFINITY, |near| near.distance)
@@ -71,8 +72,19 @@ pub(super) struct Ascent<'a> {
     length: f64,
     /// The share of the way to the target that a step aims to go.
     boldness: f64,
-    failures: u32,
+    metric: Metric,
+failures: u32,
     steps: u32,
+}
+
+/// How fast an offer moves. A rare object's offer is many times a popular one's, so each moves in
+/// proportion to its size.
+#[derive(Clone, Copy)]
+struct Metric { floor: f64, share: f64 }
+
+impl Metric {
+    #[inline(always)]
+    fn at(self, offer: Lanes) -> Lanes { offer * Lanes::all(self.share) + Lanes::all(self.floor) }
 }
 
 struct TileState {
@@ -99,6 +111,8 @@ impl<'a> Ascent<'a> {
             offered: 0.0,
         };
         let sites = node.sites();
+let offered: f64 = problem.tiles.iter().zip(&from.offers).flat_map(|(tile, offers)| tile.rows.iter().zip(offers)).map(|(row, &offer)| (row.rate * offer).sum()).sum();
+let typical = offered.max(0.01 * problem.uncached_cost) / problem.total_demand;
         let mut ascent = Self {
             problem,
             node,
@@ -111,7 +125,8 @@ impl<'a> Ascent<'a> {
             overspend: 0.0,
             length: 0.0,
             boldness,
-            failures: 0,
+            metric: Metric { floor: tune("FLOOR", 0.3) * typical, share: tune("SHARE", 1.0) },
+failures: 0,
             steps: 0,
         };
         ascent.try_at(0.0, from.markup);
@@ -123,9 +138,9 @@ impl<'a> Ascent<'a> {
         let Relaxed { bound, markup, .. } = self.best;
         let overspend = if markup > 1.0 { self.overspend } else { self.overspend.max(0.0) };
         // The markup moves, in proportion, about as fast as a typical offer does.
-        let typical_offer = target / self.problem.total_demand;
+        
         let pace = if self.budget > 0.0 {
-            tune("PACE", 3.0) * markup / (typical_offer * self.budget)
+            tune("PACE", 1.0) * markup / self.budget
         } else {
             0.0
         };
@@ -139,6 +154,11 @@ impl<'a> Ascent<'a> {
         }
     }
 
+    /// The sites that the best bound opens.
+    pub(super) fn opened(&self) -> Vec<usize> {
+        self.best.ranking[..self.best.opened].iter().map(|&position| self.sites[position]).collect()
+    }
+
     pub(super) fn into_multipliers(self) -> Multipliers {
         Multipliers {
             offers: self.tiles.into_iter().map(|tile| tile.best).collect(),
@@ -148,9 +168,9 @@ impl<'a> Ascent<'a> {
 
     fn try_at(&mut self, stride: f64, markup: f64) {
         let (problem, near) = (self.problem, &self.near);
-        let price = markup * problem.storage_price;
+        let (price, metric) = (markup * problem.storage_price, self.metric);
         let scores = scores(problem, &self.sites, near, price, &mut self.tiles, |tile, state| {
-            move_offers(tile, state, near, stride);
+            move_offers(tile, state, near, stride, metric);
             &state.trial
         });
         let relaxed = self.choose(&scores, markup);
@@ -203,15 +223,14 @@ impl<'a> Ascent<'a> {
         let (problem, opened) = (self.problem, &relaxed.ranking[..relaxed.opened]);
         self.steps += 1;
         let blend = f64::from(self.steps).recip().max(tune("BLEND", 0.15));
-        let near = among(&self.near, self.sites.len(), opened);
+        let metric = self.metric;
+let near = among(&self.near, self.sites.len(), opened);
         let scores: Vec<_> = opened.iter().map(|&position| scores[position]).collect();
         let parts = problem.tasks(&mut self.tiles, |tiles, states| {
             let mut turn = Turn {
                 near: &near,
                 scores: &scores,
-                blend,
-                improved,
-                stored: vec![Lanes::ZERO; scores.len()],
+                blend, metric, improved, stored: vec![Lanes::ZERO; scores.len()],
                 sums: [Lanes::ZERO; 3],
             };
             tiles.iter().zip(states).for_each(|(tile, state)| turn_tile(&mut turn, tile, state));
@@ -237,6 +256,7 @@ struct Turn<'a> {
     near: &'a [Vec<Near>],
     scores: &'a [Score],
     blend: f64,
+metric: Metric,
     improved: bool,
     stored: Vec<Lanes>,
     /// The size stored, the direction's squared length, and its product with the subgradient.
@@ -250,11 +270,11 @@ fn useful_offers(origin: Lanes, near: &[Near]) -> (Lanes, Lanes) {
 }
 
 vectorised! {
-    fn move_offers(tile: &Tile, state: &mut TileState, near: &[Vec<Near>], stride: f64) {
+    fn move_offers(tile: &Tile, state: &mut TileState, near: &[Vec<Near>], stride: f64, metric: Metric) {
         let mut offered = Lanes::ZERO;
         for (index, row) in tile.rows.iter().enumerate() {
-            let (least, most) = useful_offers(row.origin, &near[row.client]);
-            let offer = (state.best[index] + state.direction[index] * Lanes::all(stride)).max(least).min(most);
+            let ((least, most), from) = (useful_offers(row.origin, &near[row.client]), state.best[index]);
+            let offer = (from + state.direction[index] * metric.at(from) * Lanes::all(stride)).max(least).min(most);
             state.trial[index] = offer;
             offered += row.rate * offer;
         }
@@ -281,8 +301,9 @@ vectorised! {
             // At the origin's distance the origin makes up any shortfall, so the offer stays.
             let from = if turn.improved { offer } else { state.best[index] };
             let movable = row.origin.if_above(from, new, new.min(Lanes::ZERO));
-            length += row.rate * movable * movable;
-            agreement += row.rate * movable * shortfall;
+            let weighted = row.rate * movable * turn.metric.at(from);
+length += weighted * movable;
+agreement += weighted * shortfall;
         }
         if turn.improved {
             std::mem::swap(&mut state.best, &mut state.trial);

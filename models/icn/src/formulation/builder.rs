@@ -5,7 +5,7 @@ use std::ops::Range;
 use icnplan_milp::{Col, Constraint, Domain, Expr, Label, Model};
 
 use super::{FormulationError, Goal, Result, Scope};
-use crate::routing::OVERFILL;
+use crate::routing::holds;
 use crate::{ArcId, ConsumerId, Instance, Node, ObjectId, ProducerId, RouterId, Variant};
 
 /// How many columns or rows are added between two polls of [`Scope::stop`].
@@ -81,10 +81,9 @@ impl<'a> Builder<'a> {
 
     /// An arc's capacity in units of flow. One that holds all demand but for rounding holds it all.
     pub(super) fn capacity(&self, arc: ArcId) -> f64 {
-        let capacity = self.instance[arc].capacity / self.rate_unit;
-        let all_but_rounding =
-            (capacity..=capacity * (1.0 + OVERFILL)).contains(&self.total_demand);
-        if all_but_rounding { self.total_demand } else { capacity }
+        let (arc, demand) = (&self.instance[arc], self.total_demand);
+        let capacity = arc.capacity / self.rate_unit;
+        if holds(arc, demand * self.rate_unit) { capacity.max(demand) } else { capacity }
     }
 
     pub(super) fn migrates(&self, router: RouterId) -> Option<bool> {

@@ -4,8 +4,9 @@
 //! choice has a regret that adds to it. Dynamic programming then changes the menus with the least
 //! regrets first, as in Pisinger's expanding core, and rarely has to look at more than a few.
 
-use super::ascent::{self, Tangent};
+use super::ascent;
 use super::menu::{Menu, Shop};
+use crate::planner::bundle::Plane;
 
 pub(super) struct Knapsack<'a> {
     shop: &'a Shop,
@@ -55,19 +56,19 @@ impl<'a> Knapsack<'a> {
     }
 
     pub(super) fn bound(&self, prices: &[f64]) -> f64 {
-        self.tangent(prices).0
+        self.tangent(prices).at(prices)
     }
 
-    fn tangent(&self, prices: &[f64]) -> Tangent {
+    /// What the cheapest choices at these prices cost, and by how much they overrun each limit.
+    fn tangent(&self, prices: &[f64]) -> Plane<()> {
         let site_prices = self.shop.site_prices(prices);
-        let (mut bound, mut spare) =
-            (self.shop.migration_cost - worth(prices, &self.shop.limits), self.shop.limits.clone());
+        let (mut constant, mut spare) = (self.shop.migration_cost, self.shop.limits.clone());
         for menu in &self.menus {
-            let (choice, cost) = menu.cheapest(&site_prices);
-            bound += cost;
+            let (choice, _) = menu.cheapest(&site_prices);
+            constant += self.real_cost(menu, choice);
             self.take(menu, choice, 1.0, &mut spare);
         }
-        (bound, spare.into_iter().map(|spare| -spare).collect())
+        Plane { constant, slope: spare.into_iter().map(|spare| -spare).collect(), tag: () }
     }
 
     /// Takes a choice's storage from what is spare, or with `sign` at -1 gives it back.
@@ -82,7 +83,8 @@ impl<'a> Knapsack<'a> {
     }
 
     pub(super) fn pack(&self, prices: &[f64], goal: &Goal) -> Packed {
-        let (floor, overuse) = self.tangent(prices);
+        let tangent = self.tangent(prices);
+        let (floor, overuse) = (tangent.at(prices), tangent.slope);
         if floor >= goal.cutoff {
             return Packed { best: None, bound: floor };
         }
@@ -183,13 +185,16 @@ impl<'a> Knapsack<'a> {
         choices
     }
 
-    /// What these choices really cost.
     fn cost(&self, choices: &[usize]) -> f64 {
-        let cost = |(menu, &choice): (&&Menu, &usize)| {
-            menu.traffic_cost(choice)
-                + self.shop.storage_price * menu.size * menu.sites(choice).len() as f64
-        };
-        self.shop.migration_cost + self.menus.iter().zip(choices).map(cost).sum::<f64>()
+        let costs =
+            self.menus.iter().zip(choices).map(|(menu, &choice)| self.real_cost(menu, choice));
+        self.shop.migration_cost + costs.sum::<f64>()
+    }
+
+    /// What a choice costs with no price on the limits.
+    fn real_cost(&self, menu: &Menu, choice: usize) -> f64 {
+        menu.traffic_cost(choice)
+            + self.shop.storage_price * menu.size * menu.sites(choice).len() as f64
     }
 }
 

@@ -27,6 +27,7 @@ const GROWTH_ROUNDS: usize = 12;
 
 /// The knapsack's beam for a good answer, and the widest that it tries for a proof.
 const NARROW_BEAM: usize = 32;
+const WIDE_BEAM: usize = 1 << 11;
 const WIDEST_BEAM: usize = 1 << 17;
 
 pub(super) struct Order<'a> {
@@ -38,6 +39,8 @@ pub(super) struct Order<'a> {
     pub(super) gap: f64,
     /// Whether to work for a bound that closes the gap.
     pub(super) prove: bool,
+    /// Whether that work may go to the widest beam.
+    pub(super) persistent: bool,
     pub(super) stop: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -167,7 +170,8 @@ impl Stocking<'_> {
 
     /// Picks from the menus, keeps the result if it is the best, and returns a bound on the menus.
     fn pack(&mut self, prices: &[f64], prove: bool) -> f64 {
-        let mut beam = NARROW_BEAM;
+        let (mut beam, widest) =
+            (NARROW_BEAM, if self.order.persistent { WIDEST_BEAM } else { WIDE_BEAM });
         loop {
             let goal = Goal {
                 cutoff: self.cutoff,
@@ -179,14 +183,14 @@ impl Stocking<'_> {
             if let Some((choices, cost)) = best {
                 self.keep(&choices, cost);
             }
-            if !prove || bound >= self.enough() || beam >= WIDEST_BEAM || (self.order.stop)() {
+            if !prove || bound >= self.enough() || beam >= widest || (self.order.stop)() {
                 return bound;
             }
             beam *= 8;
         }
     }
 
-    fn keep(&mut self, choices: &[usize], mut cost: f64) {
+    fn keep(&mut self, choices: &[usize], cost: f64) {
         let (problem, sites) = (self.problem, self.order.sites);
         let mut caches = vec![Vec::new(); sites.len()];
         for ((menu, &choice), object) in
@@ -197,7 +201,7 @@ impl Stocking<'_> {
         let mut placement = problem.unchanged.clone();
         for (mut cache, &site) in caches.into_iter().zip(sites) {
             cache.sort_unstable();
-            cost -= if cache.is_empty() { problem.sites[site].price } else { 0.0 };
+
             cache
                 .into_iter()
                 .for_each(|object| placement.store(problem.sites[site].router, object));

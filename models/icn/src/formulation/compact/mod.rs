@@ -13,7 +13,7 @@ use super::builder::Builder;
 use super::siting::Siting;
 use super::size::Size;
 use super::{Carriage, Goal, Result};
-use crate::routing::OVERFILL;
+use crate::routing::holds;
 use crate::{Caching, Flow, Formulation, Instance, PathTree};
 
 pub(super) struct Columns {
@@ -57,7 +57,7 @@ fn can_bind(instance: &Instance, trees: &[PathTree]) -> bool {
         let arcs = instance.nodes().filter_map(|node| tree.path(node).next());
         arcs.for_each(|arc| most[arc.index()] += demand);
     }
-    instance.arcs.iter().zip(most).any(|(arc, most)| most > arc.capacity * (1.0 + OVERFILL))
+    instance.arcs.iter().zip(most).any(|(arc, most)| !holds(arc, most))
 }
 
 impl Carriage for Columns {
