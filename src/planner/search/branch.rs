@@ -26,8 +26,9 @@ pub(super) fn children(
     // A node that has shrunk this much is cheap to bound again, and may then need no split.
     let shrunk = rest.undecided.len() as f64 <= node.undecided.len() as f64 * tune("SHRINK", 0.5);
     let count: f64 = ascent.openness.iter().sum();
-    let count_in_doubt =
-        node.fewest < node.most && (count - count.round()).abs() > tune("FRAC", 0.1);
+    let count_in_doubt = node.fewest < node.most
+        && ((count - count.round()).abs() > tune("FRAC", 0.1)
+            || ascent.best.markup > tune("MK", 1.0));
     match doubtful.filter(|_| !shrunk) {
         None => vec![rest],
         Some(_) if count_in_doubt => {

@@ -16,12 +16,19 @@ pub(super) fn suggest(
     thorough: bool,
     stop: &dyn Fn() -> bool,
 ) -> Vec<usize> {
-    let count =
-        (ascent.openness.iter().sum::<f64>().round() as usize).clamp(node.fewest, node.most);
     let mut order: Vec<_> = (0..ascent.sites.len()).collect();
     order[node.open.len()..]
         .sort_by(|&one, &other| ascent.openness[other].total_cmp(&ascent.openness[one]));
     let sites: Vec<_> = order.iter().map(|&position| ascent.sites[position]).collect();
+    // The last router is of no use if it leaves too little for copies.
+    let mut spare = problem.budget - ascent.storage_spend / 2.0;
+    let affordable = sites.iter().take_while(|&&site| {
+        spare -= problem.sites[site].price;
+        spare >= 0.0
+    });
+    let count = (ascent.openness.iter().sum::<f64>().round() as usize)
+        .min(affordable.count())
+        .clamp(node.fewest, node.most);
     let sure = order[..count]
         .iter()
         .filter(|&&position| ascent.openness[position] > tune("SURE", 0.6))

@@ -68,23 +68,31 @@ pub(super) struct Ascent<'a> {
     pub(super) openness: Vec<f64>,
     /// The mean of recent spending over the budget.
     overspend: f64,
+    /// The means of recent spending on storage, and of its distance from the budget.
+    pub(super) storage_spend: f64,
+    misspend: f64,
     /// The squared length of the direction in the offers.
     length: f64,
     /// The share of the way to the target that a step aims to go.
     boldness: f64,
     metric: Metric,
-failures: u32,
+    failures: u32,
     steps: u32,
 }
 
 /// How fast an offer moves. A rare object's offer is many times a popular one's, so each moves in
 /// proportion to its size.
 #[derive(Clone, Copy)]
-struct Metric { floor: f64, share: f64 }
+struct Metric {
+    floor: f64,
+    share: f64,
+}
 
 impl Metric {
     #[inline(always)]
-    fn at(self, offer: Lanes) -> Lanes { offer * Lanes::all(self.share) + Lanes::all(self.floor) }
+    fn at(self, offer: Lanes) -> Lanes {
+        offer * Lanes::all(self.share) + Lanes::all(self.floor)
+    }
 }
 
 struct TileState {
@@ -111,8 +119,14 @@ impl<'a> Ascent<'a> {
             offered: 0.0,
         };
         let sites = node.sites();
-let offered: f64 = problem.tiles.iter().zip(&from.offers).flat_map(|(tile, offers)| tile.rows.iter().zip(offers)).map(|(row, &offer)| (row.rate * offer).sum()).sum();
-let typical = offered.max(0.01 * problem.uncached_cost) / problem.total_demand;
+        let offered: f64 = problem
+            .tiles
+            .iter()
+            .zip(&from.offers)
+            .flat_map(|(tile, offers)| tile.rows.iter().zip(offers))
+            .map(|(row, &offer)| (row.rate * offer).sum())
+            .sum();
+        let typical = offered.max(0.01 * problem.uncached_cost) / problem.total_demand;
         let mut ascent = Self {
             problem,
             node,
@@ -123,10 +137,12 @@ let typical = offered.max(0.01 * problem.uncached_cost) / problem.total_demand;
             openness: vec![0.0; sites.len()],
             sites,
             overspend: 0.0,
+            storage_spend: 0.0,
+            misspend: 0.0,
             length: 0.0,
             boldness,
             metric: Metric { floor: tune("FLOOR", 0.3) * typical, share: tune("SHARE", 1.0) },
-failures: 0,
+            failures: 0,
             steps: 0,
         };
         ascent.try_at(0.0, from.markup);
@@ -138,12 +154,9 @@ failures: 0,
         let Relaxed { bound, markup, .. } = self.best;
         let overspend = if markup > 1.0 { self.overspend } else { self.overspend.max(0.0) };
         // The markup moves, in proportion, about as fast as a typical offer does.
-        
-        let pace = if self.budget > 0.0 {
-            tune("PACE", 1.0) * markup / self.budget
-        } else {
-            0.0
-        };
+
+        let stake = self.storage_spend + self.misspend;
+        let pace = if stake > 0.0 { tune("PACE", 2.0) * markup / stake } else { 0.0 };
         let stride =
             self.boldness * (target - bound) / (self.length + pace * overspend * overspend);
         if stride.is_finite() {
@@ -184,7 +197,7 @@ failures: 0,
             }
         } else {
             self.failures += 1;
-            if self.failures.is_multiple_of(tune("FAILS", 4.0) as u32) {
+            if self.failures.is_multiple_of(tune("FAILS", 2.0) as u32) {
                 self.boldness *= tune("DOWN", 0.66);
             }
         }
@@ -222,15 +235,18 @@ failures: 0,
     fn turn(&mut self, relaxed: &Relaxed, scores: &[Score], improved: bool) -> f64 {
         let (problem, opened) = (self.problem, &relaxed.ranking[..relaxed.opened]);
         self.steps += 1;
-        let blend = f64::from(self.steps).recip().max(tune("BLEND", 0.15));
+        let blend = f64::from(self.steps).recip().max(tune("BLEND", 0.08));
         let metric = self.metric;
-let near = among(&self.near, self.sites.len(), opened);
+        let near = among(&self.near, self.sites.len(), opened);
         let scores: Vec<_> = opened.iter().map(|&position| scores[position]).collect();
         let parts = problem.tasks(&mut self.tiles, |tiles, states| {
             let mut turn = Turn {
                 near: &near,
                 scores: &scores,
-                blend, metric, improved, stored: vec![Lanes::ZERO; scores.len()],
+                blend,
+                metric,
+                improved,
+                stored: vec![Lanes::ZERO; scores.len()],
                 sums: [Lanes::ZERO; 3],
             };
             tiles.iter().zip(states).for_each(|(tile, state)| turn_tile(&mut turn, tile, state));
@@ -242,6 +258,8 @@ let near = among(&self.near, self.sites.len(), opened);
             opened.iter().map(|&position| problem.sites[self.sites[position]].price).sum();
         let overspend = migration + size * problem.storage_price - self.budget;
         self.overspend += blend * (overspend - self.overspend);
+        self.misspend += blend * (overspend.abs() - self.misspend);
+        self.storage_spend += blend * (size * problem.storage_price - self.storage_spend);
         self.length = length;
         let memory = f64::from(self.steps).recip().max(blend * tune("MEM", 0.5));
         self.openness.iter_mut().for_each(|openness| *openness *= 1.0 - memory);
@@ -256,7 +274,7 @@ struct Turn<'a> {
     near: &'a [Vec<Near>],
     scores: &'a [Score],
     blend: f64,
-metric: Metric,
+    metric: Metric,
     improved: bool,
     stored: Vec<Lanes>,
     /// The size stored, the direction's squared length, and its product with the subgradient.

@@ -107,7 +107,10 @@ impl<'a> Search<'a> {
     /// Visits up to this many nodes, and says whether the search could go on.
     pub(in crate::planner) fn advance(&mut self, nodes: usize) -> bool {
         let last = self.nodes.saturating_add(nodes);
-        while self.nodes < last.min(tune("NODES", 1e9) as usize) && self.waiting.len() < MOST_WAITING && !self.should_stop() {
+        while self.nodes < last.min(tune("NODES", 1e9) as usize)
+            && self.waiting.len() < MOST_WAITING
+            && !self.should_stop()
+        {
             let Some(next) = self.waiting.pop() else { break };
             if !self.discard(next.bound) {
                 self.visit(next);
@@ -203,7 +206,7 @@ impl<'a> Search<'a> {
             self.problem,
             node,
             start,
-            if cold { tune("B0", 0.1) } else { tune("B1", 0.3) },
+            if cold { tune("B0", 0.1) } else { tune("B1", 0.1) },
         );
         let (mut steps, rounds) = if cold {
             (tune("ROOT", 25.0) as usize, tune("ROUNDS", 12.0) as usize)
@@ -224,7 +227,11 @@ impl<'a> Search<'a> {
                     ascent.step(self.aim(&ascent) * (1.0 + tune("OVER", 0.001)));
                 }
             }
-            if round < tune("SUG", 99.0) as usize { let sites = layout::suggest(self.problem, node, &ascent, self.nodes == 1, &self.poll()); self.stock(sites, ascent.best.markup, false); }
+            if round < tune("SUG", 99.0) as usize {
+                let sites =
+                    layout::suggest(self.problem, node, &ascent, self.nodes == 1, &self.poll());
+                self.stock(sites, ascent.best.markup, false);
+            }
             if tune("LOG", 0.0) > 1.0 {
                 eprintln!(
                     "{:.3} node {} round {round} open {} free {} n {}..{} ({:.2}) bound {:.1} cost {:.1} gap {:.5} markup {:.3}",
@@ -242,7 +249,9 @@ impl<'a> Search<'a> {
                 );
             }
             // Branching does more than further steps once they close little of the gap.
-            if ascent.best.bound - before < (if cold { tune("RSTALL", 0.2) } else { tune("STALL", 0.5) }) * (self.enough() - ascent.best.bound)
+            if ascent.best.bound - before
+                < (if cold { tune("RSTALL", 0.2) } else { tune("STALL", 0.5) })
+                    * (self.enough() - ascent.best.bound)
             {
                 break;
             }
