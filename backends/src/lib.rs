@@ -26,6 +26,9 @@
 //! found on the machine at run time. A linked engine runs in the caller's process unless it is
 //! wrapped in [`Isolated`].
 
+#[cfg(not(unix))]
+compile_error!("icnplan-backends runs solvers as Unix processes; on Windows, use WSL");
+
 mod backend;
 mod conflict;
 #[cfg(any(feature = "highs", feature = "cbc", feature = "scip"))]

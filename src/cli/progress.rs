@@ -19,7 +19,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 const IMPATIENT: Duration = Duration::from_millis(500);
 const INTERRUPTED: i32 = 130;
 
-/// The flag that Ctrl-C or a termination signal raises. Another Ctrl-C ends the program at once.
+/// The flag that Ctrl-C raises. Another Ctrl-C ends the program at once.
 pub(super) fn ctrl_c() -> Interrupt {
     static FLAG: LazyLock<Interrupt> = LazyLock::new(|| {
         let flag = Interrupt::new();

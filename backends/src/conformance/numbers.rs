@@ -10,6 +10,7 @@ checks! {
     a_nan_never_reaches_the_solver,
     a_tiny_coefficient_is_not_dropped,
     tiny_and_huge_costs_give_the_same_optimum,
+    tiny_costs_count_beside_an_ordinary_one,
     a_big_coefficient_does_not_leak,
     a_bound_is_not_taken_for_infinity,
 }
@@ -41,6 +42,14 @@ fn tiny_and_huge_costs_give_the_same_optimum(backend: &dyn Backend) -> Checked {
         known.model.maximize(unit * objective)?;
         expect_optimum(backend, &known.model, unit * known.optimum)
     })
+}
+
+fn tiny_costs_count_beside_an_ordinary_one(backend: &dyn Backend) -> Checked {
+    let mut known = knapsack(15, 0.0)?;
+    let value = sum(known.model.columns().zip(known.model.costs().to_vec()));
+    let penalty = known.model.add_column("penalty", Domain::NON_NEGATIVE)?;
+    known.model.maximize(1e-11 * value - penalty)?;
+    expect_optimum(backend, &known.model, 1e-11 * known.optimum)
 }
 
 fn a_big_coefficient_does_not_leak(backend: &dyn Backend) -> Checked {

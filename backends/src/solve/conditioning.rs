@@ -4,6 +4,7 @@
 //! infinity. Scaling by a power of two cures most of that, and changes no digit.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use icnplan_milp::{Domain, Model, ModelError, Row, sum};
 
@@ -14,10 +15,11 @@ const INFINITE: f64 = 1e20;
 /// The sizes between which every solver keeps a coefficient.
 const SMALLEST: f64 = 1e-7;
 const LARGEST: f64 = 1e11;
-/// A row or objective whose largest coefficient is below this drowns in absolute tolerances.
-const FAINT: f64 = 1e-3;
-/// The largest cost that leaves solvers' dual tolerances any meaning.
-const LARGEST_COST: f64 = 1e9;
+/// Where a row's largest coefficient should lie. Below, the row drowns in absolute tolerances;
+/// above, its rounding errors exceed them.
+const ROW: RangeInclusive<f64> = 1e-3..=1e6;
+/// Where costs should lie, for the same reasons.
+const COSTS: RangeInclusive<f64> = 1e-5..=1e7;
 /// How far an integer column's bound may miss a whole number and still admit it.
 const WHOLE: f64 = 1e-9;
 
@@ -70,19 +72,28 @@ pub(super) fn is_plainly_infeasible(model: &Model) -> bool {
 }
 
 fn scaled(model: &Model, objective_scale: f64, row_scales: &[f64]) -> Result<Model, ModelError> {
+    let keeps_rows = row_scales.iter().all(|&scale| scale == 1.0);
+    let mut scaled = if keeps_rows { model.clone() } else { with_scaled_rows(model, row_scales)? };
+    for col in model.columns() {
+        scaled.set_domain(col, plain_domain(model.domain(col)))?;
+    }
+    let objective = sum(model.columns().zip(model.costs().iter().copied()));
+    scaled
+        .set_objective(model.sense(), (objective + model.objective_constant()) * objective_scale)?;
+    Ok(scaled)
+}
+
+fn with_scaled_rows(model: &Model, scales: &[f64]) -> Result<Model, ModelError> {
     let mut scaled = Model::new(model.name());
     for col in model.columns() {
-        scaled.add_column(model.column_name(col).to_string(), plain_domain(model.domain(col)))?;
+        scaled.add_column(model.column_name(col).to_string(), model.domain(col))?;
     }
-    for (row, &scale) in model.rows().zip(row_scales) {
+    for (row, &scale) in model.rows().zip(scales) {
         let (lower, upper) = model.row_bounds(row);
         let terms = model.terms(row).map(|(col, coefficient)| (col, coefficient * scale));
         let name = model.row_name(row).to_string();
         scaled.add_row_of_terms(name, terms, lower * scale, upper * scale)?;
     }
-    let objective = sum(model.columns().zip(model.costs().iter().copied()));
-    scaled
-        .set_objective(model.sense(), (objective + model.objective_constant()) * objective_scale)?;
     Ok(scaled)
 }
 
@@ -96,29 +107,31 @@ fn plain_domain(domain: Domain) -> Domain {
 }
 
 fn objective_scale(model: &Model) -> f64 {
-    let largest = model.costs().iter().fold(0.0, |largest, cost| cost.abs().max(largest));
-    match largest {
-        0.0 => 1.0,
-        ..1.0 => power_of_two_above(1.0 / largest),
-        ..=LARGEST_COST => 1.0,
-        _ => power_of_two_above(LARGEST_COST / largest) / 2.0,
-    }
+    let sizes = model.costs().iter().map(|cost| cost.abs()).filter(|&size| size > 0.0);
+    let Some(largest) = sizes.clone().reduce(f64::max) else { return 1.0 };
+    let least = sizes.fold(largest, f64::min);
+    // Each step outranks the one before.
+    power_of_two_above(1.0 / largest)
+        .max(1.0)
+        .min(power_of_two_below(COSTS.end() / largest))
+        .max(power_of_two_above(COSTS.start() / least))
+        .min(power_of_two_below(LARGEST / largest))
 }
 
 fn row_scale(model: &Model, row: Row) -> Result<f64, Error> {
     let (smallest, largest) = coefficient_range(model, row);
     let (lower, upper) = model.row_bounds(row);
     let place = || format!("row {}", model.row_name(row));
-    let scale = if largest == 0.0 {
+    let scale = if largest == 0.0 || (ROW.contains(&largest) && smallest >= SMALLEST) {
         1.0
-    } else if largest < FAINT || smallest < SMALLEST {
-        power_of_two_above(f64::max(1.0 / largest, SMALLEST / smallest))
-    } else if largest > LARGEST {
-        power_of_two_above(LARGEST / largest) / 2.0
     } else {
-        1.0
+        // A big-M row must not shrink, which would hide its other terms.
+        power_of_two_above(1.0 / largest)
+            .max(power_of_two_above(1.0 / smallest).min(1.0))
+            .min(power_of_two_below(LARGEST / largest))
+            .max(power_of_two_above(SMALLEST / smallest))
     };
-    if largest * scale > 4.0 * LARGEST || smallest * scale < SMALLEST / 4.0 {
+    if largest * scale > LARGEST {
         let range = format!("coefficients from {smallest:e} to {largest:e}");
         return Err(Error::Range(format!("{} has {range}, too far apart for a solver", place())));
     }
@@ -131,10 +144,10 @@ fn coefficient_range(model: &Model, row: Row) -> (f64, f64) {
     let largest = model.terms(row).fold(0.0, |largest, (_, a)| a.abs().max(largest));
     let matters = |&(col, a): &(_, f64)| {
         let reach = || model.domain(col).lower.abs().max(model.domain(col).upper.abs());
-        a.abs() >= SMALLEST || a.abs() * reach() > SMALLEST * FAINT * largest.min(1.0)
+        a.abs() >= SMALLEST || a.abs() * reach() > SMALLEST * ROW.start() * largest.min(1.0)
     };
     let sizes = model.terms(row).filter(matters).map(|(_, a)| a.abs());
-    (sizes.fold(if largest > 0.0 { largest } else { 1.0 }, f64::min), largest)
+    (sizes.fold(largest, f64::min), largest)
 }
 
 /// A far bound on the open side only loosens the model, which the checks on the answer catch.
@@ -146,5 +159,9 @@ fn refuse_far_bounds(lower: f64, upper: f64, place: impl Fn() -> String) -> Resu
 }
 
 fn power_of_two_above(value: f64) -> f64 {
-    2f64.powi(value.log2().ceil().min(1000.0) as i32)
+    2f64.powi(value.log2().ceil().clamp(-1000.0, 1000.0) as i32)
+}
+
+fn power_of_two_below(value: f64) -> f64 {
+    1.0 / power_of_two_above(1.0 / value)
 }

@@ -102,6 +102,23 @@ fn no_cut_removes_the_optimum() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn no_engine_takes_over_ctrl_c() {
+    let catches_sigint = || {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap();
+        let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(caught.trim(), 16).unwrap() & 0b10 != 0
+    };
+    let model = file::read(include_str!("probing.mps"), Format::Mps).unwrap().model;
+    for backend in linked() {
+        let (sender, seen) = std::sync::mpsc::channel();
+        let monitor = Monitor::default().on_log(move |_| sender.send(catches_sigint()).unwrap());
+        solve(&*backend, &model, &Settings::default(), &monitor).unwrap();
+        assert_eq!(seen.try_iter().max(), Some(false), "{backend:?}");
+    }
+}
+
+#[test]
 fn an_unknown_name_lists_the_known_ones() {
     let message = find("xpress").unwrap_err().to_string();
     assert!(message.ends_with("highs, cbc, scip, gurobi, cplex, glpk"), "{message}");

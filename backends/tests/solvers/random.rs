@@ -59,6 +59,21 @@ pub(crate) fn solved(backend: &dyn Backend, model: &Model, duals: bool) -> Outco
     solve(backend, model, &settings, &Monitor::default()).unwrap_or_else(|e| panic!("{e}\n{model}"))
 }
 
+fn in_units(model: &Model, cost_unit: f64, row_units: &[f64]) -> Model {
+    let mut rescaled = Model::new("rescaled");
+    for col in model.columns() {
+        rescaled.add_column(model.column_name(col).to_string(), model.domain(col)).unwrap();
+    }
+    for (row, &unit) in model.rows().zip(row_units) {
+        let (lower, upper) = model.row_bounds(row);
+        let scaled = (unit * sum(model.terms(row))).between(unit * lower, unit * upper);
+        rescaled.add_row(model.row_name(row).to_string(), scaled).unwrap();
+    }
+    let objective = sum(model.columns().zip(model.costs().to_vec())) + model.objective_constant();
+    rescaled.set_objective(model.sense(), cost_unit * objective).unwrap();
+    rescaled
+}
+
 fn enumerated_optimum(model: &Model) -> Option<f64> {
     let points = model.columns().fold(vec![Vec::new()], |points, col| {
         let values = model.domain(col).lower as i32..=model.domain(col).upper as i32;
@@ -91,6 +106,18 @@ proptest! {
         for backend in linked() {
             let outcome = solved(&*backend, &model, false);
             prop_assert_eq!((outcome.objective(), outcome.limit), (optimum, None), "{:?}\n{}", backend, model);
+        }
+    }
+
+    #[test]
+    fn the_units_of_rows_and_costs_do_not_matter(model in models(0.7), powers in vec(-12..13, 6)) {
+        let units: Vec<_> = powers.into_iter().map(|power| 10f64.powi(power)).collect();
+        let rescaled = in_units(&model, units[0], &units[1..]);
+        for backend in linked() {
+            let [plain, scaled] = [&model, &rescaled].map(|model| solved(&*backend, model, false));
+            prop_assert_eq!(plain.termination, scaled.termination, "{:?}\n{}", backend, rescaled);
+            let difference = plain.objective().zip(scaled.objective()).map(|(a, b)| a - b / units[0]);
+            prop_assert!(difference.unwrap_or(0.0).abs() < 1e-4, "{:?}\n{}", backend, rescaled);
         }
     }
 
