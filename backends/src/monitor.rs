@@ -134,7 +134,7 @@ impl Monitor {
         self.log.is_some()
     }
 
-    #[cfg(any(feature = "highs", feature = "cbc", feature = "scip"))]
+    #[cfg_attr(not(any(feature = "highs", feature = "cbc", feature = "scip")), allow(dead_code))]
     pub(crate) fn report_point(&self, point: &[f64]) {
         self.point.iter().for_each(|listener| listener(point));
     }

@@ -49,7 +49,11 @@ fn tiny_costs_count_beside_an_ordinary_one(backend: &dyn Backend) -> Checked {
     let value = sum(known.model.columns().zip(known.model.costs().to_vec()));
     let penalty = known.model.add_column("penalty", Domain::NON_NEGATIVE)?;
     known.model.maximize(1e-11 * value - penalty)?;
-    expect_optimum(backend, &known.model, 1e-11 * known.optimum)
+    // A solver may give up on the proof, but not take the tiny costs for zero.
+    let bound = solve(backend, &known.model, &exact(), &Monitor::default())?.bound;
+    known.optimum *= 1e-11;
+    ensure!(!bound.is_some_and(|bound| known.is_false_bound(bound)), "{bound:?} is a false bound");
+    Ok(())
 }
 
 fn a_big_coefficient_does_not_leak(backend: &dyn Backend) -> Checked {

@@ -111,6 +111,17 @@ fn claim(session: &Session<'_>, ending: Ending, logged: Option<Verdict>) -> Resu
         }
         _ => return session.unfinished(ending),
     };
+    if has_faint_costs(session.model) {
+        let limit = if let Verdict::Stopped(limit) = verdict { limit } else { Limit::Precision };
+        return Ok(Claim { point: solution.values, ..Claim::new(Verdict::Stopped(limit)) });
+    }
     let row_duals = solution.row_duals.map(|duals| session.row_duals(duals));
     Ok(Claim { verdict, point: solution.values, bound, row_duals })
+}
+
+/// GLPK's dual tolerance is relative to the largest cost, so far smaller ones void its bounds.
+fn has_faint_costs(model: &Model) -> bool {
+    let sizes = model.costs().iter().map(|cost| cost.abs()).filter(|&size| size > 0.0);
+    let largest = sizes.clone().fold(0.0, f64::max);
+    sizes.into_iter().any(|size| size < 1e-9 * largest)
 }
