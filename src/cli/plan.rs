@@ -1,13 +1,11 @@
 //! The `plan` command.
 
-use std::path::PathBuf;
 use std::time::Instant;
 
 use super::Answer;
 use super::input_args::InputArgs;
 use super::method_args::MethodArgs;
 use super::outcome::{FollowUp, OutputArgs};
-use crate::input::Scenario;
 use crate::planner;
 
 const EXAMPLES: &str = "\
@@ -47,9 +45,7 @@ impl Args {
         let started = Instant::now();
         let ProblemArgs { input, how } = &self.problem;
         let mut options = how.options(input.seed())?;
-        let Scenario { demand, catalog, routers, .. } = input.scenario();
-        let inputs = [Some(input.input.clone()), demand, catalog, routers];
-        self.output.check(&Vec::from_iter(inputs.iter().flatten().map(PathBuf::as_path)))?;
+        self.output.check(&input.files())?;
         let loaded = if how.solver.quiet { input.load_quietly() } else { input.load() }?;
 
         let mut follow_up = FollowUp::new(&options, started);

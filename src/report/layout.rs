@@ -31,6 +31,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(known: &[Option<Point>], neighbours: &[Vec<usize>]) -> Self {
+        let known = &without_oceans(known);
         let mut points = match typical_link(known, neighbours) {
             Some(unit) => {
                 let in_links = |point: Point| point.map(|coordinate| coordinate / unit);
@@ -64,6 +65,24 @@ pub(super) fn project(places: &[Option<(f64, f64)>]) -> Vec<Option<Point>> {
 
 pub(super) fn distance(a: Point, b: Point) -> f64 {
     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+}
+
+/// Shortens an empty stretch that is far wider than any other, to leave room for the nodes.
+fn without_oceans(known: &[Option<Point>]) -> Vec<Option<Point>> {
+    let mut known = known.to_vec();
+    for axis in 0..2 {
+        let mut places: Vec<f64> = known.iter().flatten().map(|point| point[axis]).collect();
+        places.sort_by(f64::total_cmp);
+        let mut gaps: Vec<_> = places.windows(2).map(|at| (at[1] - at[0], at[1])).collect();
+        gaps.retain(|&(width, _)| width > 0.0);
+        gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let [(widest, far_shore), (next, _), _, _, ..] = gaps[..] else { continue };
+        let land: f64 = gaps[1..].iter().map(|&(width, _)| width).sum();
+        let excess = (widest - (3.0 * next).max(0.2 * land)).max(0.0);
+        let beyond = known.iter_mut().flatten().filter(|point| point[axis] >= far_shore);
+        beyond.for_each(|point| point[axis] -= excess);
+    }
+    known
 }
 
 /// The length to draw a link at, in the units of the known positions, if they span any room.
@@ -236,6 +255,15 @@ mod tests {
         let known = [Some([0.0, 0.0]), None, Some([10.0, 0.0])];
         let points = Layout::new(&known, &[vec![1], vec![0, 2], vec![1]]).points;
         assert!(points[0][0] + 200.0 < points[1][0] && points[1][0] + 200.0 < points[2][0]);
+    }
+
+    #[test]
+    fn one_far_node_does_not_squeeze_the_rest() {
+        let at = |x| Some([x, 0.0]);
+        let closer = without_oceans(&[-100.0, 0.0, 1.0, 2.0, 3.0].map(at));
+        assert_eq!(closer, [-100.0, -97.0, -96.0, -95.0, -94.0].map(at));
+        let even = [0.0, 1.0, 2.0, 3.0, 5.0].map(at);
+        assert_eq!(without_oceans(&even), even);
     }
 
     #[test]
