@@ -7,10 +7,10 @@ mod write;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(crate) use read::{Text, read_text, read_text_within};
+pub(crate) use read::{Text, read_text_within};
 pub(crate) use write::{check_writable, write_atomically};
 
-/// The most bytes that a file may hold once unpacked, unless its reader sets another limit.
+/// The most bytes that any file but a model may hold once unpacked.
 pub(crate) const MAX_BYTES: u64 = 1 << 30;
 
 /// Why a file could not be read or written.

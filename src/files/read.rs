@@ -6,7 +6,7 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::{Error, MAX_BYTES, decode, refusal};
+use super::{Error, decode, refusal};
 
 /// A gzip file may grow this many times, or to [`FREE_EXPANSION`] if that is more.
 const MAX_EXPANSION: u64 = 200;
@@ -22,12 +22,7 @@ pub(crate) struct Text {
 }
 
 /// Reads a text file however it was saved: gzipped or not, in any common encoding, with any line
-/// ends. The result has no byte-order mark, and its lines end in `\n`.
-pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
-    read_text_within(path, MAX_BYTES).map(|text| text.content)
-}
-
-/// As [`read_text`], with another limit on the unpacked size.
+/// ends. The result has no byte-order mark. `limit` is on its bytes once unpacked.
 pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<Text, Error> {
     let text = read_bytes(path, limit).and_then(|bytes| unpack(bytes, limit));
     text.map_err(|cause| Error::new("read", path, cause))
@@ -85,6 +80,7 @@ mod tests {
     use flate2::{Compression, write::GzEncoder};
 
     use super::*;
+    use crate::files::MAX_BYTES;
 
     fn gzip(bytes: &[u8]) -> Vec<u8> {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());

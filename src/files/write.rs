@@ -121,7 +121,7 @@ fn buffered(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::files::read_text;
+    use crate::files::{MAX_BYTES, read_text_within};
 
     fn write(path: &Path, text: &str) {
         write_atomically(path, |out| out.write_all(text.as_bytes())).unwrap();
@@ -147,7 +147,7 @@ mod tests {
         let path = folder.path().join("plan.json.gz");
         write(&path, "packed");
         assert!(fs::read(&path).unwrap().starts_with(b"\x1f\x8b"));
-        assert_eq!(read_text(&path).unwrap(), "packed");
+        assert_eq!(read_text_within(&path, MAX_BYTES).unwrap().content, "packed");
     }
 
     #[cfg(unix)]
@@ -166,6 +166,6 @@ mod tests {
         fs::set_permissions(&real, fs::Permissions::from_mode(0o640)).unwrap();
         write(&link, "second");
         assert!(link.is_symlink());
-        assert_eq!((read_text(&real).unwrap().as_str(), mode(&real)), ("second", 0o640));
+        assert_eq!((fs::read_to_string(&real).unwrap().as_str(), mode(&real)), ("second", 0o640));
     }
 }

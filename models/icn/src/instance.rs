@@ -249,7 +249,7 @@ pub struct Instance {
 impl Instance {
     /// Checks a draft, and reports its mistakes together.
     pub fn new(mut draft: Draft) -> Result<Self, InvalidInstance> {
-        validate::parts(&draft)?;
+        validate::draft(&draft)?;
         let mut origins = vec![Vec::new(); draft.objects.len()];
         for (id, producer) in draft.producer_ids().zip(&mut draft.producers) {
             producer.publishes.sort_unstable();
@@ -265,9 +265,7 @@ impl Instance {
             arcs_from[draft.node_index(arc.from)].push(id);
             arcs_into[draft.node_index(arc.to)].push(id);
         }
-        let instance = Self { draft, arcs_from, arcs_into, origins };
-        validate::supply(&instance)?;
-        Ok(instance)
+        Ok(Self { draft, arcs_from, arcs_into, origins })
     }
 
     /// The parts, to edit and check again.

@@ -29,6 +29,7 @@ mod ids;
 mod instance;
 mod paths;
 mod plan;
+mod reach;
 mod routing;
 mod validate;
 mod variant;

@@ -4,7 +4,8 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use crate::{ArcId, ConsumerId, Draft, Instance, Node, ObjectId, PathTree, ProducerId};
+use crate::reach::Reach;
+use crate::{Arc, ArcId, ConsumerId, Draft, Node, ObjectId};
 
 /// More mistakes than this are counted but not described.
 const DESCRIBED: usize = 50;
@@ -24,6 +25,8 @@ pub enum Place {
     Node(Node),
     /// A consumer's demand for an object.
     Demand(ConsumerId, ObjectId),
+    /// The way to a consumer: from any producer, or from those of one object.
+    Path(ConsumerId, Option<ObjectId>),
     /// An arc.
     Arc(ArcId),
     /// The migration or storage price.
@@ -96,8 +99,8 @@ impl InvalidInstance {
     }
 }
 
-/// Checks each part on its own.
-pub(crate) fn parts(draft: &Draft) -> Result<(), InvalidInstance> {
+/// Checks each part on its own, and then that demand can be served.
+pub(crate) fn draft(draft: &Draft) -> Result<(), InvalidInstance> {
     let mut found = InvalidInstance::default();
     let mut names = FxHashSet::default();
     for (id, object) in draft.object_ids().zip(&draft.objects) {
@@ -110,10 +113,11 @@ pub(crate) fn parts(draft: &Draft) -> Result<(), InvalidInstance> {
     }
     routers(draft, &mut found);
     object_lists(draft, &mut found);
-    arcs(draft, &mut found);
+    let sound_arcs = arcs(draft, &mut found);
     found.amount(Place::Costs, format_args!("the migration cost"), draft.migration_cost);
     found.amount(Place::Costs, format_args!("the storage cost"), draft.storage_cost);
     found.amount(Place::Budget, format_args!("the budget"), draft.budget);
+    supply(draft, &sound_arcs, &mut found);
     found.into_result()
 }
 
@@ -169,13 +173,14 @@ fn object_lists(draft: &Draft, found: &mut InvalidInstance) {
     }
 }
 
-fn arcs(draft: &Draft, found: &mut InvalidInstance) {
+/// Returns those that join two nodes in a way that is allowed.
+fn arcs(draft: &Draft, found: &mut InvalidInstance) -> Vec<Arc> {
     let exists = |node| match node {
         Node::Router(router) => router.index() < draft.routers.len(),
         Node::Producer(producer) => producer.index() < draft.producers.len(),
         Node::Consumer(consumer) => consumer.index() < draft.consumers.len(),
     };
-    let mut pairs = FxHashSet::default();
+    let (mut pairs, mut sound) = (FxHashSet::default(), Vec::new());
     for (id, arc) in draft.arc_ids().zip(&draft.arcs) {
         let place = Place::Arc(id);
         if !exists(arc.from) || !exists(arc.to) {
@@ -193,49 +198,52 @@ fn arcs(draft: &Draft, found: &mut InvalidInstance) {
             (from, to) if from == to => Some("is a loop"),
             pair => (!pairs.insert(pair)).then_some("is given twice"),
         };
-        if let Some(fault) = fault {
-            found.add(place, format_args!("{name} {fault}"));
+        match fault {
+            Some(fault) => found.add(place, format_args!("{name} {fault}")),
+            None => sound.push(*arc),
         }
         found.amount(place, format_args!("the price of {name}"), arc.price);
         if arc.capacity != f64::INFINITY {
             found.amount(place, format_args!("the capacity of {name}"), arc.capacity);
         }
     }
+    sound
 }
 
 /// Checks that each demand has an origin, and a path from it.
-pub(crate) fn supply(instance: &Instance) -> Result<(), InvalidInstance> {
-    let mut found = InvalidInstance::default();
-    let mut reported = vec![false; instance.objects.len()];
-    for (id, consumer) in instance.consumer_ids().zip(&instance.consumers) {
-        let tree = PathTree::toward(instance, id);
-        let reaches = |producer: ProducerId| tree.distance(producer).is_finite();
-        let cut_off = !instance.producer_ids().any(reaches);
-        if cut_off && !consumer.demand.is_empty() {
-            found.add(
-                Place::Node(id.into()),
-                format_args!("no path leads from any producer to {:?}", consumer.id),
-            );
+fn supply(draft: &Draft, arcs: &[Arc], found: &mut InvalidInstance) {
+    let listed = |object: &ObjectId| object.index() < draft.objects.len();
+    let mut origins = vec![Vec::new(); draft.objects.len()];
+    for (id, producer) in draft.producer_ids().zip(&draft.producers) {
+        producer
+            .publishes
+            .iter()
+            .copied()
+            .filter(listed)
+            .for_each(|it| origins[it.index()].push(id));
+    }
+    let mut reach = Reach::new(draft, arcs);
+    let mut reported = vec![false; draft.objects.len()];
+    for (id, consumer) in draft.consumer_ids().zip(&draft.consumers) {
+        let asked = consumer.demand.iter().filter(|(object, rate)| listed(object) && *rate > 0.0);
+        let (to, reached) = (&consumer.id, reach.turn_to(id));
+        if !reached && asked.clone().next().is_some() {
+            let message = format_args!("no path leads from any producer to {to:?}");
+            found.add(Place::Path(id, None), message);
         }
-        for &(object, _) in &consumer.demand {
-            let (place, name) = (Place::Demand(id, object), &instance[object].id);
-            let origins = instance.origins(object);
+        for &(object, _) in asked {
+            let (name, origins) = (&draft[object].id, &origins[object.index()]);
             if origins.is_empty() {
                 if !std::mem::replace(&mut reported[object.index()], true) {
-                    found.add(
-                        place,
-                        format_args!(
-                            "{name:?} is in demand but has no origin: no producer publishes it"
-                        ),
+                    let message = format_args!(
+                        "{name:?} is in demand but has no origin: no producer publishes it"
                     );
+                    found.add(Place::Demand(id, object), message);
                 }
-            } else if !cut_off && !origins.iter().copied().any(reaches) {
-                found.add(
-                    place,
-                    format_args!("no path leads from a producer of {name:?} to {:?}", consumer.id),
-                );
+            } else if reached && !origins.iter().any(|&origin| reach.is_open_to(origin)) {
+                let message = format_args!("no path leads from a producer of {name:?} to {to:?}");
+                found.add(Place::Path(id, Some(object)), message);
             }
         }
     }
-    found.into_result()
 }

@@ -85,6 +85,7 @@ struct Written<'a> {
     nodes: Vec<Value<'a>>,
     demands: Vec<Option<Value<'a>>>,
     arcs: Vec<Value<'a>>,
+    lost_an_arc: bool,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -203,6 +204,7 @@ impl<'a> Reader<'a, '_> {
             f64::INFINITY => Err("must be a finite number; leave it out for no limit"),
             _ => quantity::amount(capacity),
         });
+        self.written.lost_an_arc |= from.is_none() || to.is_none();
         self.draft.add_arc(Arc::new(from?, to?, capacity.unwrap_or(f64::INFINITY), price));
         self.written.arcs.push(value);
         Some(())
@@ -281,14 +283,16 @@ impl<'a> Reader<'a, '_> {
         };
         for mistake in invalid.mistakes {
             let value = match mistake.place {
+                // An arc that could not be read may be the very one that is missing.
+                Place::Path(..) if written.lost_an_arc => continue,
                 Place::Object(object) => Some(written.objects[object.index()]),
                 Place::Arc(arc) => Some(written.arcs[arc.index()]),
                 Place::Node(Node::Router(id)) => Some(written.nodes[id.index()]),
                 Place::Node(Node::Producer(id)) => Some(written.nodes[routers + id.index()]),
-                Place::Node(Node::Consumer(id)) => {
+                Place::Node(Node::Consumer(id)) | Place::Path(id, None) => {
                     Some(written.nodes[routers + producers + id.index()])
                 }
-                Place::Demand(consumer, object) => {
+                Place::Demand(consumer, object) | Place::Path(consumer, Some(object)) => {
                     let rates = written.demands[consumer.index()].and_then(Value::members);
                     let mut rates = rates.unwrap_or_default().into_iter();
                     rates.rfind(|(name, _)| objects.get(name) == Some(object)).map(|(_, rate)| rate)

@@ -40,7 +40,11 @@ impl Header {
             let content = content[..content.floor_char_boundary(HEADER_BYTES)].to_lowercase();
             if columns.iter().flat_map(|column| column.names).any(|name| content.contains(name)) {
                 let row = &text[offset..text.floor_char_boundary(offset + HEADER_BYTES)];
-                let splits = DELIMITERS.map(|delimiter| Self::split(row, delimiter, columns));
+                // A line with no delimiter may still name one column, which makes a better message.
+                let used = DELIMITERS
+                    .into_iter()
+                    .filter(|&it| it == b',' || content.contains(char::from(it)));
+                let splits = used.map(|delimiter| Self::split(row, delimiter, columns));
                 candidates.extend(splits.map(|header| Self { line, offset, ..header }));
             }
         }

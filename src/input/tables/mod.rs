@@ -11,7 +11,7 @@ mod sheet;
 
 use std::path::PathBuf;
 
-use icnplan_icn::{InvalidInstance, Node, Object, Place, Router, RouterId};
+use icnplan_icn::{InvalidInstance, Object, Place, Router, RouterId};
 
 pub(super) use catalog::Catalog;
 pub(super) use column::Column;
@@ -70,9 +70,8 @@ impl Tables {
     pub(super) fn locate(&self, invalid: InvalidInstance) -> Error {
         let mistakes = invalid.mistakes.into_iter().map(|mistake| {
             let row = match (mistake.place, &self.demand, &self.catalog) {
-                (Place::Node(Node::Consumer(id)), Some(demand), _) => demand.row(id, None),
-                (Place::Demand(id, object), Some(demand), _) => demand.row(id, Some(object)),
-                (Place::Demand(_, object), None, Some(catalog)) => Some(catalog.row(object)),
+                (Place::Path(id, object), Some(demand), _) => demand.row(id, object),
+                (Place::Path(_, Some(object)), None, Some(catalog)) => Some(catalog.row(object)),
                 _ => None,
             };
             let (file, line) = row.map(|(file, line)| (file.to_owned(), line)).unzip();

@@ -69,6 +69,7 @@ fn money_options_and_router_terms_override_an_instance() {
 fn every_mistake_is_reported_at_once_with_its_line() {
     let scratch = Scratch::new();
     let edits = [
+        ("[\"news\", \"films\"]}", "[\"news\"]}"),
         ("{\"films\": 4}", "{\"flims\": 4}"),
         ("\"forbidden\"", "\"forbiden\""),
         ("max_storage", "max_store"),
@@ -80,7 +81,8 @@ fn every_mistake_is_reported_at_once_with_its_line() {
     ];
     scratch.write("in.json", edits.iter().fold(version_1(), |text, (a, b)| text.replace(a, b)));
     let complaints = [
-        "8 mistakes",
+        "9 mistakes",
+        "line 14: \"films\" is in demand but has no origin",
         "in.json, line 4: unknown object \"flims\"; did you mean \"films\"?",
         "line 6: unknown migration \"forbiden\"; did you mean \"forbidden\"?",
         "line 7: unknown key \"max_store\" in a router; did you mean \"max_storage\"?",
@@ -108,7 +110,7 @@ fn a_broken_network_is_refused_at_the_line_that_shows_it() {
             "\"from\": \"C\", \"to\": \"B\"",
             "line 14: no path leads",
         ),
-        ("\"to\": \"homes\"", "\"to\": \"home\"", "line 20: unknown router, producer or consumer"),
+        ("\"to\": \"homes\"", "\"to\": \"home\"", "error: in.json, line 20: unknown router"),
         ("\"films\": 1.5", "\"news\": 1.5", "line 14: \"homes\" lists \"news\" twice"),
         ("\"id\": \"C\"", "\"id\": \"A\"}, {\"id\": \"C\"", "line 8: the name \"A\" is used twice"),
         ("\"budget\": 25", "\"budget\": 1e999", "line 23: the budget is 1e999"),
