@@ -86,7 +86,8 @@ impl Listing {
         for entry in &self.solvers {
             let is_default = self.default.as_deref() == Some(entry.name);
             let default = is_default.then(|| "the default".to_owned());
-            let lacks = (!entry.lacks.is_empty()).then(|| format!("no {}", entry.lacks.join(", ")));
+            let lacks =
+                (!entry.lacks.is_empty()).then(|| format!("lacks {}", entry.lacks.join(", ")));
             let notes = default.into_iter().chain(lacks).collect::<Vec<_>>().join("; ");
             let version = printable(entry.version.as_deref().unwrap_or("missing"));
             writeln!(out, "{}", format!("{:8}{version:10} {notes}", entry.name).trim_end())?;

@@ -63,7 +63,8 @@ impl Backend for Glpk {
                 logged = ending.map(|&(_, verdict)| verdict).or(logged);
                 read_line(line)
             })?;
-            claim(session, ending, logged)
+            let claim = claim(session, ending, logged)?;
+            Ok(if has_faint_costs(model) { without_proof(claim) } else { claim })
         })
     }
 }
@@ -111,10 +112,6 @@ fn claim(session: &Session<'_>, ending: Ending, logged: Option<Verdict>) -> Resu
         }
         _ => return session.unfinished(ending),
     };
-    if has_faint_costs(session.model) {
-        let limit = if let Verdict::Stopped(limit) = verdict { limit } else { Limit::Precision };
-        return Ok(Claim { point: solution.values, ..Claim::new(Verdict::Stopped(limit)) });
-    }
     let row_duals = solution.row_duals.map(|duals| session.row_duals(duals));
     Ok(Claim { verdict, point: solution.values, bound, row_duals })
 }
@@ -124,4 +121,11 @@ fn has_faint_costs(model: &Model) -> bool {
     let sizes = model.costs().iter().map(|cost| cost.abs()).filter(|&size| size > 0.0);
     let largest = sizes.clone().fold(0.0, f64::max);
     sizes.into_iter().any(|size| size < 1e-9 * largest)
+}
+
+fn without_proof(mut claim: Claim) -> Claim {
+    if claim.verdict == Verdict::Optimal {
+        claim.verdict = Verdict::Stopped(Limit::Precision);
+    }
+    Claim { bound: None, ..claim }
 }
