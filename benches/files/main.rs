@@ -14,7 +14,7 @@ use icnplan::icn::{Formulated, Formulation, Instance, Variant};
 use icnplan::input::{self, Scenario};
 use icnplan::milp::Model;
 
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 5;
 
 fn main() -> anyhow::Result<()> {
     let instance = input::load("geant", &Scenario::default())?.instance;
@@ -25,9 +25,12 @@ fn main() -> anyhow::Result<()> {
         "Géant, paper: {columns} columns, {rows} rows, {nonzeros} nonzeros; best of {ROUNDS}\n"
     );
 
-    ensure!(with_good_lp::build(&instance).counts() == counts(model), "good_lp's model differs");
-    let times = race(|| paper(&instance), || Ok(with_good_lp::build(&instance)))?;
-    report("build the IR", "good_lp", times, 3.0);
+    ensure!(with_good_lp::build(&instance, true).counts() == counts(model), "good_lp's model differs");
+    // The IR cannot be built without names, so the second race gives good_lp less to do.
+    for (rival, named) in [("good_lp", true), ("good_lp, with no names", false)] {
+        let times = race(|| paper(&instance), || Ok(with_good_lp::build(&instance, named)))?;
+        report("build the IR", rival, times, 3.0);
+    }
     #[cfg(feature = "highs")]
     against_highs(model)?;
 
@@ -87,7 +90,7 @@ fn report(work: &str, rival: &str, [ours, theirs]: [Duration; 2], target: f64) {
     let ratio = theirs.div_duration_f64(ours);
     let (ours, theirs) = (ours.as_millis(), theirs.as_millis());
     println!(
-        "{work:<13} {ours:>5} ms   {rival:<8} {theirs:>5} ms   {ratio:>5.1}x   target {target}x: {}",
+        "{work:<13} {ours:>5} ms   {rival:<22} {theirs:>5} ms   {ratio:>5.1}x   target {target}x: {}",
         verdict(ratio >= target)
     );
 }
