@@ -47,8 +47,8 @@ struct Site {
     migrated: bool,
     groups: Vec<Group>,
     tip: String,
-    /// The direction that is most free for its name.
-    opening: f64,
+    /// The directions that are most free for its name.
+    openings: [f64; 3],
     traffic: f64,
 }
 
@@ -168,7 +168,7 @@ impl<'a> Painter<'a> {
             Node::Producer(_) => "Producer".to_owned(),
             Node::Consumer(_) => "Consumer".to_owned(),
         };
-        let (groups, opening) = self.surroundings(site, radius + GROUP_DISTANCE);
+        let (groups, openings) = self.surroundings(site, radius + GROUP_DISTANCE);
         Site {
             kind: kind(node),
             tip: format!("{name}\n{role}\nTraffic: {}", self.traffic(arcs)),
@@ -177,7 +177,7 @@ impl<'a> Painter<'a> {
             radius,
             migrated,
             groups,
-            opening,
+            openings,
             traffic: self.before.iter().chain([&self.after]).map(|on| sum(on, arcs)).sum(),
         }
     }
@@ -193,7 +193,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Puts each group, and then the name, in the widest angle that the site's links leave free.
-    fn surroundings(&self, site: usize, distance: f64) -> (Vec<Group>, f64) {
+    fn surroundings(&self, site: usize, distance: f64) -> (Vec<Group>, [f64; 3]) {
         let [x, y] = self.points[site];
         let toward = |&other: &usize| (self.points[other][1] - y).atan2(self.points[other][0] - x);
         let mut taken: Vec<f64> = self.graph.neighbours[site].iter().map(toward).collect();
@@ -210,7 +210,7 @@ impl<'a> Painter<'a> {
             let to = [distance * angle.cos(), distance * angle.sin()];
             Group { kind, count: arcs.len(), link: self.line([0.0; 2], to, arcs, heading) }
         };
-        (bundles.map(group).collect(), widest_opening(&mut taken))
+        (bundles.map(group).collect(), std::array::from_fn(|_| widest_opening(&mut taken)))
     }
 
     fn link(&self, (a, b): (usize, usize), arcs: &[ArcId]) -> Link {

@@ -6,7 +6,7 @@
   const spacing = Math.sqrt((width * height) / maps[0].svg.querySelectorAll(".pin").length);
   const MOST_ZOOM = 40;
   const MOST_NAMES = 70;
-  const TURNS = [0, 1, -1, 2, -2, 3, -3, 4].map((eighths) => (eighths * Math.PI) / 4);
+  const TURNS = [1, -1, 2, -2, 3, -3, 4].map((eighths) => (eighths * Math.PI) / 4);
   const view = { x: 0, y: 0, zoom: 1 };
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -25,7 +25,7 @@
       text,
       halfWidth: text.getComputedTextLength() / 2 + 1,
       radius: Number(text.dataset.radius ?? 0),
-      opening: Number(text.dataset.opening ?? 0),
+      openings: text.dataset.openings?.split(" ").map(Number),
       span: Number(text.dataset.span ?? 0),
       major: text.matches(".major"),
       minor: text.matches(".minor"),
@@ -57,10 +57,10 @@
       const room = ([dx, dy]) => box(label, dx, dy, label.halfWidth, 6.5);
       const free = (mayCover) => (offset) =>
         inside(room(offset)) && !taken.some((other) => !mayCover(other) && overlap(room(offset), other));
-      const near = crowded && label.minor ? [] : offsets(label, scale, mark, 2);
+      const near = crowded && label.minor ? [] : [2, 7].flatMap((gap) => offsets(label, scale, mark, gap));
       let offset = near.find(free(() => false));
       if (label.major) {
-        const farther = [12, 24].flatMap((gap) => offsets(label, scale, mark, gap));
+        const farther = [14, 24].flatMap((gap) => offsets(label, scale, mark, gap));
         offset ??= [...near, ...farther].find(free((other) => other.plain));
       }
       label.text.setAttribute("visibility", offset ? "visible" : "hidden");
@@ -71,12 +71,12 @@
     }
   }
 
-  // A link's label lies on the link. A router's starts on the side that its links leave open.
-  function offsets({ span, radius, opening, halfWidth }, scale, mark, gap) {
+  // A link's label lies on the link. A router's starts on the sides that its links leave open.
+  function offsets({ span, radius, openings, halfWidth }, scale, mark, gap) {
     if (span > 0) return span * scale > 2 * halfWidth + 8 ? [[0, 0], [0, -11], [0, 11]] : [];
     const clear = radius * mark + gap + 1;
-    return TURNS.map((turn) => {
-      const [x, y] = [Math.cos(opening + turn), Math.sin(opening + turn)];
+    return [...openings, ...TURNS.map((turn) => openings[0] + turn)].map((angle) => {
+      const [x, y] = [Math.cos(angle), Math.sin(angle)];
       return [x * clear + clamp(2 * x, -1, 1) * halfWidth, y * clear + clamp(2 * y, -1, 1) * 6.5];
     });
   }
