@@ -1,7 +1,10 @@
 //! A conflict is infeasible, and feasible without any one member.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use icnplan_backends::{
-    Backend, Conflict, Error, Monitor, Settings, Side, Termination, explain_infeasibility,
+    Backend, Claim, Conflict, Error, Monitor, Settings, Side, Termination, explain_infeasibility,
 };
 use icnplan_milp::{Domain, Model};
 use proptest::prelude::*;
@@ -25,6 +28,38 @@ fn a_conflict_names_the_rows_and_bounds_that_clash() {
         let conflict = explained(&*backend, &model).unwrap();
         assert_eq!((conflict.rows, conflict.limit), (vec![odd], None), "{backend:?}");
         assert_eq!(conflict.bounds, [(y, Side::Lower), (y, Side::Upper)], "{backend:?}");
+    }
+}
+
+#[test]
+fn a_long_chain_takes_few_solves() {
+    let mut model = Model::new("chain");
+    let days: Vec<_> =
+        (0..300).map(|day| model.add_column(format!("x{day}"), Domain::FREE).unwrap()).collect();
+    for (day, &today) in days.iter().enumerate() {
+        let tomorrow = days[(day + 1) % days.len()];
+        model.add_row(format!("after{day}"), tomorrow.at_least(today + 1.0)).unwrap();
+    }
+    let Some(backend) = linked().next() else { return };
+    let counting = Counting(backend, AtomicUsize::new(0));
+    assert_eq!(explained(&counting, &model).unwrap().rows.len(), 300);
+    assert!(counting.1.into_inner() < 20);
+}
+
+struct Counting(Arc<dyn Backend>, AtomicUsize);
+
+impl Backend for Counting {
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn version(&self) -> String {
+        self.0.version()
+    }
+
+    fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
+        self.1.fetch_add(1, Ordering::Relaxed);
+        self.0.run(model, settings, monitor)
     }
 }
 

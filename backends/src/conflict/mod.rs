@@ -1,11 +1,15 @@
 //! Explains an infeasible model by a minimal set of rows and bounds that conflict.
 
+mod walk;
+
+use std::collections::HashSet;
 use std::time::Duration;
 
 use icnplan_milp::{Col, Domain, Model, ModelError, Row};
 
 use crate::monitor::Clock;
 use crate::{Backend, Error, Limit, Monitor, Settings, Termination, solve};
+use walk::Walker;
 
 /// The least time that one test gets. Without its bounds, an integer column can keep a solver
 /// searching for ever.
@@ -41,14 +45,14 @@ impl Conflict {
     pub fn to_model(&self, model: &Model) -> Model {
         let rows = self.rows.iter().map(|&row| Member::Row(row));
         let bounds = self.bounds.iter().map(|&(col, side)| Member::Bound(col, side));
-        part(model, &rows.chain(bounds).collect::<Vec<_>>(), Integers::Kept)
+        part(model, &rows.chain(bounds).collect::<Vec<_>>(), Integers::Kept).model
     }
 }
 
 /// Finds a minimal conflict in an infeasible LP or MILP, with any backend.
 ///
 /// It drops members in runs that double while the rest stays infeasible, so a conflict of `k`
-/// members among `n` takes O(k log(n / k)) solves. The time limit is for all of them: past it,
+/// members among `n` takes at most O(k log(n / k)) solves. The time limit is for all of them: past it,
 /// the conflict is true but may not be minimal. A model not proven infeasible is an error.
 pub fn explain_infeasibility(
     backend: &dyn Backend,
@@ -63,7 +67,7 @@ pub fn explain_infeasibility(
     let mut members = members_of(model);
     match filter.test(&members, Integers::Kept)? {
         Finding::Infeasible => {}
-        Finding::Feasible => return Err(Error::Request("the model is feasible".into())),
+        Finding::Feasible(_) => return Err(Error::Request("the model is feasible".into())),
         Finding::Undecided(limit) => {
             let reason = format!("the {} limit came before a proof of infeasibility", limit.name());
             return Err(Error::Request(reason));
@@ -86,7 +90,7 @@ pub fn explain_infeasibility(
     Ok(conflict)
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Member {
     Row(Row),
     Bound(Col, Side),
@@ -101,7 +105,8 @@ enum Integers {
 #[derive(PartialEq)]
 enum Finding {
     Infeasible,
-    Feasible,
+    /// With a point, which has a value for every column of the whole model.
+    Feasible(Vec<f64>),
     Undecided(Limit),
 }
 
@@ -133,21 +138,35 @@ impl Filter<'_> {
         members: &mut Vec<Member>,
         integers: Integers,
     ) -> Result<Option<Limit>, Error> {
-        let (mut needed, mut run, mut doubt) = (0, members.len().div_ceil(2), None);
-        while needed < members.len() {
+        let walker = Walker::new(self.model);
+        let (mut kept, mut run, mut doubt) = (HashSet::new(), members.len().div_ceil(2), None);
+        loop {
+            let untested = members.iter().copied().filter(|member| !kept.contains(member));
+            let suspects: Vec<_> = untested.take(run).collect();
+            if suspects.is_empty() {
+                return Ok(doubt);
+            }
             if let Some(limit) = self.clock.expired() {
                 return Ok(Some(limit));
             }
-            run = run.min(members.len() - needed);
-            let rest = [&members[..needed], &members[needed + run..]].concat();
+            let dropped: HashSet<_> = suspects.iter().collect();
+            let rest: Vec<_> = members.iter().copied().filter(|m| !dropped.contains(m)).collect();
             match self.test(&rest, integers)? {
-                Finding::Infeasible => (*members, run) = (rest, run * 2),
-                _ if run > 1 => run /= 2,
-                Finding::Feasible => needed += 1,
-                Finding::Undecided(limit) => (needed, doubt) = (needed + 1, Some(limit)),
+                Finding::Infeasible => {
+                    (*members, run) = (rest, suspects.len() * 2);
+                    continue;
+                }
+                Finding::Feasible(point) => {
+                    kept.extend(walker.needed(members, &suspects, point, integers));
+                }
+                Finding::Undecided(limit) if suspects.len() == 1 => doubt = Some(limit),
+                Finding::Undecided(_) => {}
             }
+            if let [only] = suspects[..] {
+                kept.insert(only);
+            }
+            run = suspects.len().div_ceil(2);
         }
-        Ok(doubt)
     }
 
     fn test(&self, members: &[Member], integers: Integers) -> Result<Finding, Error> {
@@ -157,21 +176,31 @@ impl Filter<'_> {
         if self.settings.time_limit.is_none() {
             settings = settings.limited_only_if_possible(self.backend);
         }
-        let outcome = solve(self.backend, &part, &settings, &self.monitor)?;
-        Ok(match outcome.limit {
+        let outcome = solve(self.backend, &part.model, &settings, &self.monitor)?;
+        Ok(match outcome.solution {
             _ if outcome.termination == Termination::Infeasible => Finding::Infeasible,
-            Some(limit) if outcome.solution.is_none() => Finding::Undecided(limit),
-            _ => Finding::Feasible,
+            Some(solution) => {
+                let value =
+                    |copy: &Option<Col>| copy.map_or(0.0, |col| solution.values[col.index()]);
+                Finding::Feasible(part.copies.iter().map(value).collect())
+            }
+            None => Finding::Undecided(outcome.limit.unwrap_or(Limit::Precision)),
         })
     }
 }
 
-/// The model of just these members, with no objective and no column that they do not mention.
-fn part(model: &Model, members: &[Member], integers: Integers) -> Model {
+/// The model of some members, with no objective and no column that they do not mention.
+struct Part {
+    model: Model,
+    /// Each column of the whole model, in this one.
+    copies: Vec<Option<Col>>,
+}
+
+fn part(model: &Model, members: &[Member], integers: Integers) -> Part {
     try_part(model, members, integers).expect("a part of a valid model is valid")
 }
 
-fn try_part(model: &Model, members: &[Member], integers: Integers) -> Result<Model, ModelError> {
+fn try_part(model: &Model, members: &[Member], integers: Integers) -> Result<Part, ModelError> {
     let mut domains = vec![None; model.column_count()];
     for &member in members {
         match member {
@@ -200,5 +229,5 @@ fn try_part(model: &Model, members: &[Member], integers: Integers) -> Result<Mod
         let (lower, upper) = model.row_bounds(row);
         part.add_row_of_terms(model.row_name(row).to_string(), terms, lower, upper)?;
     }
-    Ok(part)
+    Ok(Part { model: part, copies })
 }
