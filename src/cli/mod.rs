@@ -13,6 +13,7 @@ mod model_file;
 mod outcome;
 mod plan;
 mod progress;
+mod self_description;
 mod solve;
 mod solver_args;
 mod solvers;
@@ -24,9 +25,20 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+const EXAMPLES: &str = "\
+Examples:
+  icnplan plan abilene --budget 3.5x --report plan.html
+      Plan a built-in network, and draw the plan.
+  icnplan export geant -o geant.mps
+      Write the MILP for another solver.
+  icnplan help plan
+      Show a command's flags and examples.
+
+Exit status: 0 for yes, 1 for no, 2 for bad usage or input, 3 if a solver fails or is missing.";
+
 /// Plan a network's migration to caching (ICN) routers, and prove how good the plan is.
 #[derive(Parser)]
-#[command(name = "icnplan", version, max_term_width = 100)]
+#[command(name = "icnplan", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -44,6 +56,8 @@ enum Command {
     Inspect(inspect::Args),
     Study(study::Args),
     Solvers(solvers::Args),
+    Completions(self_description::Completions),
+    Manual(self_description::Manual),
     #[command(name = solver_args::WORKER, hide = true)]
     Worker,
 }
@@ -86,13 +100,16 @@ impl Command {
             Self::Inspect(args) => args.run(),
             Self::Study(args) => args.run(),
             Self::Solvers(args) => args.run(),
+            Self::Completions(args) => args.run(),
+            Self::Manual(args) => args.run(),
             Self::Worker => Err(icnplan_backends::serve().into()),
         }
     }
 }
 
 fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
 fn is_solver_failure(error: &anyhow::Error) -> bool {

@@ -9,14 +9,14 @@ use icnplan_icn::{Caching, FormulationError, PathTree};
 use super::run::Run;
 use super::search::{Problem, Request, Search};
 use super::tolls::{Plans, Tolls};
-use super::{Error, Method, engine, sets};
+use super::{Error, Method, Options, engine, sets};
 
 pub(super) fn climb(run: &mut Run) -> Result<(), Error> {
     let has_engine = run.options.method == Method::Auto && engine::backend(run.options).is_ok();
     let mut tolls = without_capacities(run, has_engine);
     if let Some(tolls) = tolls.as_mut().filter(|_| !run.is_over()) {
         run.stage(format_args!("pricing capacities into the arcs, as tolls"));
-        let bound = tolls.raise(run, Plans::AllBut(&[]), f64::INFINITY);
+        let bound = tolls.raise(run, Plans::AllBut(&[]));
         run.prove(bound);
     }
     if !run.is_over() && !has_engine {
@@ -40,8 +40,11 @@ fn without_capacities(run: &mut Run, engine_follows: bool) -> Option<Tolls> {
     run.note(format_args!("searching with no capacities, which bounds every plan"));
     let trees = PathTree::all(instance);
     let problem = Problem::new(instance, variant, &trees, None).with_threads(run.options.threads);
+    let gap = run.options.gap;
+    // On an easy problem the exact optimum comes as soon as a close one.
+    let exact_nodes = if problem.is_easy() && gap <= Options::default().gap { 100 } else { 0 };
     let request =
-        Request { gap: run.options.gap, persistent: !engine_follows, excluded: &[], start: None };
+        Request { gap, exact_nodes, persistent: !engine_follows, excluded: &[], start: None };
     let mut search = Search::new(&problem, &run.clock, request);
     let demand = instance.total_demand();
     let roomy = instance.arcs.iter().all(|arc| holds(arc, demand));

@@ -56,14 +56,13 @@ pub(super) fn close_gap(run: &mut Run, mut tolls: Tolls) -> Result<(), Error> {
                 else {
                     break;
                 };
-                let bound =
-                    tolls.clone().raise(run, Plans::Migrating(&set), f64::INFINITY).max(rest);
+                let bound = tolls.clone().raise(run, Plans::Migrating(&set)).max(rest);
                 candidates.push(Candidate {
                     bound,
                     next: if splits { Step::Splittable } else { Step::Whole },
                 });
                 sets.push(set);
-                rest = rest.max(tolls.raise(run, Plans::AllBut(&sets), f64::INFINITY));
+                rest = rest.max(tolls.raise(run, Plans::AllBut(&sets)));
                 run.note(format_args!(
                     "set {} is bounded by {bound:.2}, and all later ones by {rest:.2}",
                     sets.len()

@@ -10,7 +10,7 @@ use icnplan_icn::{Arc, ArcId, Design, Instance, PathTree, RouterId};
 
 use super::bundle::{Bundle, Plane};
 use super::run::Run;
-use super::search::{Multipliers, Problem, Request, Search, tune};
+use super::search::{Multipliers, Problem, Request, Search};
 
 /// The most searches in one attempt to raise a bound.
 const MOST_STEPS: usize = 120;
@@ -43,7 +43,7 @@ impl Tolls {
     /// Starts from the answer with no tolls.
     pub(super) fn new(instance: &Instance, search: &Search, design: &Design) -> Self {
         let plane = plane(instance, design, search.cost, search.routers());
-        let hope = tune("HOPE", 0.01) * search.cost.max(1e-3 * dearest_plan(instance));
+        let hope = 0.01 * search.cost.max(1e-3 * dearest_plan(instance));
         Self {
             bundle: Bundle::new(vec![0.0; instance.arcs.len()], plane, hope),
             start: search.multipliers(),
@@ -56,11 +56,11 @@ impl Tolls {
     }
 
     /// Tunes the tolls for these plans, offers the run what it comes across, and returns a bound.
-    /// It stops early at the bound that the run needs, or at `wanted`.
-    pub(super) fn raise(&mut self, run: &mut Run, plans: Plans, wanted: f64) -> f64 {
+    /// It stops early at the bound that the run needs.
+    pub(super) fn raise(&mut self, run: &mut Run, plans: Plans) -> f64 {
         let finest = run.options.gap / 4.0;
         let Answer { plane, mut bound } =
-            self.answer(run, plans, &self.bundle.best.clone(), finest.max(tune("TFIRST", 1e-4)), 0);
+            self.answer(run, plans, &self.bundle.best.clone(), finest.max(1e-4), 0);
         let Some(plane) = plane else { return bound };
         self.bundle.revise(|set| plans.contains(set), plane);
         let ceiling = dearest_plan(run.instance);
@@ -68,19 +68,17 @@ impl Tolls {
             if let Plans::AllBut([]) = plans {
                 run.prove(bound);
             }
-            let (value, goal) = (self.bundle.value(), run.enough().min(wanted));
+            let (value, goal) = (self.bundle.value(), run.enough());
             if bound >= goal || bound > ceiling || run.is_stopped() {
                 break;
             }
             // A step is worth taking if it closes a fair share of what is left.
             let left = (goal - value).clamp(0.0, 0.01 * value.abs());
-            let Some(proposal) =
-                self.bundle.propose((tune("TTOL", 0.02) * left).max(1e-6 * value.abs()))
-            else {
+            let Some(proposal) = self.bundle.propose((0.02 * left).max(1e-6 * value.abs())) else {
                 break;
             };
-            let gap =
-                (tune("TGAP", 0.2) * proposal.promise / value.abs()).clamp(finest.min(1e-4), 0.01);
+            // The search need only be as exact as the step is small.
+            let gap = (0.2 * proposal.promise / value.abs()).clamp(finest.min(1e-4), 0.01);
             let answer = self.answer(
                 run,
                 plans,
@@ -90,16 +88,6 @@ impl Tolls {
             );
             bound = bound.max(answer.bound);
             let Some(plane) = answer.plane else { break };
-            if tune("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "{:.3} toll {step} value {value:.0} promise {:.0} bound {:.0} cost {:.0} {:?}",
-                    run.clock.elapsed().as_secs_f64(),
-                    proposal.promise,
-                    answer.bound,
-                    run.cost(),
-                    plane.tag.iter().map(|r| r.index()).collect::<Vec<_>>()
-                );
-            }
             self.bundle.record(proposal, plane);
         }
         if bound > ceiling { f64::INFINITY } else { bound }
@@ -123,7 +111,13 @@ impl Tolls {
         let problem = Problem::new(instance, variant, &trees, migrations.as_deref())
             .with_threads(run.options.threads);
         let excluded = if let Plans::AllBut(excluded) = plans { excluded } else { &[] };
-        let request = Request { gap, persistent: false, excluded, start: Some(self.start.clone()) };
+        let request = Request {
+            gap,
+            exact_nodes: 0,
+            persistent: false,
+            excluded,
+            start: Some(self.start.clone()),
+        };
         let mut search = Search::new(&problem, &run.clock, request);
         search.advance(problem.modest_effort() + 4 * excluded.len());
         self.start = search.multipliers();

@@ -1,8 +1,10 @@
 //! The real program, run in a scratch folder as users run it.
 
 mod cases;
+mod docs;
 mod engines;
 mod exchange;
+mod help;
 mod inputs;
 mod plan;
 mod report;

@@ -1,7 +1,7 @@
 //! Splits a node that its bound has not closed.
 
 use super::node::Node;
-use super::relaxation::{Ascent, Relaxed, tune};
+use super::relaxation::{Ascent, Relaxed};
 
 /// The nodes that hold the rest of this one. A site is decided outright where `discard` takes the
 /// bound on its other choice.
@@ -17,18 +17,18 @@ pub(super) fn children(
         let site = ascent.sites[position];
         if !discard(bound_if_flipped(node, &ascent.best, rank)) {
             rest.undecided.push(site);
-            let certainty = (ascent.openness[position] - tune("PREF", 0.6)).abs();
+            let certainty = (ascent.openness[position] - 0.6).abs();
             doubtful = doubtful.filter(|most| most.0 <= certainty).or(Some((certainty, site)));
         } else if rank < ascent.best.opened {
             rest.open.push(site);
         }
     }
     // A node that has shrunk this much is cheap to bound again, and may then need no split.
-    let shrunk = rest.undecided.len() as f64 <= node.undecided.len() as f64 * tune("SHRINK", 0.5);
+    let shrunk = rest.undecided.len() <= node.undecided.len() / 2;
     let count: f64 = ascent.openness.iter().sum();
+    // Under a budget that binds, the count decides how many copies there are, so it goes first.
     let count_in_doubt = node.fewest < node.most
-        && ((count - count.round()).abs() > tune("FRAC", 0.1)
-            || ascent.best.markup > tune("MK", 1.0));
+        && ((count - count.round()).abs() > 0.1 || ascent.best.markup > 1.0);
     match doubtful.filter(|_| !shrunk) {
         None => vec![rest],
         Some(_) if count_in_doubt => {

@@ -5,8 +5,13 @@
 use super::lanes::{Lanes, vectorised};
 use super::node::Node;
 use super::problem::{Near, Problem, Tile};
-use super::relaxation::{Ascent, tune};
+use super::relaxation::Ascent;
 use super::score::{Score, add_gains, scores};
+
+/// A site that the relaxation opens more often than this is taken without a second look.
+const SURE: f64 = 0.6;
+
+const CANDIDATES_PER_SITE: usize = 4;
 
 /// The set of sites that a relaxation leans to. A `thorough` one is also improved by moves.
 pub(super) fn suggest(
@@ -29,10 +34,7 @@ pub(super) fn suggest(
     let count = (ascent.openness.iter().sum::<f64>().round() as usize)
         .min(affordable.count())
         .clamp(node.fewest, node.most);
-    let sure = order[..count]
-        .iter()
-        .filter(|&&position| ascent.openness[position] > tune("SURE", 0.6))
-        .count();
+    let sure = order[..count].iter().filter(|&&position| ascent.openness[position] > SURE).count();
     if !thorough || sure == count {
         return sites[..count].to_vec();
     }
@@ -41,17 +43,14 @@ pub(super) fn suggest(
     for &site in sites[..sure].iter().take_while(|_| !stop()) {
         layout.add_best(&Candidates::new(problem, vec![site]));
     }
-    let candidates = Candidates::new(
-        problem,
-        sites.into_iter().take(tune("CAND", 6.0) as usize * count).collect(),
-    );
+    let candidates =
+        Candidates::new(problem, sites.into_iter().take(CANDIDATES_PER_SITE * count).collect());
     while layout.sites.len() < count && !stop() && layout.add_best(&candidates).is_some() {}
-    for _ in 0..tune("SWEEPS", 1.0) as usize {
-        let movable = layout.sites.clone().into_iter().filter(|site| !node.open.contains(site));
-        for site in movable.take_while(|_| !stop()) {
-            layout.remove(site);
-            layout.add_best(&candidates);
-        }
+
+    let movable = layout.sites.clone().into_iter().filter(|site| !node.open.contains(site));
+    for site in movable.take_while(|_| !stop()) {
+        layout.remove(site);
+        layout.add_best(&candidates);
     }
     layout.sites
 }

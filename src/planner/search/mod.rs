@@ -16,6 +16,6 @@ mod stock;
 mod tree;
 
 pub(super) use self::problem::Problem;
-pub(super) use self::relaxation::{Multipliers, tune};
+pub(super) use self::relaxation::Multipliers;
 pub(super) use self::savings::Savings;
 pub(super) use self::tree::{Request, Search};

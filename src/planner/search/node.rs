@@ -52,12 +52,10 @@ impl Node {
     /// change that buys no whole copy is of no use.
     pub(super) fn usable_budget(&self, problem: &Problem) -> f64 {
         let price = |site: &usize| problem.sites[*site].price;
-        let size = problem.objects.first().map_or(0.0, |object| object.size);
+        let size = problem.common_size().unwrap_or(0.0);
         let (migration, copy) =
             (self.undecided.first().map_or(0.0, price), problem.storage_price * size);
-        let uniform = self.undecided.iter().all(|site| price(site) == migration)
-            && problem.objects.iter().all(|object| object.size == size);
-        if !uniform || copy == 0.0 {
+        if copy == 0.0 || self.undecided.iter().any(|site| price(site) != migration) {
             return problem.budget;
         }
         let committed: f64 = self.open.iter().map(price).sum();

@@ -136,6 +136,19 @@ impl Problem {
         (2_000_000 / (self.row_count() * self.sites.len()).max(1)).clamp(1, 200)
     }
 
+    /// Whether it is small, with objects of one size and no storage limits.
+    pub(in crate::planner) fn is_easy(&self) -> bool {
+        self.modest_effort() >= 100
+            && self.common_size().is_some()
+            && self.sites.iter().all(|site| site.limit.is_infinite())
+    }
+
+    /// The size of every object, if they have just one and it is not zero.
+    pub(super) fn common_size(&self) -> Option<f64> {
+        let size = self.objects.first()?.size;
+        (size > 0.0 && self.objects.iter().all(|object| object.size == size)).then_some(size)
+    }
+
     /// Lets a large problem use this many threads, or every core. If none can be started, this
     /// one does the work.
     pub(in crate::planner) fn with_threads(mut self, threads: Option<usize>) -> Self {

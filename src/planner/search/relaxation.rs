@@ -9,15 +9,14 @@ use super::node::Node;
 use super::problem::{Near, Problem, Tile, among};
 use super::score::{Score, add_gains, scores};
 
-pub(in crate::planner) fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|x| x.0 == name).map_or(default, |x| x.1)
-}
+/// The weight of the latest subgradient in the direction.
+const BLEND: f64 = 0.08;
+
+/// How much faster the markup moves than an offer does, each in proportion to its size.
+const MARKUP_PACE: f64 = 2.5;
+
+/// The share of the way to the target that the first step aims to go.
+const FIRST_BOLDNESS: f64 = 0.1;
 
 /// The multipliers, which a node hands to its children.
 #[derive(Clone)]
@@ -31,8 +30,7 @@ pub(in crate::planner) struct Multipliers {
 impl Multipliers {
     /// Each demand offers the distance within which it could expect an open site.
     pub(super) fn guess(problem: &Problem, root: Option<&Node>) -> Self {
-        let rank = (problem.sites.len() as f64 * tune("RANK", 1.0)) as usize
-            / root.map_or(1, |root| root.most.max(1));
+        let rank = problem.sites.len() / root.map_or(1, |root| root.most.max(1));
         let offers = |tile: &Tile| {
             let reach = |client: usize| {
                 problem.near[client].get(rank).map_or(f64::INFINITY, |near| near.distance)
@@ -40,6 +38,16 @@ impl Multipliers {
             tile.rows.iter().map(|row| row.origin.min(Lanes::all(reach(row.client)))).collect()
         };
         Self { offers: problem.tiles.iter().map(offers).collect(), markup: 1.0 }
+    }
+
+    fn typical_offer(&self, problem: &Problem) -> f64 {
+        let rows = problem
+            .tiles
+            .iter()
+            .zip(&self.offers)
+            .flat_map(|(tile, offers)| tile.rows.iter().zip(offers));
+        let offered: f64 = rows.map(|(row, &offer)| (row.rate * offer).sum()).sum();
+        offered.max(0.01 * problem.uncached_cost) / problem.total_demand
     }
 }
 
@@ -75,24 +83,11 @@ pub(super) struct Ascent<'a> {
     length: f64,
     /// The share of the way to the target that a step aims to go.
     boldness: f64,
-    metric: Metric,
+    /// A rare object's offer is many times a popular one's, so each moves at a pace of its own
+    /// size plus this.
+    least_pace: f64,
     failures: u32,
     steps: u32,
-}
-
-/// How fast an offer moves. A rare object's offer is many times a popular one's, so each moves in
-/// proportion to its size.
-#[derive(Clone, Copy)]
-struct Metric {
-    floor: f64,
-    share: f64,
-}
-
-impl Metric {
-    #[inline(always)]
-    fn at(self, offer: Lanes) -> Lanes {
-        offer * Lanes::all(self.share) + Lanes::all(self.floor)
-    }
 }
 
 struct TileState {
@@ -106,12 +101,7 @@ struct TileState {
 }
 
 impl<'a> Ascent<'a> {
-    pub(super) fn start(
-        problem: &'a Problem,
-        node: &'a Node,
-        from: &Multipliers,
-        boldness: f64,
-    ) -> Self {
+    pub(super) fn start(problem: &'a Problem, node: &'a Node, from: &Multipliers) -> Self {
         let state = |offers: &Vec<Lanes>| TileState {
             best: offers.clone(),
             trial: offers.clone(),
@@ -119,14 +109,6 @@ impl<'a> Ascent<'a> {
             offered: 0.0,
         };
         let sites = node.sites();
-        let offered: f64 = problem
-            .tiles
-            .iter()
-            .zip(&from.offers)
-            .flat_map(|(tile, offers)| tile.rows.iter().zip(offers))
-            .map(|(row, &offer)| (row.rate * offer).sum())
-            .sum();
-        let typical = offered.max(0.01 * problem.uncached_cost) / problem.total_demand;
         let mut ascent = Self {
             problem,
             node,
@@ -140,8 +122,8 @@ impl<'a> Ascent<'a> {
             storage_spend: 0.0,
             misspend: 0.0,
             length: 0.0,
-            boldness,
-            metric: Metric { floor: tune("FLOOR", 0.3) * typical, share: tune("SHARE", 1.0) },
+            boldness: FIRST_BOLDNESS,
+            least_pace: 0.3 * from.typical_offer(problem),
             failures: 0,
             steps: 0,
         };
@@ -153,10 +135,11 @@ impl<'a> Ascent<'a> {
     pub(super) fn step(&mut self, target: f64) {
         let Relaxed { bound, markup, .. } = self.best;
         let overspend = if markup > 1.0 { self.overspend } else { self.overspend.max(0.0) };
-        // The markup moves, in proportion, about as fast as a typical offer does.
+        // An overspend is measured against the money that the markup steers. Against the whole
+        // budget it would look too small to act on when routers take nearly all of that.
 
         let stake = self.storage_spend + self.misspend;
-        let pace = if stake > 0.0 { tune("PACE", 2.0) * markup / stake } else { 0.0 };
+        let pace = if stake > 0.0 { MARKUP_PACE * markup / stake } else { 0.0 };
         let stride =
             self.boldness * (target - bound) / (self.length + pace * overspend * overspend);
         if stride.is_finite() {
@@ -181,9 +164,9 @@ impl<'a> Ascent<'a> {
 
     fn try_at(&mut self, stride: f64, markup: f64) {
         let (problem, near) = (self.problem, &self.near);
-        let (price, metric) = (markup * problem.storage_price, self.metric);
+        let (price, least_pace) = (markup * problem.storage_price, self.least_pace);
         let scores = scores(problem, &self.sites, near, price, &mut self.tiles, |tile, state| {
-            move_offers(tile, state, near, stride, metric);
+            move_offers(tile, state, near, stride, least_pace);
             &state.trial
         });
         let relaxed = self.choose(&scores, markup);
@@ -193,12 +176,12 @@ impl<'a> Ascent<'a> {
             self.best = relaxed;
             self.failures = 0;
             if agreement >= 0.0 {
-                self.boldness = (self.boldness * tune("UP", 1.2)).min(tune("MAXB", 2.0));
+                self.boldness = (self.boldness * 1.2).min(2.0);
             }
         } else {
             self.failures += 1;
-            if self.failures.is_multiple_of(tune("FAILS", 2.0) as u32) {
-                self.boldness *= tune("DOWN", 0.66);
+            if self.failures.is_multiple_of(2) {
+                self.boldness *= 0.66;
             }
         }
     }
@@ -235,8 +218,8 @@ impl<'a> Ascent<'a> {
     fn turn(&mut self, relaxed: &Relaxed, scores: &[Score], improved: bool) -> f64 {
         let (problem, opened) = (self.problem, &relaxed.ranking[..relaxed.opened]);
         self.steps += 1;
-        let blend = f64::from(self.steps).recip().max(tune("BLEND", 0.08));
-        let metric = self.metric;
+        let blend = f64::from(self.steps).recip().max(BLEND);
+        let least_pace = self.least_pace;
         let near = among(&self.near, self.sites.len(), opened);
         let scores: Vec<_> = opened.iter().map(|&position| scores[position]).collect();
         let parts = problem.tasks(&mut self.tiles, |tiles, states| {
@@ -244,7 +227,7 @@ impl<'a> Ascent<'a> {
                 near: &near,
                 scores: &scores,
                 blend,
-                metric,
+                least_pace,
                 improved,
                 stored: vec![Lanes::ZERO; scores.len()],
                 sums: [Lanes::ZERO; 3],
@@ -261,9 +244,9 @@ impl<'a> Ascent<'a> {
         self.misspend += blend * (overspend.abs() - self.misspend);
         self.storage_spend += blend * (size * problem.storage_price - self.storage_spend);
         self.length = length;
-        let memory = f64::from(self.steps).recip().max(blend * tune("MEM", 0.5));
-        self.openness.iter_mut().for_each(|openness| *openness *= 1.0 - memory);
-        opened.iter().for_each(|&position| self.openness[position] += memory);
+
+        self.openness.iter_mut().for_each(|openness| *openness *= 1.0 - blend);
+        opened.iter().for_each(|&position| self.openness[position] += blend);
         agreement
     }
 }
@@ -274,7 +257,7 @@ struct Turn<'a> {
     near: &'a [Vec<Near>],
     scores: &'a [Score],
     blend: f64,
-    metric: Metric,
+    least_pace: f64,
     improved: bool,
     stored: Vec<Lanes>,
     /// The size stored, the direction's squared length, and its product with the subgradient.
@@ -288,11 +271,12 @@ fn useful_offers(origin: Lanes, near: &[Near]) -> (Lanes, Lanes) {
 }
 
 vectorised! {
-    fn move_offers(tile: &Tile, state: &mut TileState, near: &[Vec<Near>], stride: f64, metric: Metric) {
+    fn move_offers(tile: &Tile, state: &mut TileState, near: &[Vec<Near>], stride: f64, least_pace: f64) {
         let mut offered = Lanes::ZERO;
         for (index, row) in tile.rows.iter().enumerate() {
             let ((least, most), from) = (useful_offers(row.origin, &near[row.client]), state.best[index]);
-            let offer = (from + state.direction[index] * metric.at(from) * Lanes::all(stride)).max(least).min(most);
+            let pace = (from + Lanes::all(least_pace)) * Lanes::all(stride);
+let offer = (from + state.direction[index] * pace).max(least).min(most);
             state.trial[index] = offer;
             offered += row.rate * offer;
         }
@@ -319,7 +303,7 @@ vectorised! {
             // At the origin's distance the origin makes up any shortfall, so the offer stays.
             let from = if turn.improved { offer } else { state.best[index] };
             let movable = row.origin.if_above(from, new, new.min(Lanes::ZERO));
-            let weighted = row.rate * movable * turn.metric.at(from);
+            let weighted = row.rate * movable * (from + Lanes::all(turn.least_pace));
 length += weighted * movable;
 agreement += weighted * shortfall;
         }

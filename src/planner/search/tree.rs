@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::lanes::Lanes;
 use super::node::Node;
-use super::relaxation::{Ascent, Multipliers, tune};
+use super::relaxation::{Ascent, Multipliers};
 use super::stock::{self, Order};
 use super::{Problem, branch, layout};
 use crate::planner::clock::Clock;
@@ -23,8 +23,23 @@ const MULTIPLIER_BYTES: usize = 512 << 20;
 /// A search gives up with this many nodes waiting, before they fill the memory.
 const MOST_WAITING: usize = 200_000;
 
+/// How long to raise a node's bound before branching.
+struct Effort {
+    /// The steps in the first round.
+    steps: usize,
+    rounds: usize,
+    /// Another round follows if the last gained at least this share of what is still missing.
+    progress: f64,
+}
+
+/// From guessed multipliers, and from those of a parent.
+const COLD: Effort = Effort { steps: 20, rounds: 14, progress: 0.1 };
+const WARM: Effort = Effort { steps: 15, rounds: 4, progress: 0.5 };
+
 pub(in crate::planner) struct Request<'a> {
     pub(in crate::planner) gap: f64,
+    /// The first this many nodes are searched with no gap at all.
+    pub(in crate::planner) exact_nodes: usize,
     /// Whether to work as hard as memory allows on a set of sites that resists a proof.
     pub(in crate::planner) persistent: bool,
     /// Sets of migrated routers, each in order, to leave out.
@@ -76,7 +91,7 @@ impl<'a> Search<'a> {
         let mut search = Self {
             problem,
             clock: clock.clone(),
-            request: Request { gap: request.gap.max(FINEST_GAP), ..request },
+            request,
             shows_cost: false,
             shows_bound: false,
             placement: problem.unchanged.clone(),
@@ -107,10 +122,7 @@ impl<'a> Search<'a> {
     /// Visits up to this many nodes, and says whether the search could go on.
     pub(in crate::planner) fn advance(&mut self, nodes: usize) -> bool {
         let last = self.nodes.saturating_add(nodes);
-        while self.nodes < last.min(tune("NODES", 1e9) as usize)
-            && self.waiting.len() < MOST_WAITING
-            && !self.should_stop()
-        {
+        while self.nodes < last && self.waiting.len() < MOST_WAITING && !self.should_stop() {
             let Some(next) = self.waiting.pop() else { break };
             if !self.discard(next.bound) {
                 self.visit(next);
@@ -141,10 +153,18 @@ impl<'a> Search<'a> {
             && self.request.excluded.contains(&self.problem.routers(sites))
     }
 
+    fn gap(&self) -> f64 {
+        if self.nodes <= self.request.exact_nodes {
+            FINEST_GAP
+        } else {
+            self.request.gap.max(FINEST_GAP)
+        }
+    }
+
     /// A bound this high closes a node.
     fn enough(&self) -> f64 {
         // The last factor leaves room for the plan's cost to be added up in another order.
-        self.cost * (1.0 - self.request.gap * 0.999)
+        self.cost * (1.0 - self.gap() * 0.999)
     }
 
     /// Sets aside the placements that have this bound, if it is high enough.
@@ -201,69 +221,43 @@ impl<'a> Search<'a> {
     where
         'a: 'n,
     {
-        let cold = self.nodes == 1 && self.request.start.is_none();
-        let mut ascent = Ascent::start(
-            self.problem,
-            node,
-            start,
-            if cold { tune("B0", 0.1) } else { tune("B1", 0.1) },
-        );
-        let (mut steps, rounds) = if cold {
-            (tune("ROOT", 25.0) as usize, tune("ROUNDS", 12.0) as usize)
-        } else {
-            (tune("CHILD", 15.0) as usize, tune("CROUNDS", 4.0) as usize)
-        };
-        if self.nodes == 1 && !cold {
+        let mut ascent = Ascent::start(self.problem, node, start);
+        let (is_root, is_warm) = (self.nodes == 1, self.request.start.is_some());
+        if is_root && is_warm {
             self.stock(ascent.opened(), ascent.best.markup, false);
         }
-        for round in 0..rounds {
+        let Effort { mut steps, rounds, progress } = if is_root && !is_warm { COLD } else { WARM };
+        for _ in 0..rounds {
             let before = ascent.best.bound;
-            for step in 0..=steps {
-                self.in_hand = self.in_hand.max(ascent.best.bound);
-                if self.in_hand >= self.enough() || self.should_stop() {
+            for _ in 0..steps {
+                if self.is_settled(&ascent) {
                     return ascent;
                 }
-                if step < steps {
-                    ascent.step(self.aim(&ascent) * (1.0 + tune("OVER", 0.001)));
-                }
+                ascent.step(self.aim(&ascent));
             }
-            if round < tune("SUG", 99.0) as usize {
-                let sites =
-                    layout::suggest(self.problem, node, &ascent, self.nodes == 1, &self.poll());
-                self.stock(sites, ascent.best.markup, false);
+            if self.is_settled(&ascent) {
+                return ascent;
             }
-            if tune("LOG", 0.0) > 1.0 {
-                eprintln!(
-                    "{:.3} node {} round {round} open {} free {} n {}..{} ({:.2}) bound {:.1} cost {:.1} gap {:.5} markup {:.3}",
-                    self.clock.elapsed().as_secs_f64(),
-                    self.nodes,
-                    node.open.len(),
-                    node.undecided.len(),
-                    node.fewest,
-                    node.most,
-                    ascent.openness.iter().sum::<f64>(),
-                    ascent.best.bound,
-                    self.cost,
-                    1.0 - ascent.best.bound / self.cost,
-                    ascent.best.markup
-                );
-            }
-            // Branching does more than further steps once they close little of the gap.
-            if ascent.best.bound - before
-                < (if cold { tune("RSTALL", 0.2) } else { tune("STALL", 0.5) })
-                    * (self.enough() - ascent.best.bound)
-            {
+            let sites = layout::suggest(self.problem, node, &ascent, is_root, &self.poll());
+            self.stock(sites, ascent.best.markup, false);
+            if ascent.best.bound - before < progress * (self.enough() - ascent.best.bound) {
                 break;
             }
-            steps += steps / tune("GROW", 4.0) as usize;
+            steps += steps / 4;
         }
         ascent
     }
 
-    /// The bound that a step aims at.
+    /// Takes in the ascent's bound, and says whether that, or the clock, ends the work on its node.
+    fn is_settled(&mut self, ascent: &Ascent) -> bool {
+        self.in_hand = self.in_hand.max(ascent.best.bound);
+        self.in_hand >= self.enough() || self.should_stop()
+    }
+
+    /// The bound that a step aims at: a little past the best cost, or steps would shrink to nothing.
     fn aim(&self, ascent: &Ascent) -> f64 {
         if self.cost.is_finite() {
-            self.cost
+            self.cost * 1.001
         } else {
             ascent.best.bound + 0.05 * self.problem.uncached_cost
         }
@@ -280,8 +274,7 @@ impl<'a> Search<'a> {
         {
             return bound;
         }
-        let (cutoff, gap, persistent) =
-            (self.cost, self.request.gap * 0.99, self.request.persistent);
+        let (cutoff, gap, persistent) = (self.cost, self.gap() * 0.99, self.request.persistent);
         let stocked = stock::stock(
             self.problem,
             &Order { sites: &sites, markup, cutoff, gap, prove, persistent, stop: &self.poll() },

@@ -5,6 +5,7 @@
 //! regrets first, as in Pisinger's expanding core, and rarely has to look at more than a few.
 
 use super::ascent;
+use super::beam::{Beam, Change, Goal};
 use super::menu::{Menu, Shop};
 use crate::planner::bundle::Plane;
 
@@ -13,34 +14,10 @@ pub(super) struct Knapsack<'a> {
     menus: Vec<&'a Menu>,
 }
 
-pub(super) struct Goal<'a> {
-    pub(super) cutoff: f64,
-    pub(super) gap: f64,
-    /// The most states to keep. Those that are dropped lower the bound.
-    pub(super) beam: usize,
-    pub(super) stop: &'a (dyn Fn() -> bool + Sync),
-}
-
 pub(super) struct Packed {
     /// A choice from each menu that costs less than the cutoff, and that cost.
     pub(super) best: Option<(Vec<usize>, f64)>,
     pub(super) bound: f64,
-}
-
-/// The cheapest choices, with some changed.
-#[derive(Clone)]
-struct State {
-    /// How much of each limit is left.
-    spare: Vec<f64>,
-    regret: f64,
-    /// The last of its changes.
-    trail: Option<usize>,
-}
-
-struct Change {
-    menu: usize,
-    choice: usize,
-    previous: Option<usize>,
 }
 
 impl<'a> Knapsack<'a> {
@@ -84,85 +61,44 @@ impl<'a> Knapsack<'a> {
 
     pub(super) fn pack(&self, prices: &[f64], goal: &Goal) -> Packed {
         let tangent = self.tangent(prices);
-        let (floor, overuse) = (tangent.at(prices), tangent.slope);
+        let floor = tangent.at(prices);
         if floor >= goal.cutoff {
             return Packed { best: None, bound: floor };
         }
         let site_prices = self.shop.site_prices(prices);
-        let cheapest: Vec<_> = self.menus.iter().map(|menu| menu.cheapest(&site_prices)).collect();
-        let regret = |menu: usize, choice: usize| {
-            self.menus[menu].cost(choice, &site_prices) - cheapest[menu].1
-        };
-        let others = |menu: usize| {
-            let base = cheapest[menu].0;
-            (0..self.menus[menu].len()).filter(move |&choice| choice != base)
-        };
-        let least_regret =
-            |menu| others(menu).map(|choice| regret(menu, choice)).fold(f64::INFINITY, f64::min);
-        let mut order: Vec<_> =
-            (0..self.menus.len()).map(|menu| (least_regret(menu), menu)).collect();
+        let mut cheapest = Vec::new();
+        let mut order = Vec::new();
+        for (index, menu) in self.menus.iter().enumerate() {
+            let (choice, cost) = menu.cheapest(&site_prices);
+            let others = (0..menu.len()).filter(|&other| other != choice);
+            let next =
+                others.map(|other| menu.cost(other, &site_prices)).fold(f64::INFINITY, f64::min);
+            cheapest.push(choice);
+            order.push((next - cost, index));
+        }
         order.sort_by(|one, other| one.0.total_cmp(&other.0));
-
         let first_fit = self.first_fit(order.iter().rev().map(|entry| entry.1), &site_prices);
-        let mut cutoff = goal.cutoff.min(self.cost(&first_fit));
-        let (mut best, mut changes, mut dropped) = (None, Vec::new(), f64::INFINITY);
-        let mut states = vec![State {
-            spare: overuse.iter().map(|overuse| -overuse).collect(),
-            regret: 0.0,
-            trail: None,
-        }];
-        // The last turn has no menu. It looks at the states that the one before it made.
-        for (least, menu) in order.into_iter().chain([(f64::INFINITY, 0)]) {
-            for state in states.iter().filter(|state| fits(&state.spare)) {
-                let cost = floor + state.regret + worth(prices, &state.spare);
-                if cost < cutoff {
-                    (cutoff, best) = (cost, Some(state.trail));
-                }
-            }
-            let allowed = if states.len() > 1000 && (goal.stop)() {
-                0.0
-            } else {
-                cutoff * (1.0 - goal.gap) - floor
-            };
-            let mut hopeful = |regret: f64| {
-                dropped = if regret < allowed { dropped } else { dropped.min(floor + regret) };
-                regret < allowed
-            };
-            states.retain(|state| hopeful(state.regret + least));
-            if states.is_empty() {
+
+        let spare = tangent.slope.iter().map(|overrun| -overrun).collect();
+        let mut beam =
+            Beam::new(prices, floor, spare, goal.cutoff.min(self.cost(&first_fit)), goal);
+        for (least_regret, index) in order {
+            if !beam.can_afford(least_regret) {
                 break;
             }
-            let mut next: Vec<_> = states.iter().map(|state| (state.clone(), None)).collect();
-            for (choice, regret) in others(menu).map(|choice| (choice, regret(menu, choice))) {
-                for state in states.iter().filter(|state| hopeful(state.regret + regret)) {
-                    let mut changed = State { regret: state.regret + regret, ..state.clone() };
-                    self.take(self.menus[menu], cheapest[menu].0, -1.0, &mut changed.spare);
-                    self.take(self.menus[menu], choice, 1.0, &mut changed.spare);
-                    next.push((changed, Some(choice)));
-                }
-            }
-            dropped = dropped.min(floor + thin(&mut next, prices, goal.beam));
-            states.clear();
-            for (mut state, choice) in next {
-                if let Some(choice) = choice {
-                    changes.push(Change {
-                        menu,
-                        choice,
-                        previous: state.trail.replace(changes.len()),
-                    });
-                }
-                states.push(state);
-            }
+            let (menu, from) = (self.menus[index], cheapest[index]);
+            let change = |choice| {
+                let mut spare = vec![0.0; prices.len()];
+                self.take(menu, from, -1.0, &mut spare);
+                self.take(menu, choice, 1.0, &mut spare);
+                let regret = menu.cost(choice, &site_prices) - menu.cost(from, &site_prices);
+                Change { menu: index, choice, regret, spare }
+            };
+            beam.branch((0..menu.len()).filter(|&choice| choice != from).map(change));
         }
-
-        let choices = best.map_or(first_fit, |trail| {
-            let mut choices: Vec<_> = cheapest.iter().map(|cheapest| cheapest.0).collect();
-            let trail = std::iter::successors(trail, |&change: &usize| changes[change].previous);
-            trail.for_each(|change| choices[changes[change].menu] = changes[change].choice);
-            choices
-        });
+        let choices = beam.best(cheapest).unwrap_or(first_fit);
         let cost = self.cost(&choices);
-        Packed { best: (cost < goal.cutoff).then_some((choices, cost)), bound: dropped.min(cutoff) }
+        Packed { best: (cost < goal.cutoff).then_some((choices, cost)), bound: beam.bound() }
     }
 
     /// Gives each menu in turn its cheapest choice that still fits.
@@ -196,43 +132,4 @@ impl<'a> Knapsack<'a> {
         menu.traffic_cost(choice)
             + self.shop.storage_price * menu.size * menu.sites(choice).len() as f64
     }
-}
-
-fn fits(spare: &[f64]) -> bool {
-    spare.iter().all(|&spare| spare >= 0.0)
-}
-
-fn worth(prices: &[f64], amounts: &[f64]) -> f64 {
-    prices.iter().zip(amounts).map(|(price, amount)| price * amount).sum()
-}
-
-/// Removes the states that another beats, and then the least promising ones beyond the beam.
-/// Returns the least regret among the latter.
-fn thin<T>(states: &mut Vec<(State, T)>, prices: &[f64], beam: usize) -> f64 {
-    let cost = |state: &State| state.regret + worth(prices, &state.spare);
-    let by_spare = |one: &State, other: &State| {
-        let limits = other.spare.iter().zip(&one.spare).rev();
-        limits.map(|(other, one)| other.total_cmp(one)).find(|order| order.is_ne())
-    };
-    states.sort_by(|(one, _), (other, _)| {
-        by_spare(one, other).unwrap_or_else(|| one.regret.total_cmp(&other.regret))
-    });
-    // A state is beaten by one that costs no more, with more budget left and the same storage.
-    states.dedup_by(|(later, _), (kept, _)| {
-        later.spare[1..] == kept.spare[1..] && cost(later) >= cost(kept)
-    });
-    if states.len() <= beam {
-        return f64::INFINITY;
-    }
-    let typical = prices.iter().copied().fold(0.0, f64::max);
-    let promise = |state: &State| {
-        let misfit = |(price, &spare): (&f64, &f64)| {
-            if spare < 0.0 { -spare * (price + typical) } else { spare * price }
-        };
-        state.regret + 0.25 * prices.iter().zip(&state.spare).map(misfit).sum::<f64>()
-    };
-    states.select_nth_unstable_by(beam, |(one, _), (other, _)| {
-        promise(one).total_cmp(&promise(other))
-    });
-    states.drain(beam..).map(|(state, _)| state.regret).fold(f64::INFINITY, f64::min)
 }

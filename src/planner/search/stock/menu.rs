@@ -22,10 +22,7 @@ impl Shop {
         let spare = Some(problem.budget - migration_cost).filter(|&spare| spare >= 0.0)?;
         let sizes = problem.objects.iter().map(|object| object.size);
         // With objects of one size, only whole copies fit.
-        let unit = sizes
-            .clone()
-            .next()
-            .filter(|&first| first > 0.0 && sizes.clone().all(|size| size == first));
+        let unit = problem.common_size();
         let whole = |limit: f64| unit.map_or(limit, |unit| ((limit / unit).floor() + 1e-9) * unit);
         let everything = 2.0 * sizes.sum::<f64>() * sites.len() as f64;
         let mut limits = vec![whole((spare / problem.storage_price).min(everything))];

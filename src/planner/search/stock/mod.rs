@@ -6,6 +6,7 @@
 //! for a proof, by [`exact`] enumeration.
 
 mod ascent;
+mod beam;
 mod exact;
 mod knapsack;
 mod local;
@@ -14,7 +15,8 @@ mod subsets;
 
 use icnplan_icn::Placement;
 
-use self::knapsack::{Goal, Knapsack, Packed};
+use self::beam::Goal;
+use self::knapsack::{Knapsack, Packed};
 use self::menu::{Demand, Menu, Shop};
 use super::lanes::WIDTH;
 use super::problem::Problem;
@@ -25,7 +27,7 @@ const TABLE_SITES: usize = 10;
 /// The most times that menus are grown and prices found again.
 const GROWTH_ROUNDS: usize = 12;
 
-/// The knapsack's beam for a good answer, and the widest that it tries for a proof.
+/// The knapsack's beam for a good answer, and the widest for a proof, ordinary and persistent.
 const NARROW_BEAM: usize = 32;
 const WIDE_BEAM: usize = 1 << 11;
 const WIDEST_BEAM: usize = 1 << 17;
@@ -176,7 +178,7 @@ impl Stocking<'_> {
             let goal = Goal {
                 cutoff: self.cutoff,
                 gap: self.order.gap / 10.0,
-                beam,
+                width: beam,
                 stop: self.order.stop,
             };
             let Packed { best, bound } = self.knapsack().pack(prices, &goal);
