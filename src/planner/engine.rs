@@ -2,75 +2,21 @@
 
 use std::sync::Arc;
 
-use icnplan_backends::{Backend, Outcome, Settings, Termination};
+use icnplan_backends::{Backend, Monitor, Outcome, Settings, Termination};
 use icnplan_icn::internal::{Goal, Scope};
-use icnplan_icn::{Design, Formulated, FormulationError, Variant};
+use icnplan_icn::{Design, Formulated, FormulationError, Routing, Variant};
 use icnplan_milp::Model;
 
 use super::run::Run;
 use super::trim::trimmed;
 use super::{Error, Method, Options};
 
-pub(super) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
-    match options.backend.clone().or_else(icnplan_backends::default_backend) {
-        Some(backend) => Ok(backend),
-        // The error says how to get an engine.
-        None => Ok(icnplan_backends::find("highs")?),
-    }
-}
-
-/// Builds a model with its objective at an ordinary size. `None` if the run stops first.
-pub(super) fn formulate<'a>(
-    run: &Run<'a>,
-    variant: Variant,
-    scope: Scope,
-) -> Result<Option<Formulated<'a>>, Error> {
-    let stop = || run.is_stopped();
-    let scope = Scope { solved_here: true, stop: Some(&stop), ..scope };
-    let formulation =
-        run.options.formulation.filter(|_| scope.placement.is_none() && scope.goal == Goal::Cost);
-    let formulated =
-        match Formulated::within(run.instance, variant, formulation.unwrap_or_default(), &scope) {
-            Err(FormulationError::Stopped) => return Ok(None),
-            built => built?,
-        };
-    let largest = formulated.model().costs().iter().copied().fold(0.0, f64::max);
-    Ok(Some(if scope.goal == Goal::Cost {
-        formulated.conditioned()
-    } else {
-        formulated.with_objective_near(largest)
-    }))
-}
-
-/// The solver's settings for the time that the run has left.
-pub(super) fn settings(run: &Run, gap: f64) -> Settings {
-    let mut settings = Settings::default();
-    // Clearing a solver's noise out of a plan moves its cost a little.
-    settings.gap = gap * 0.99;
-    settings.time_limit = run.clock.remaining();
-    // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
-    settings.threads =
-        if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
-    settings
-}
-
-/// Solves a model. Its progress is shown as the run's own if `money_unit` says how to read it.
-pub(super) fn solve(
-    run: &mut Run,
-    model: &Model,
-    settings: Settings,
-    money_unit: Option<f64>,
-) -> Result<Outcome, Error> {
-    let backend = backend(run.options)?;
-    let clock = run.clock.clone();
-    let monitor = run.clock.monitor.clone().on_progress(move |engine| {
-        let money = |value: Option<f64>| Some(value? * money_unit?);
-        clock.report(money(engine.objective), money(engine.bound));
-    });
-    let settings = settings.without_hints_refused_by(&*backend);
-    let outcome = icnplan_backends::solve(&*backend, model, &settings, &monitor)?;
-    run.limit = outcome.limit;
-    Ok(outcome)
+/// A model to solve.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub(super) variant: Variant,
+    pub(super) scope: Scope<'a>,
+    pub(super) gap: f64,
 }
 
 /// What a solver found in a model.
@@ -80,43 +26,118 @@ pub(super) struct Solved {
     pub(super) bound: f64,
 }
 
-/// Solves for the plans in a scope, starting from a design if the scope has it.
-pub(super) fn optimise(
-    run: &mut Run,
-    variant: Variant,
-    scope: Scope,
-    start: Option<&Design>,
-    gap: f64,
-) -> Result<Solved, Error> {
-    let Some(formulated) = formulate(run, variant, scope)? else {
-        return Ok(Solved { design: None, bound: f64::NEG_INFINITY });
-    };
-    let mut settings = settings(run, gap);
-    settings.start = start.and_then(|design| formulated.point(design));
-    let whole = variant == run.options.variant && scope.is_whole();
-    let outcome = solve(run, formulated.model(), settings, whole.then(|| formulated.cost(1.0)))?;
-    let bound = match outcome.termination {
-        Termination::Infeasible => f64::INFINITY,
-        _ => outcome.bound.map_or(f64::NEG_INFINITY, |bound| formulated.cost(bound)),
-    };
-    let design =
-        outcome.solution.map(|solution| formulated.design(&solution.values)).transpose()?;
-    Ok(Solved { design, bound })
+impl<'a> Task<'a> {
+    /// The run's own problem, in this scope.
+    pub(super) fn new(run: &Run, scope: Scope<'a>) -> Self {
+        Self { variant: run.options.variant, scope, gap: run.options.gap }
+    }
+
+    /// The same with splittable flows, which bounds it.
+    pub(super) fn splittable(self) -> Self {
+        Self {
+            variant: Variant::new(self.variant.model, Routing::Splittable, self.variant.caching),
+            ..self
+        }
+    }
+
+    /// The same to a fraction of the gap, which leaves the rest for a later step to lose.
+    pub(super) fn closer(self, fraction: f64) -> Self {
+        Self { gap: self.gap * fraction, ..self }
+    }
+
+    /// Offers the run the best plan of this model, and returns the model's bound.
+    pub(super) fn improve(self, run: &mut Run) -> Result<f64, Error> {
+        let Solved { design, bound } = self.solve(run, run.design().cloned())?;
+        if let Some(design) = design {
+            // Rounding is kept as published, with whatever it bought in vain.
+            let as_is = run.options.method == Method::Rounding;
+            run.offer(if as_is { design } else { trimmed(run.instance, self.variant, design) });
+        }
+        Ok(bound)
+    }
+
+    /// Solves from `start`, if the model has it. It gives up on a model that cannot beat the run's
+    /// plan by more than the gap.
+    pub(super) fn solve(self, run: &mut Run, start: Option<Design>) -> Result<Solved, Error> {
+        let Some(formulated) = self.formulate(run)? else {
+            return Ok(Solved { design: None, bound: f64::NEG_INFINITY });
+        };
+        let start = start.and_then(|mut design| {
+            if self.variant.routing == Routing::Splittable || self.scope.no_relays {
+                design.flows.iter_mut().for_each(|flow| flow.relays.clear());
+            }
+            formulated.point(&design)
+        });
+        let (money_unit, clock) = (formulated.cost(1.0), run.clock.clone());
+        let shown = self.variant == run.options.variant && self.scope.is_whole();
+        // A little more than is needed, lest rounding leave it short.
+        let enough = run.enough() * (1.0 + 1e-9);
+        let beaten = run.clock.monitor.interrupt().child();
+        let monitor =
+            run.clock.monitor.clone().with_interrupt(beaten.clone()).on_progress(move |engine| {
+                let [cost, bound] =
+                    [engine.objective, engine.bound].map(|value| Some(value? * money_unit));
+                clock.report(cost.filter(|_| shown), bound.filter(|_| shown));
+                if bound >= Some(enough) {
+                    beaten.raise();
+                }
+            });
+        let outcome = solve_model(run, formulated.model(), self.gap, start, &monitor)?;
+        let bound = match outcome.termination {
+            Termination::Infeasible => f64::INFINITY,
+            _ => outcome.bound.map_or(f64::NEG_INFINITY, |bound| formulated.cost(bound)),
+        };
+        // How far past that the engine got depends on timing, and the answer must not.
+        if bound >= enough {
+            run.limit = None;
+            return Ok(Solved { design: None, bound: enough });
+        }
+        let design = outcome.solution.map(|solution| formulated.design(&solution.values));
+        Ok(Solved { design: design.transpose()?, bound })
+    }
+
+    /// Builds the model with its objective at an ordinary size. `None` if the run stops first.
+    pub(super) fn formulate<'r>(self, run: &Run<'r>) -> Result<Option<Formulated<'r>>, Error> {
+        let stop = || run.is_stopped();
+        let scope = Scope { solved_here: true, stop: Some(&stop), ..self.scope };
+        let formulation = run.options.formulation.filter(|_| scope.is_whole()).unwrap_or_default();
+        let formulated = match Formulated::within(run.instance, self.variant, formulation, &scope) {
+            Err(FormulationError::Stopped) => return Ok(None),
+            built => built?,
+        };
+        if scope.goal == Goal::Cost {
+            return Ok(Some(formulated.conditioned()));
+        }
+        let largest = formulated.model().costs().iter().copied().fold(0.0, f64::max);
+        Ok(Some(formulated.with_objective_near(largest)))
+    }
 }
 
-/// Offers the run the best plan in a scope, and returns the bound on that scope.
-pub(super) fn improve(
-    run: &mut Run,
-    variant: Variant,
-    scope: Scope,
-    gap: f64,
-) -> Result<f64, Error> {
-    let start = run.design().cloned();
-    let Solved { design, bound } = optimise(run, variant, scope, start.as_ref(), gap)?;
-    if let Some(design) = design {
-        // Rounding is kept as published, with whatever it bought in vain.
-        let as_is = run.options.method == Method::Rounding;
-        run.offer(if as_is { design } else { trimmed(run.instance, variant, design) });
+pub(super) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
+    match options.backend.clone().or_else(icnplan_backends::default_backend) {
+        Some(backend) => Ok(backend),
+        // The error says how to get an engine.
+        None => Ok(icnplan_backends::find("highs")?),
     }
-    Ok(bound)
+}
+
+/// Solves a model in the time that the run has left.
+pub(super) fn solve_model(
+    run: &mut Run,
+    model: &Model,
+    gap: f64,
+    start: Option<Vec<f64>>,
+    monitor: &Monitor,
+) -> Result<Outcome, Error> {
+    let (backend, mut settings) = (backend(run.options)?, Settings::default());
+    // Clearing a solver's noise out of a plan moves its cost a little.
+    settings.gap = gap * 0.99;
+    (settings.time_limit, settings.start) = (run.clock.remaining(), start);
+    // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
+    settings.threads =
+        if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
+    let settings = settings.without_hints_refused_by(&*backend);
+    let outcome = icnplan_backends::solve(&*backend, model, &settings, monitor)?;
+    run.limit = outcome.limit;
+    Ok(outcome)
 }

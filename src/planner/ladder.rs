@@ -6,6 +6,7 @@ use icnplan_backends::Limit;
 use icnplan_icn::internal::{Scope, fits, holds, route_freely};
 use icnplan_icn::{Caching, FormulationError, PathTree};
 
+use super::engine::Task;
 use super::run::Run;
 use super::search::{Problem, Request, Search};
 use super::tolls::{Plans, Tolls};
@@ -84,7 +85,7 @@ fn with_an_engine(run: &mut Run, tolls: Option<Tolls>) -> Result<(), Error> {
     }
     if !run.is_over() {
         run.stage(format_args!("solving the whole compact model, from the best plan so far"));
-        let bound = engine::improve(run, run.options.variant, Scope::default(), run.options.gap)?;
+        let bound = Task::new(run, Scope::default()).improve(run)?;
         run.prove(bound);
     }
     Ok(())

@@ -32,6 +32,7 @@ use icnplan_icn::internal::Scope;
 use icnplan_icn::{Faults, FormulationError, Instance, Plan};
 
 pub use self::diagnosis::{Bottleneck, Diagnosis, diagnose};
+use self::engine::Task;
 pub use self::options::{Method, Options};
 use self::run::Run;
 pub(crate) use self::strain::headroom;
@@ -64,7 +65,7 @@ pub fn plan(instance: &Instance, options: &Options, monitor: &Monitor) -> Result
     match options.method {
         Method::Auto | Method::Search => ladder::climb(&mut run)?,
         Method::Milp => {
-            let bound = engine::improve(&mut run, options.variant, Scope::default(), options.gap)?;
+            let bound = Task::new(&run, Scope::default()).improve(&mut run)?;
             run.prove(bound);
         }
         Method::Greedy => greedy::plan(&mut run),

@@ -6,6 +6,7 @@ use icnplan_icn::{Instance, NetworkModel, ObjectId, PathTree, Placement, RouterI
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::engine::Task;
 use super::run::Run;
 use super::{Error, engine};
 
@@ -14,12 +15,14 @@ const NOISE: f64 = 1e-9;
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     let (instance, options, variant) = (run.instance, run.options, run.options.variant);
-    let Some(formulated) = engine::formulate(run, variant, Scope::default())? else {
+    let Some(formulated) = Task::new(run, Scope::default()).formulate(run)? else {
         return Ok(());
     };
     let mut relaxation = formulated.model().clone();
     relaxation.relax();
-    let outcome = engine::solve(run, &relaxation, engine::settings(run, 0.0), None)?;
+    let clock = run.clock.clone();
+    let monitor = run.clock.monitor.clone().on_progress(move |_| clock.report(None, None));
+    let outcome = engine::solve_model(run, &relaxation, 0.0, None, &monitor)?;
     if outcome.termination == Termination::Infeasible {
         run.prove(f64::INFINITY);
     }
@@ -35,7 +38,7 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
         run.offer(by_cheapest_paths);
     } else {
         let routing = Scope { placement: Some(&placement), ..Scope::default() };
-        engine::improve(run, variant, routing, options.gap)?;
+        Task::new(run, routing).improve(run)?;
     }
     Ok(())
 }

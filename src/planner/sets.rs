@@ -4,11 +4,12 @@
 //! they are given. Tolls rule out all but a few sets, and each of those goes to the engine.
 
 use icnplan_icn::internal::Scope;
-use icnplan_icn::{NetworkModel, Routing, Variant};
+use icnplan_icn::{NetworkModel, Routing};
 
+use super::Error;
+use super::engine::Task;
 use super::run::Run;
 use super::tolls::{Plans, Set, Tolls};
-use super::{Error, engine};
 
 /// The next way to raise a set's bound, each dearer than the last.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +30,7 @@ pub(super) fn close_gap(run: &mut Run, mut tolls: Tolls) -> Result<(), Error> {
     let splits = variant.model == NetworkModel::Icn && variant.routing == Routing::Unsplittable;
     let (mut sets, mut candidates) = (Vec::<Set>::new(), Vec::<Candidate>::new());
     // The bound on the plans that migrate none of `sets`.
-    let mut rest = run.bound();
+    let (mut rest, mut has_solved) = (run.bound(), false);
     // The whole model's size grows as this product does.
     let mut patience =
         200 + instance.routers.len() * instance.arcs.len() * instance.consumers.len() / 20;
@@ -39,14 +40,12 @@ pub(super) fn close_gap(run: &mut Run, mut tolls: Tolls) -> Result<(), Error> {
         });
         let lowest = workable
             .min_by(|&one, &other| candidates[one].bound.total_cmp(&candidates[other].bound));
-        // The first set goes to the engine at once, as a good plan rules out most others.
-        match lowest.filter(|&index| {
-            candidates[index].bound <= rest
-                || candidates.len() == 1 && candidates[0].next == Step::Splittable
-        }) {
+        // While there is no plan at all, one set goes to the engine out of turn.
+        let urgent = run.design().is_none() && !has_solved;
+        match lowest.filter(|&index| candidates[index].bound <= rest || urgent) {
             Some(index) => {
                 solve(run, &sets[index], &mut candidates[index])?;
-                patience = patience.saturating_sub(10);
+                (has_solved, patience) = (true, patience.saturating_sub(10));
             }
             None => {
                 let Some(set) = tolls
@@ -77,19 +76,18 @@ pub(super) fn close_gap(run: &mut Run, mut tolls: Tolls) -> Result<(), Error> {
 
 /// Takes a set's next step on the engine.
 fn solve(run: &mut Run, set: &Set, candidate: &mut Candidate) -> Result<(), Error> {
-    let (instance, variant, gap) = (run.instance, run.options.variant, run.options.gap);
+    let instance = run.instance;
     let migrations = Plans::Migrating(set).migrations(instance);
-    let scope = Scope { migrations: migrations.as_deref(), ..Scope::default() };
+    let task = Task::new(run, Scope { migrations: migrations.as_deref(), ..Scope::default() });
     let names: Vec<_> = set.iter().map(|&router| &instance[router].id).collect();
     if candidate.next == Step::Whole {
         run.stage(format_args!("solving the compact model for {names:?}"));
-        candidate.bound = candidate.bound.max(engine::improve(run, variant, scope, gap)?);
+        candidate.bound = candidate.bound.max(task.improve(run)?);
         candidate.next = Step::None;
         return Ok(());
     }
     run.stage(format_args!("solving with splittable flows for {names:?}"));
-    let splittable = Variant::new(variant.model, Routing::Splittable, variant.caching);
-    let solved = engine::optimise(run, splittable, scope, None, gap / 2.0)?;
+    let solved = task.splittable().closer(0.5).solve(run, run.design().cloned())?;
     (candidate.bound, candidate.next) = (candidate.bound.max(solved.bound), Step::Whole);
     let Some(design) = solved.design else { return Ok(()) };
     for no_relays in [true, false] {
@@ -100,7 +98,7 @@ fn solve(run: &mut Run, set: &Set, candidate: &mut Candidate) -> Result<(), Erro
             ));
             let routing =
                 Scope { placement: Some(&design.placement), no_relays, ..Scope::default() };
-            engine::improve(run, variant, routing, gap / 4.0)?;
+            Task::new(run, routing).closer(0.25).improve(run)?;
         }
     }
     Ok(())

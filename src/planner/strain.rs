@@ -4,8 +4,9 @@ use icnplan_backends::Monitor;
 use icnplan_icn::internal::{Goal, Scope};
 use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, TOLERANCE, Variant};
 
+use super::engine::{Solved, Task};
 use super::run::Run;
-use super::{Error, Options, engine};
+use super::{Error, Options};
 
 /// How far all demand can grow and still be routed.
 #[derive(Debug, Clone, Copy)]
@@ -45,32 +46,30 @@ impl Least {
 /// Minimises a goal. Splittable flows give a bound, and plans without relays often meet it, so
 /// the whole model comes last.
 pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error> {
-    let (instance, gap, scope) =
-        (run.instance, run.options.gap, Scope { goal, ..Scope::default() });
+    let (instance, gap) = (run.instance, run.options.gap);
+    let whole = Task { variant, scope: Scope { goal, ..Scope::default() }, gap: gap / 2.0 };
     let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
-    let mut narrower = Vec::new();
-    let mut split_placement = None;
     let one_arc = variant.routing == Routing::Unsplittable && variant.caching == Caching::OffPath;
-    if one_arc && variant.model == NetworkModel::Icn {
-        let splittable = Variant::new(variant.model, Routing::Splittable, variant.caching);
-        let solved = engine::optimise(run, splittable, scope, None, gap / 2.0)?;
-        least.bound = solved.bound.max(0.0);
-        let placement =
-            split_placement.insert(solved.design.map(|design| design.placement)).as_ref();
-        narrower.extend(placement.map(|_| Scope { placement, ..scope }));
-        narrower.push(Scope { no_relays: true, ..scope });
+    let has_relays = one_arc && variant.model == NetworkModel::Icn;
+    let split = has_relays.then(|| whole.splittable().solve(run, None)).transpose()?;
+    let mut scopes = vec![whole.scope];
+    if let Some(Solved { design, bound }) = &split {
+        least.bound = bound.max(0.0);
+        scopes.push(Scope { no_relays: true, ..whole.scope });
+        scopes.extend(
+            design
+                .as_ref()
+                .map(|design| Scope { placement: Some(&design.placement), ..whole.scope }),
+        );
     }
-    for (scope, whole) in narrower.into_iter().map(|scope| (scope, false)).chain([(scope, true)]) {
-        if least.is_proven(gap) || run.is_stopped() {
-            break;
-        }
-        let solved = engine::optimise(run, variant, scope, least.design.as_ref(), gap / 2.0)?;
+    while let Some(scope) = scopes.pop().filter(|_| !least.is_proven(gap) && !run.is_stopped()) {
+        let solved = Task { scope, ..whole }.solve(run, least.design.clone())?;
         if let Some(design) =
             solved.design.filter(|design| value(instance, goal, design) < least.value)
         {
             (least.value, least.design) = (value(instance, goal, &design), Some(design));
         }
-        if whole {
+        if scopes.is_empty() {
             least.bound = least.bound.max(solved.bound);
         }
     }

@@ -82,7 +82,10 @@ pub(crate) fn reference_data(path: &str) -> Option<PathBuf> {
         .map_or_else(beside_checkout, PathBuf::from)
         .join(path);
     if !path.exists() {
-        // Written to the handle, since the test harness hides what `eprintln!` prints.
+        #[expect(
+            clippy::explicit_write,
+            reason = "the test harness hides what `eprintln!` prints"
+        )]
         writeln!(io::stderr(), "skipped: no reference data at {}", path.display()).unwrap();
     }
     path.canonicalize().ok()
