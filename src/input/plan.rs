@@ -36,8 +36,14 @@ pub fn read_plan(path: impl AsRef<Path>) -> Result<Plan, Error> {
         refuse_misspellings(&route.members().unwrap_or_default(), OPTIONAL_IN_ROUTE, &mut found);
     }
     let plan = serde_json::from_str(document.text())
-        .map_err(|error| found.stop(error.line(), json::without_line(&error)))?;
+        .map_err(|error| found.stop(error.line(), in_plain_words(&error)))?;
     found.finish().map(|_| plan)
+}
+
+/// The parser's message, without Rust's names for numbers.
+fn in_plain_words(error: &serde_json::Error) -> String {
+    let message = json::without_line(error).replace("expected f64", "expected a number");
+    message.replace("expected u32", "expected a whole number")
 }
 
 fn refuse_misspellings(members: &Members<'_>, optional: &[&str], found: &mut Findings) {
