@@ -24,6 +24,7 @@ pub struct Constraint {
 }
 
 /// Adds up columns, `(column, coefficient)` pairs, numbers or expressions.
+#[inline]
 pub fn sum<T>(parts: impl IntoIterator<Item = T>) -> Expr
 where
     Expr: AddAssign<T>,

@@ -35,6 +35,7 @@ mod expr;
 mod matrix;
 mod model;
 mod names;
+mod repetitive;
 mod stats;
 
 pub mod file;

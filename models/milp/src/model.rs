@@ -1,6 +1,7 @@
 //! The model: columns, rows and an objective, in flat arrays.
 
 use crate::names::{Names, Texts};
+use crate::repetitive::Repetitive;
 use crate::{Constraint, Domain, Expr, Key, Label, Matrix, ModelError, Name};
 
 /// A column (a variable) of the model that made it.
@@ -48,11 +49,8 @@ pub struct Model {
     sense: Sense,
     constant: f64,
     costs: Vec<f64>,
-    column_lower: Vec<f64>,
-    column_upper: Vec<f64>,
-    integer: Vec<bool>,
-    row_lower: Vec<f64>,
-    row_upper: Vec<f64>,
+    domains: Repetitive<Domain>,
+    row_bounds: Repetitive<(f64, f64)>,
     by_row: Matrix,
     texts: Texts,
     column_names: Names,
@@ -68,28 +66,43 @@ impl Model {
         Self { name: name.into(), ..Self::default() }
     }
 
+    /// Makes room for this many more columns, rows and nonzeros, which spares a large model from
+    /// being copied as it grows.
+    pub fn reserve(&mut self, columns: usize, rows: usize, nonzeros: usize) {
+        self.costs.reserve(columns);
+        self.domains.reserve(columns);
+        self.column_names.reserve(columns);
+        self.row_bounds.reserve(rows);
+        self.row_names.reserve(rows);
+        self.by_row.starts.reserve(rows);
+        self.by_row.indices.reserve(nonzeros);
+        self.by_row.values.reserve(nonzeros);
+    }
+
     /// The label for `text`, to index families with. Equal texts give equal labels.
     pub fn label(&mut self, text: impl AsRef<str>) -> Label {
         self.texts.intern(text.as_ref())
     }
 
     /// Adds a column that costs nothing until the objective says otherwise.
+    #[inline]
     pub fn add_column(&mut self, name: impl Key, domain: Domain) -> Result<Col, ModelError> {
         let place = || format!("column {}", self.texts.name_of(&name));
         check_bounds(domain.lower, domain.upper, place)?;
         let col = Col(next_index(self.column_count())?);
         self.costs.push(0.0);
-        self.column_lower.push(domain.lower);
-        self.column_upper.push(domain.upper);
-        self.integer.push(domain.integer);
-        self.last_offset.push(0);
+        self.domains.push(domain);
         self.column_names.push(&mut self.texts, &name);
         Ok(col)
     }
 
     /// Adds a row. Repeated terms merge, and those that come to zero go.
+    #[inline]
     pub fn add_row(&mut self, name: impl Key, constraint: Constraint) -> Result<Row, ModelError> {
-        self.add_row_of_terms(name, constraint.terms, constraint.lower, constraint.upper)
+        let Constraint { terms, lower, upper } = constraint;
+        self.by_row.indices.extend(terms.iter().map(|term| term.0.0));
+        self.by_row.values.extend(terms.iter().map(|term| term.1));
+        self.close_row(name, lower, upper)
     }
 
     /// Adds the row `lower <= terms <= upper` with no [`Expr`] in between, for the hottest loops.
@@ -100,23 +113,35 @@ impl Model {
         lower: f64,
         upper: f64,
     ) -> Result<Row, ModelError> {
-        let row = Row(next_index(self.row_count())?);
-        let start = self.nonzero_count();
-        let appended = self.append_merged(terms).and_then(|()| self.drop_zeros(start));
+        for (col, coefficient) in terms {
+            self.by_row.indices.push(col.0);
+            self.by_row.values.push(coefficient);
+        }
+        self.close_row(name, lower, upper)
+    }
+
+    /// Makes a row of the entries after the last one, or takes them back.
+    #[inline]
+    fn close_row(&mut self, name: impl Key, lower: f64, upper: f64) -> Result<Row, ModelError> {
+        let start = self.by_row.starts[self.row_count()];
+        let tidied = match self.by_row.is_plain_from(start, self.column_count()) {
+            true => Ok(()),
+            false => self.merge_repeats(start).and_then(|()| self.drop_zeros(start)),
+        };
         let place = || format!("row {}", self.texts.name_of(&name));
-        let checked = appended
+        let row = tidied
             .map_err(|(col, value)| self.term_error(place(), col, value))
-            .and_then(|()| check_bounds(lower, upper, place));
-        if let Err(error) = checked {
+            .and_then(|()| check_bounds(lower, upper, place))
+            .and_then(|()| next_index(self.row_count()));
+        if row.is_ok() {
+            self.by_row.starts.push(self.by_row.values.len());
+            self.row_bounds.push((lower, upper));
+            self.row_names.push(&mut self.texts, &name);
+        } else {
             self.by_row.indices.truncate(start);
             self.by_row.values.truncate(start);
-            return Err(error);
         }
-        self.by_row.starts.push(self.by_row.values.len());
-        self.row_lower.push(lower);
-        self.row_upper.push(upper);
-        self.row_names.push(&mut self.texts, &name);
-        Ok(row)
+        row.map(Row)
     }
 
     /// Replaces the objective with one to minimise.
@@ -151,45 +176,55 @@ impl Model {
         Ok(())
     }
 
+    /// Adds to a column's coefficient in the objective.
+    #[inline]
+    pub fn add_cost(&mut self, col: Col, amount: f64) -> Result<(), ModelError> {
+        let cost = self.costs.get(col.index()).map_or(f64::NAN, |cost| cost + amount);
+        if !cost.is_finite() {
+            return Err(self.term_error("the objective".into(), col, cost));
+        }
+        self.costs[col.index()] = cost;
+        Ok(())
+    }
+
     /// Changes a column's bounds and integrality.
     pub fn set_domain(&mut self, col: Col, domain: Domain) -> Result<(), ModelError> {
         check_bounds(domain.lower, domain.upper, || format!("column {}", self.column_name(col)))?;
-        self.column_lower[col.index()] = domain.lower;
-        self.column_upper[col.index()] = domain.upper;
-        self.integer[col.index()] = domain.integer;
+        self.domains.set(col.index(), domain);
         Ok(())
     }
 
     /// Changes a row's bounds.
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) -> Result<(), ModelError> {
         check_bounds(lower, upper, || format!("row {}", self.row_name(row)))?;
-        (self.row_lower[row.index()], self.row_upper[row.index()]) = (lower, upper);
+        self.row_bounds.set(row.index(), (lower, upper));
         Ok(())
     }
 
     /// Makes every column continuous, which leaves the LP relaxation.
     pub fn relax(&mut self) {
-        self.integer.fill(false);
+        self.domains.change_all(|domain| domain.integer = false);
     }
 
-    /// Appends a row's entries, or returns the first term whose column is not in the model.
-    fn append_merged(
-        &mut self,
-        terms: impl IntoIterator<Item = (Col, f64)>,
-    ) -> Result<(), (Col, f64)> {
+    /// Merges the entries from `start` on, or returns the first whose column is not in the model.
+    fn merge_repeats(&mut self, start: usize) -> Result<(), (Col, f64)> {
+        self.last_offset.resize(self.costs.len(), 0);
         let Matrix { indices, values, .. } = &mut self.by_row;
-        let start = indices.len();
-        for (col, coefficient) in terms {
-            let offset = self.last_offset.get_mut(col.index()).ok_or((col, coefficient))?;
+        let mut kept = start;
+        for entry in start..indices.len() {
+            let (index, value) = (indices[entry], values[entry]);
+            let offset = self.last_offset.get_mut(index as usize).ok_or((Col(index), value))?;
             let seen_at = start + *offset as usize;
-            if indices.get(seen_at) == Some(&col.0) {
-                values[seen_at] += coefficient;
+            if seen_at < kept && indices[seen_at] == index {
+                values[seen_at] += value;
             } else {
-                *offset = (indices.len() - start) as u32;
-                indices.push(col.0);
-                values.push(coefficient);
+                *offset = (kept - start) as u32;
+                (indices[kept], values[kept]) = (index, value);
+                kept += 1;
             }
         }
+        indices.truncate(kept);
+        values.truncate(kept);
         Ok(())
     }
 
@@ -210,6 +245,7 @@ impl Model {
         Ok(())
     }
 
+    #[cold]
     fn term_error(&self, place: String, col: Col, value: f64) -> ModelError {
         if col.index() < self.column_count() {
             ModelError::Coefficient { place, column: self.column_name(col).to_string(), value }
@@ -258,7 +294,7 @@ impl Model {
     /// The number of rows, without the objective.
     #[inline]
     pub fn row_count(&self) -> usize {
-        self.row_lower.len()
+        self.row_bounds.len()
     }
 
     /// The number of coefficients in all rows.
@@ -269,7 +305,7 @@ impl Model {
 
     /// The number of integer columns, binary ones included.
     pub fn integer_count(&self) -> usize {
-        self.integer.iter().filter(|&&integer| integer).count()
+        self.columns().filter(|&col| self.domain(col).integer).count()
     }
 
     /// Every column, in order.
@@ -287,18 +323,13 @@ impl Model {
     /// A column's bounds and integrality.
     #[inline]
     pub fn domain(&self, col: Col) -> Domain {
-        let i = col.index();
-        Domain {
-            lower: self.column_lower[i],
-            upper: self.column_upper[i],
-            integer: self.integer[i],
-        }
+        self.domains.get(col.index())
     }
 
     /// A row's lower and upper bound. A missing one is infinite.
     #[inline]
     pub fn row_bounds(&self, row: Row) -> (f64, f64) {
-        (self.row_lower[row.index()], self.row_upper[row.index()])
+        self.row_bounds.get(row.index())
     }
 
     /// A row's columns and coefficients.
@@ -347,6 +378,7 @@ fn next_index(count: usize) -> Result<u32, ModelError> {
 }
 
 /// Crossed bounds pass: they make a model infeasible, not meaningless.
+#[inline]
 fn check_bounds(lower: f64, upper: f64, place: impl FnOnce() -> String) -> Result<(), ModelError> {
     if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
         Ok(())

@@ -144,30 +144,42 @@ pub(crate) struct Names {
     runs: Vec<Run>,
     labels: Vec<Label>,
     len: usize,
+    /// The family and number of indices of the last run.
+    last_kind: (String, Option<usize>),
 }
 
 impl Names {
+    /// Room that stays unused is never touched, so it costs only addresses.
+    pub(crate) fn reserve(&mut self, entries: usize) {
+        const USUAL_ARITY: usize = 4;
+        self.labels.reserve(entries.saturating_mul(USUAL_ARITY));
+    }
+
+    #[inline]
     pub(crate) fn push(&mut self, texts: &mut Texts, key: &impl Key) {
         let (family, indices) = (key.family(), key.indices());
-        let plain = indices.is_empty();
-        let continues_run = self.runs.last().is_some_and(|run| match run.family {
-            Some(label) => run.arity == indices.len() && texts.get(label) == family,
-            None => plain,
-        });
-        if !continues_run {
-            self.runs.push(Run {
-                first_entry: self.len,
-                first_label: self.labels.len(),
-                family: (!plain).then(|| texts.intern(family)),
-                arity: indices.len().max(1),
-            });
+        let (last_family, last_arity) = &self.last_kind;
+        let same_family = || last_family == family;
+        if *last_arity != Some(indices.len()) || !indices.is_empty() && !same_family() {
+            self.start_run(texts, family, indices.len());
         }
-        if plain {
+        if indices.is_empty() {
             self.labels.push(texts.push(family));
-        } else {
-            self.labels.extend_from_slice(indices);
         }
+        self.labels.extend(indices.iter().map(|label| Label(label.0)));
         self.len += 1;
+    }
+
+    #[cold]
+    fn start_run(&mut self, texts: &mut Texts, family: &str, arity: usize) {
+        family.clone_into(&mut self.last_kind.0);
+        self.last_kind.1 = Some(arity);
+        self.runs.push(Run {
+            first_entry: self.len,
+            first_label: self.labels.len(),
+            family: (arity > 0).then(|| texts.intern(family)),
+            arity: arity.max(1),
+        });
     }
 
     #[inline]

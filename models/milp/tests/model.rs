@@ -97,3 +97,53 @@ fn the_matrix_by_column_holds_the_same_entries() {
     assert_eq!(matrix.indices(), [0, 0, 1]);
     assert_eq!(matrix.values(), [1.0, 2.0, 3.0]);
 }
+
+#[test]
+fn changing_bounds_leaves_equal_neighbours_alone() {
+    let mut model = Model::new("neighbours");
+    let columns = ["a", "b", "c"].map(|name| model.add_column(name, Domain::BINARY).unwrap());
+    let rows = columns.map(|col| model.add_row("r", col.at_most(1.0)).unwrap());
+    model.set_domain(columns[2], Domain::FREE).unwrap();
+    let late = model.add_column("late", Domain::FREE).unwrap();
+    model.set_domain(late, Domain::NON_NEGATIVE).unwrap();
+    model.set_row_bounds(rows[1], 0.0, 0.0).unwrap();
+    model.relax();
+    let (relaxed, open) = (Domain::continuous(0.0, 1.0), (f64::NEG_INFINITY, 1.0));
+    let domains: Vec<_> = model.columns().map(|col| model.domain(col)).collect();
+    assert_eq!(domains, [relaxed, relaxed, Domain::FREE, Domain::NON_NEGATIVE]);
+    assert_eq!(rows.map(|row| model.row_bounds(row)), [open, (0.0, 0.0), open]);
+}
+
+#[test]
+fn costs_add_up_and_stay_finite() {
+    let (mut model, x, _) = two_columns();
+    model.add_cost(x, 1.5).unwrap();
+    model.add_cost(x, 2.0).unwrap();
+    assert!(model.add_cost(x, f64::NAN).is_err());
+    assert_eq!(model.costs(), [3.5, 0.0]);
+}
+
+proptest::proptest! {
+    /// Short, long, sorted and unsorted rows each take their own way through `add_row`.
+    #[test]
+    fn a_row_is_the_sum_of_its_terms(
+        mut terms in proptest::collection::vec((0..200usize, -1..9), 0..40),
+        sorted: bool,
+    ) {
+        if sorted {
+            terms.sort_unstable();
+        }
+        let mut model = Model::new("merging");
+        let columns: Vec<_> = (0..200).map(|_| model.add_column("x", Domain::FREE).unwrap()).collect();
+        let mut expected = [0.0; 200];
+        terms.iter().for_each(|&(i, a)| expected[i] += f64::from(a));
+        let expected: Vec<_> = model.columns().zip(expected).filter(|term| term.1 != 0.0).collect();
+        for _ in 0..2 {
+            let total = sum(terms.iter().map(|&(i, a)| (columns[i], f64::from(a))));
+            let row = model.add_row("r", total.at_most(0.0)).unwrap();
+            let mut held: Vec<_> = model.terms(row).collect();
+            held.sort_by_key(|term| term.0);
+            assert_eq!(held, expected);
+        }
+    }
+}

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use icnplan_milp::{Col, Constraint, Domain, Expr, Label, Model};
+use icnplan_milp::{Col, Constraint, Domain, Label, Model, ModelError};
 
+use super::size::Size;
 use super::{FormulationError, Goal, Result, Scope};
 use crate::routing::holds;
 use crate::{ArcId, ConsumerId, Instance, Node, ObjectId, ProducerId, RouterId, Variant};
@@ -20,7 +21,8 @@ pub(super) struct Builder<'a> {
     /// All demand together, in units of flow.
     pub(super) total_demand: f64,
     model: Model,
-    objective: Expr,
+    /// The first cost that the model refused.
+    refused: Option<ModelError>,
     labels: Labels<'a>,
 }
 
@@ -46,11 +48,18 @@ impl<'a> Builder<'a> {
             rate_unit,
             total_demand: total_demand / rate_unit,
             model,
-            objective: Expr::default(),
+            refused: None,
             labels: Labels { instance, nodes, objects, name: Vec::new() },
         }
     }
 
+    /// Makes room for a model of about this size.
+    pub(super) fn reserve(&mut self, size: Size) {
+        let room = |count: f64| (1.125 * count) as usize;
+        self.model.reserve(room(size.columns), room(size.rows), room(size.nonzeros));
+    }
+
+    #[inline]
     pub(super) fn column(
         &mut self,
         family: &str,
@@ -61,6 +70,7 @@ impl<'a> Builder<'a> {
         Ok(self.model.add_column((family, self.labels.of(indices)), domain)?)
     }
 
+    #[inline]
     pub(super) fn row(
         &mut self,
         family: &str,
@@ -73,9 +83,12 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a term to the objective, if the model has one of these goals.
+    #[inline]
     pub(super) fn charge(&mut self, goals: &[Goal], col: Col, amount: f64) {
-        if goals.contains(&self.scope.goal) {
-            self.objective += (col, amount);
+        if goals.contains(&self.scope.goal)
+            && let Err(error) = self.model.add_cost(col, amount)
+        {
+            self.refused.get_or_insert(error);
         }
     }
 
@@ -90,9 +103,8 @@ impl<'a> Builder<'a> {
         self.scope.migrates(self.instance, self.variant.model, router)
     }
 
-    pub(super) fn finish(mut self) -> Result<Model> {
-        self.model.minimize(self.objective)?;
-        Ok(self.model)
+    pub(super) fn finish(self) -> Result<Model> {
+        self.refused.map_or(Ok(self.model), |error| Err(error.into()))
     }
 
     pub(super) fn poll(&self) -> Result {

@@ -17,6 +17,7 @@ use crate::{ArcId, Formulation, NetworkModel, Node, ObjectId, RouterId, Routing}
 pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
     let (instance, icn) = (b.instance, b.variant.model == NetworkModel::Icn);
     size(b).check(Formulation::Paper, b.scope)?;
+    b.reserve(size(b));
     let siting =
         Siting::build(b, instance.router_ids().filter(|_| icn), |_| instance.object_ids())?;
     let columns = Columns::add(b)?;
