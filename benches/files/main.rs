@@ -25,7 +25,10 @@ fn main() -> anyhow::Result<()> {
         "Géant, paper: {columns} columns, {rows} rows, {nonzeros} nonzeros; best of {ROUNDS}\n"
     );
 
-    ensure!(with_good_lp::build(&instance, true).counts() == counts(model), "good_lp's model differs");
+    ensure!(
+        with_good_lp::build(&instance, true).counts() == counts(model),
+        "good_lp's model differs"
+    );
     // The IR cannot be built without names, so the second race gives good_lp less to do.
     for (rival, named) in [("good_lp", true), ("good_lp, with no names", false)] {
         let times = race(|| paper(&instance), || Ok(with_good_lp::build(&instance, named)))?;

@@ -112,7 +112,9 @@ impl<'a> Built<'a> {
         }
         for arc in instance.arc_ids() {
             let ([i, j], requesters) = (self.ends(arc), c.requesters.iter());
-            c.z.extend(requesters.clone().map(|q| self.column("z", &[i, j, q], variable().binary())));
+            c.z.extend(
+                requesters.clone().map(|q| self.column("z", &[i, j, q], variable().binary())),
+            );
             for o in objects.clone() {
                 let flow = |q| self.column("y", &[i, j, o, q], variable().min(0));
                 c.y.extend(requesters.clone().copied().map(flow));
@@ -140,12 +142,24 @@ impl<'a> Built<'a> {
                 }
                 let w = c.w(instance.producers.len() + r.index(), o);
                 let supplied = c.flow(arcs_in, o, own, 1.0).chain([(w, 1.0)]);
-                self.row("router_supply", &at, sum(f.iter().map(|&f| (f, 1.0)).chain(supplied)).eq(0));
+                self.row(
+                    "router_supply",
+                    &at,
+                    sum(f.iter().map(|&f| (f, 1.0)).chain(supplied)).eq(0),
+                );
                 self.row("cached", &at, sum([(w, 1.0), (k, -c.demand[o.index()])]).leq(0));
-                self.row("cache_needs_migration", &at, sum([(k, 1.0), (c.m[r.index()], -1.0)]).leq(0));
+                self.row(
+                    "cache_needs_migration",
+                    &at,
+                    sum([(k, 1.0), (c.m[r.index()], -1.0)]).leq(0),
+                );
                 for &arc in arcs_out {
                     let [i, j] = self.ends(arc);
-                    self.row("no_self_service", &[i, j, at[1]], sum([(c.y(arc, o, own), 1.0)]).eq(0));
+                    self.row(
+                        "no_self_service",
+                        &[i, j, at[1]],
+                        sum([(c.y(arc, o, own), 1.0)]).eq(0),
+                    );
                 }
             }
         }
@@ -164,7 +178,8 @@ impl<'a> Built<'a> {
             let demand = c.demand[o.index()];
             for p in instance.producer_ids() {
                 let (at, w) = ([&*instance[p].id, &instance[o].id], c.w(p.index(), o));
-                let sent = (0..c.requesters.len()).flat_map(|q| c.flow(instance.arcs_from(p), o, q, 1.0));
+                let sent =
+                    (0..c.requesters.len()).flat_map(|q| c.flow(instance.arcs_from(p), o, q, 1.0));
                 self.row("producer_supply", &at, sum(sent.chain([(w, -1.0)])).eq(0));
                 let limit = f64::from(instance.origins(o).contains(&p)) * demand;
                 self.row("published", &at, sum([(w, 1.0)]).leq(limit));
@@ -179,7 +194,9 @@ impl<'a> Built<'a> {
     fn arc_rows(&mut self, c: &Columns<'_>) {
         let instance = self.instance;
         let flows = c.y.chunks(c.demand.len() * c.requesters.len());
-        for ((arc, flows), open) in instance.arc_ids().zip(flows).zip(c.z.chunks(c.requesters.len())) {
+        for ((arc, flows), open) in
+            instance.arc_ids().zip(flows).zip(c.z.chunks(c.requesters.len()))
+        {
             let ([i, j], capacity) = (self.ends(arc), instance[arc].capacity);
             self.row("capacity", &[i, j], sum(flows.iter().map(|&y| (y, 1.0))).leq(capacity));
             for (q, &z) in open.iter().enumerate() {
@@ -190,7 +207,11 @@ impl<'a> Built<'a> {
             for o in instance.object_ids() {
                 for (q, &m) in (instance.consumers.len()..).zip(&c.m) {
                     let row = sum([(c.y(arc, o, q), 1.0), (m, -capacity)]).leq(0);
-                    self.row("request_needs_migration", &[i, j, &instance[o].id, c.requesters[q]], row);
+                    self.row(
+                        "request_needs_migration",
+                        &[i, j, &instance[o].id, c.requesters[q]],
+                        row,
+                    );
                 }
             }
         }
@@ -208,7 +229,11 @@ impl<'a> Built<'a> {
             };
             for (q, requester) in c.requesters.iter().enumerate() {
                 let open = arcs.iter().map(|arc| (c.z[arc.index() * c.requesters.len() + q], 1.0));
-                self.row("one_egress_arc", &[instance.name(node), requester], sum(open.chain(freed)).leq(1));
+                self.row(
+                    "one_egress_arc",
+                    &[instance.name(node), requester],
+                    sum(open.chain(freed)).leq(1),
+                );
             }
         }
     }

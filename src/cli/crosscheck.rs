@@ -55,13 +55,15 @@ pub(super) struct Args {
     input: InputArgs,
     #[command(flatten)]
     variant: VariantArgs,
-    #[command(flatten)]
-    solver: SolverArgs,
 
     /// Use only these solvers [default: all that are available]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', conflicts_with = "solver")]
     #[arg(value_parser = PossibleValuesParser::new(solver_names()), ignore_case = true)]
+    #[arg(help_heading = "Solving")]
     solvers: Vec<String>,
+
+    #[command(flatten)]
+    solver: SolverArgs,
 
     /// Print the results as JSON
     #[arg(long, help_heading = "Output")]

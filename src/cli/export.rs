@@ -1,6 +1,6 @@
 //! The `export` command.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
@@ -8,13 +8,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use icnplan_backends::Monitor;
 use icnplan_icn::{Design, Formulated, Instance, Plan, audit};
 use icnplan_milp::file::{Dialect, Portable};
-use serde_json::json;
 
 use super::Answer;
 use super::auto_options::auto_options;
 use super::input_args::{InputArgs, print_notes};
 use super::model_file::{self, FormatArg};
-use super::outcome::{check_outputs, is_piped, write_json};
+use super::outcome::{check_outputs, is_piped};
 use super::solver_args::SolverArgs;
 use super::variant_args::VariantArgs;
 use crate::files::write_atomically;
@@ -84,8 +83,8 @@ impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
         let Files { output, start, start_from, json, quiet, .. } = &self.files;
         let format = model_file::format_for(output, self.files.format)?;
-        let inputs: Vec<&Path> =
-            [&self.input.input].into_iter().chain(start_from).map(AsRef::as_ref).collect();
+        let mut inputs = self.input.files();
+        inputs.extend(start_from.as_deref());
         let outputs = [output].into_iter().chain(start).map(AsRef::as_ref);
         check_outputs(&inputs, outputs.clone())?;
         let piped = outputs.filter(|&path| is_piped(path)).count() + usize::from(*json);
@@ -111,12 +110,7 @@ impl Args {
             print_notes(&notes);
         }
         if *json {
-            let size = portable.size(format);
-            let size = json!({
-                "columns": size.columns, "rows": size.rows, "nonzeros": size.nonzeros,
-                "integers": model.integer_count(),
-            });
-            write_json(Path::new("-"), &size)?;
+            model_file::print_size(format, model, &portable)?;
         }
         Ok(Answer::Yes)
     }

@@ -55,7 +55,7 @@ impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
         let started = Instant::now();
         let options = auto_options(self.variant.variant(), &self.solver, self.input.seed())?;
-        self.output.check(&[&self.input.input, &self.solution])?;
+        self.output.check(&[self.input.files(), vec![&self.solution]].concat())?;
         let loaded = if self.solver.quiet { self.input.load_quietly() } else { self.input.load() }?;
 
         let loaded_at = Instant::now();

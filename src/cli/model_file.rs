@@ -4,12 +4,15 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Context;
+use icnplan_backends::Interrupt;
 use icnplan_milp::Model;
 use icnplan_milp::file::{Format, Portable};
 
+use super::outcome::write_json;
+use super::progress::ctrl_c;
 use crate::exchange::{self, MAX_MODEL_BYTES};
 use crate::files::{read_text_within, write_atomically};
-use crate::text::counted;
+use crate::text::{amount, counted};
 
 /// The value of `--format`.
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -57,13 +60,13 @@ pub(super) fn write(
     model: &Model,
     portable: &Portable<'_>,
 ) -> anyhow::Result<Vec<String>> {
-    write_atomically(path, |out| portable.write(format, out))?;
+    write_atomically(path, |out| portable.write(format, Interruptible(out, ctrl_c())))?;
     let size = portable.size(format);
     let mut notes = vec![format!(
         "wrote {}: {} ({} integer), {}, {}",
         path.display(),
         counted(size.columns, "column"),
-        crate::text::amount(model.integer_count() as f64),
+        amount(model.integer_count() as f64),
         counted(size.rows, "row"),
         counted(size.nonzeros, "nonzero"),
     )];
@@ -71,6 +74,33 @@ pub(super) fn write(
         notes.push(NEGATED.into());
     }
     Ok(notes)
+}
+
+/// Prints the size of the written model as JSON.
+pub(super) fn print_size(
+    format: Format,
+    model: &Model,
+    portable: &Portable<'_>,
+) -> anyhow::Result<()> {
+    let size = portable.size(format);
+    let size = serde_json::json!({
+        "columns": size.columns, "rows": size.rows, "nonzeros": size.nonzeros,
+        "integers": model.integer_count(),
+    });
+    write_json(Path::new("-"), &size)
+}
+
+/// Makes Ctrl-C an error, so that gigabytes of a half-written file are not left behind.
+struct Interruptible<'a>(&'a mut dyn Write, Interrupt);
+
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.1.is_raised() { Err(io::Error::other("interrupted")) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 const NEGATED: &str = "solvers do not agree on how MPS says \"maximise\", so the file minimises \

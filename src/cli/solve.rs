@@ -14,7 +14,7 @@ use super::input_args::print_notes;
 use super::model_file::{self, FormatArg};
 use super::outcome::{check_outputs, is_piped, write_json};
 use super::solver_args::SolverArgs;
-use crate::exchange::Solved;
+use crate::exchange::{Solved, format_by_name};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,7 +38,7 @@ pub(super) struct Args {
 
     /// Convert the model in place of solving it: .mps or .lp, either with .gz
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["explain", "json", "output", "solver", "gap", "time_limit", "threads"])]
+    #[arg(conflicts_with_all = ["explain", "output", "solver", "gap", "time_limit", "threads"])]
     write: Option<PathBuf>,
 
     /// The format to write, where the name does not tell
@@ -49,7 +49,7 @@ pub(super) struct Args {
     #[arg(long)]
     explain: bool,
 
-    /// Print the result as JSON, with every column's value
+    /// Print JSON: the result with every column's value, or with --write the model's size
     #[arg(long)]
     json: bool,
 
@@ -76,10 +76,15 @@ impl Args {
     fn convert(&self, path: &Path) -> anyhow::Result<Answer> {
         let format = model_file::format_for(path, self.format)?;
         check_outputs(&[&self.model], [path])?;
+        ensure!(!(self.json && is_piped(path)), "two outputs go to standard output");
         let model = self.read()?;
-        let notes = model_file::write(path, format, &model, &Portable::new(&model))?;
+        let portable = Portable::new(&model);
+        let notes = model_file::write(path, format, &model, &portable)?;
         if !self.solver.quiet {
             print_notes(&notes);
+        }
+        if self.json {
+            model_file::print_size(format, &model, &portable)?;
         }
         Ok(Answer::Yes)
     }
@@ -88,7 +93,7 @@ impl Args {
         let started = Instant::now();
         let output = self.output.as_deref();
         check_outputs(&[&self.model], output)?;
-        let names_model = output.and_then(crate::exchange::format_by_name).is_some();
+        let names_model = output.and_then(format_by_name).is_some();
         ensure!(!names_model, "-o writes the result as JSON; to convert the model, use --write");
         let model = self.read()?;
         let backend = self.solver.backend()?;

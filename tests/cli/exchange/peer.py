@@ -1,7 +1,7 @@
 """Has a solver use our files through its own reader and writer.
 
-    peer.py SOLVER MODEL                     print the columns, rows and nonzeros
-    peer.py SOLVER MODEL SOLUTION [START]    solve, with the log on standard output
+peer.py SOLVER MODEL                     print the columns, rows and nonzeros
+peer.py SOLVER MODEL SOLUTION [START]    solve, with the log on standard output
 """
 
 import importlib

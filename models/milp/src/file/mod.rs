@@ -103,6 +103,7 @@ pub struct ModelFile {
 /// such as quadratic terms, is an error that names it.
 pub fn read(text: &str, format: Format) -> Result<ModelFile, ReadError> {
     match format {
+        _ if text.trim_start().is_empty() => Err(ReadError::whole("the file is empty")),
         Format::Mps => mps::read(text),
         Format::Lp => lp::read(text),
     }

@@ -128,10 +128,22 @@ notes
     line 20: a second set of right-hand sides, ranges or bounds is ignored, as in CPLEX (Gurobi merges the sets)
     line 22: an integer column with only a lower bound is read as unbounded above; GLPK may bound it by 1
     line 23: a negative upper bound with no lower bound makes that minus infinity, as in CPLEX and Gurobi; HiGHS, SCIP and GLPK keep it at 0
-    line 25: a bound is stated twice; the first counts, as in Gurobi (CPLEX refuses it)
-    line 25: a bound of 1e20 or more is read as infinite; CBC and GLPK keep it
+    line 24: a bound of 1e20 or more is read as infinite; CBC and GLPK keep it
+    line 25: a bound is stated twice; the first or a BV counts, as in Gurobi (CPLEX refuses it)
     line 27: what follows ENDATA is ignored
     ");
+}
+
+#[test]
+fn of_two_mps_bounds_on_one_side_the_first_or_a_bv_counts() {
+    for (bounds, domain) in [
+        ("LO x 1\n FX x 3", "x >= 1"),
+        ("BV x\n FX x 1", "x binary"),
+        ("UP x 5\n BV x", "x binary"),
+    ] {
+        let read = understood(&format!("ROWS\n N z\nCOLUMNS\n x z 1\nBOUNDS\n {bounds}\nENDATA"));
+        assert!(read.contains(&format!("  {domain}\nline 7: a bound is stated twice")), "{read}");
+    }
 }
 
 #[test]

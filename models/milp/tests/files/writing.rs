@@ -24,7 +24,7 @@ fn awkward() -> Model {
     model.add_row("range", (count + debt).between(2.0, 7.0)).unwrap();
     model.add_row("no range", (1.0 * e1).between(-0.1, 0.2)).unwrap();
     model.add_row("unbound", (1.0 * count).between(-INFINITY, INFINITY)).unwrap();
-    model.add_row("obj", (count - count).equals(0.0)).unwrap();
+    model.add_row("obj", (0.0 * count).equals(0.0)).unwrap();
     model.maximize(3.0 * open - count + 10.0).unwrap();
     model
 }

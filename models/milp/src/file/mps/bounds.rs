@@ -64,18 +64,21 @@ impl StatedBounds {
     pub(super) fn apply(&mut self, bound: &BoundLine<'_>, line: usize, draft: &mut Draft<'_>) {
         self.0.resize(draft.columns.len(), Stated::default());
         let (stated, column) = (&mut self.0[bound.column], &mut draft.columns[bound.column]);
-        column.line = line;
-        column.domain.integer |= bound.integer;
-        let sides = [
-            (bound.lower, &mut stated.lower, &mut column.domain.lower),
-            (bound.upper, &mut stated.upper, &mut column.domain.upper),
-        ];
-        for (new, stated, held) in sides {
-            match new {
-                Some(new) if !*stated => (*stated, *held) = (true, new),
-                Some(new) if new != *held => draft.warnings.add(line, STATED_TWICE),
-                _ => {}
-            }
+        let old = column.domain;
+        let mut new = old;
+        (new.lower, new.upper) =
+            (bound.lower.unwrap_or(old.lower), bound.upper.unwrap_or(old.upper));
+        new.integer |= bound.integer;
+        let restates =
+            stated.lower && bound.lower.is_some() || stated.upper && bound.upper.is_some();
+        if restates && new != old {
+            draft.warnings.add(line, STATED_TWICE);
+        }
+        let is_binary = bound.integer && bound.lower.and(bound.upper).is_some();
+        if !restates || is_binary {
+            (column.domain, column.line) = (new, line);
+            stated.lower |= bound.lower.is_some();
+            stated.upper |= bound.upper.is_some();
         }
     }
 
@@ -101,7 +104,7 @@ impl StatedBounds {
 }
 
 const STATED_TWICE: &str =
-    "a bound is stated twice; the first counts, as in Gurobi (CPLEX refuses it)";
+    "a bound is stated twice; the first or a BV counts, as in Gurobi (CPLEX refuses it)";
 const NO_BOUNDS: &str =
     "an integer column with no bounds is read as binary, as CPLEX and Gurobi do";
 const NO_UPPER_BOUND: &str =

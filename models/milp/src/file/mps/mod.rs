@@ -3,6 +3,7 @@
 mod bounds;
 mod fields;
 mod read;
+mod rows;
 mod section;
 mod write;
 

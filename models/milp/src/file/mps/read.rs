@@ -1,13 +1,11 @@
 //! Reads free and fixed MPS.
 
-use rustc_hash::FxHashMap;
-
 use super::NEGATED;
 use super::bounds::{BoundLine, StatedBounds};
 use super::fields::{Fields, Layout, finite_number, number};
+use super::rows::{Rows, Target};
 use super::section::{Section, is_comment, sense_named};
-use crate::file::draft::{Draft, DraftRow};
-use crate::file::portable::Side;
+use crate::file::draft::Draft;
 use crate::file::problem::{quoted, unsupported};
 use crate::file::{ModelFile, ReadError};
 use crate::{Matrix, Sense};
@@ -26,12 +24,7 @@ struct Reader<'t> {
     draft: Draft<'t>,
     line: usize,
     negated: bool,
-    objective_name: Option<&'t str>,
-    has_objective: bool,
-    targets: FxHashMap<&'t str, Target>,
-    sides: Vec<RowSides>,
-    /// The last column seen in each row, which finds repeated entries.
-    last_columns: Vec<Option<u32>>,
+    rows: Rows<'t>,
     /// The coefficients, with a line for each stretch of the file that is about one column.
     stretches: Matrix,
     stretch_columns: Vec<usize>,
@@ -40,20 +33,6 @@ struct Reader<'t> {
     /// The first set in each of RHS, RANGES and BOUNDS.
     sets: [Option<&'t str>; 3],
     bounds: StatedBounds,
-}
-
-/// What a row's name stands for.
-#[derive(Clone, Copy)]
-enum Target {
-    Objective,
-    Dropped,
-    Row(u32),
-}
-
-struct RowSides {
-    side: Side,
-    rhs: Option<f64>,
-    range: Option<f64>,
 }
 
 impl<'t> Reader<'t> {
@@ -118,13 +97,13 @@ impl<'t> Reader<'t> {
         match (section, fields) {
             (Section::ObjectiveSense, [word]) => self.sense(word),
             (Section::ObjectiveName, [name]) => {
-                self.objective_name = Some(name);
+                self.rows.objective_name = Some(name);
                 Ok(())
             }
             (_, [word, ..]) if section == Section::Name || fields.len() == 1 => {
                 Err(format!("expected a section such as ROWS or its data, found {}", quoted(word)))
             }
-            (Section::Rows, _) => self.row(fields),
+            (Section::Rows, _) => self.rows.declare(fields, self.line, &mut self.draft),
             (Section::Columns, _) => self.column(fields),
             (Section::Rhs | Section::Ranges, _) => self.row_values(section, fields),
             (Section::Bounds, _) => self.bound(fields),
@@ -135,8 +114,7 @@ impl<'t> Reader<'t> {
     /// A name may start as a comment does, so only a field that names nothing opens one.
     #[inline]
     fn without_comment<'a>(&self, fields: &'a [&'t str]) -> &'a [&'t str] {
-        let is_name =
-            |field| self.targets.contains_key(field) || self.draft.find_column(field).is_some();
+        let is_name = |field| self.rows.contains(field) || self.draft.find_column(field).is_some();
         let comment = (2..fields.len()).find(|&i| is_comment(fields[i]) && !is_name(fields[i]));
         &fields[..comment.unwrap_or(fields.len())]
     }
@@ -148,50 +126,6 @@ impl<'t> Reader<'t> {
             self.warn(OBJSENSE);
         }
         Ok(())
-    }
-
-    fn row(&mut self, fields: &[&'t str]) -> Result<(), String> {
-        let (kind, name) = match *fields {
-            [kind, name] => (kind, name),
-            ["N", _, _, _, _, _] => return Err(unsupported("multiple objectives")),
-            _ => return Err("expected a row's type and its name".into()),
-        };
-        let target = match kind {
-            "L" | "l" => self.add_row(name, Side::AtMost),
-            "G" | "g" => self.add_row(name, Side::AtLeast),
-            "E" | "e" => self.add_row(name, Side::Equal),
-            "N" | "n" if self.has_objective || self.objective_name.is_some_and(|o| o != name) => {
-                self.warn(FREE_ROW);
-                Target::Dropped
-            }
-            "N" | "n" => {
-                self.has_objective = true;
-                Target::Objective
-            }
-            _ => return Err(format!("{} is not a type of row: N, L, G or E", quoted(kind))),
-        };
-        match self.targets.insert(name, target) {
-            Some(_) => Err(format!("row {} is declared twice", quoted(name))),
-            None => Ok(()),
-        }
-    }
-
-    fn add_row(&mut self, name: &'t str, side: Side) -> Target {
-        self.draft.rows.push(DraftRow {
-            name: name.into(),
-            lower: 0.0,
-            upper: 0.0,
-            line: self.line,
-        });
-        self.sides.push(RowSides { side, rhs: None, range: None });
-        self.last_columns.push(None);
-        Target::Row((self.sides.len() - 1) as u32)
-    }
-
-    #[inline]
-    fn target(&self, name: &str) -> Result<Target, String> {
-        let unknown = || format!("row {} is not in the ROWS section", quoted(name));
-        self.targets.get(name).copied().ok_or_else(unknown)
     }
 
     #[inline]
@@ -207,7 +141,7 @@ impl<'t> Reader<'t> {
         }
         let &column = self.stretch_columns.last().ok_or("the column has no name")?;
         for [row, value] in pairs.as_chunks().0 {
-            match (self.target(row)?, finite_number(value)?) {
+            match (self.rows.target(row)?, finite_number(value)?) {
                 (Target::Objective, value) => {
                     if self.draft.columns[column].cost != 0.0 {
                         self.warn(REPEATED_ENTRY);
@@ -215,8 +149,7 @@ impl<'t> Reader<'t> {
                     self.draft.columns[column].cost += value;
                 }
                 (Target::Row(row), value) if value != 0.0 => {
-                    if self.last_columns[row as usize].replace(column as u32) == Some(column as u32)
-                    {
+                    if self.rows.get(row).last_column.replace(column) == Some(column) {
                         self.warn(REPEATED_ENTRY);
                     }
                     self.stretches.indices.push(row);
@@ -265,10 +198,10 @@ impl<'t> Reader<'t> {
         };
         let counts = self.is_first_set(section, set);
         for [row, value] in pairs.as_chunks().0 {
-            match (self.target(row)?, number(value)?) {
+            match (self.rows.target(row)?, number(value)?) {
                 _ if !counts => {}
                 (Target::Row(row), value) => {
-                    let sides = &mut self.sides[row as usize];
+                    let sides = self.rows.get(row);
                     let held =
                         if section == Section::Rhs { &mut sides.rhs } else { &mut sides.range };
                     if held.replace(value).is_some() {
@@ -296,8 +229,11 @@ impl<'t> Reader<'t> {
 
     /// A line that names no set belongs to whichever counts.
     fn is_first_set(&mut self, section: Section, set: &'t str) -> bool {
-        let slot =
-            usize::from(section == Section::Ranges) + 2 * usize::from(section == Section::Bounds);
+        let slot = match section {
+            Section::Rhs => 0,
+            Section::Ranges => 1,
+            _ => 2,
+        };
         let is_first = set.is_empty() || *self.sets[slot].get_or_insert(set) == set;
         if !is_first {
             self.warn(SECOND_SET);
@@ -325,16 +261,10 @@ impl<'t> Reader<'t> {
     }
 
     fn finish(mut self) -> Result<ModelFile, ReadError> {
-        if let Some(name) = self.objective_name.filter(|_| !self.has_objective) {
-            let message = format_args!("OBJNAME names {}, which is no N row", quoted(name));
-            return Err(ReadError::at(self.line, message));
-        }
+        self.rows.finish(&mut self.draft).map_err(|message| ReadError::at(self.line, message))?;
         self.end_stretch();
         let Self { mut draft, stretches, stretch_columns, .. } = self;
         self.bounds.apply_defaults(&mut draft);
-        for (row, sides) in draft.rows.iter_mut().zip(&self.sides) {
-            (row.lower, row.upper) = sides.bounds();
-        }
         if self.negated && draft.sense == Sense::Minimize {
             (draft.sense, draft.constant) = (Sense::Maximize, 0.0 - draft.constant);
             draft.columns.iter_mut().for_each(|column| column.cost = 0.0 - column.cost);
@@ -347,20 +277,6 @@ impl<'t> Reader<'t> {
     }
 }
 
-impl RowSides {
-    fn bounds(&self) -> (f64, f64) {
-        let rhs = self.rhs.unwrap_or(0.0);
-        match (self.side, self.range) {
-            (Side::AtMost, None) => (f64::NEG_INFINITY, rhs),
-            (Side::AtLeast, None) => (rhs, f64::INFINITY),
-            (Side::Equal, None) => (rhs, rhs),
-            (Side::AtMost, Some(range)) => (rhs - range.abs(), rhs),
-            (Side::Equal, Some(range)) if range < 0.0 => (rhs + range, rhs),
-            (Side::AtLeast | Side::Equal, Some(range)) => (rhs, rhs + range.abs()),
-        }
-    }
-}
-
 /// As `str::lines`, but with a vectorised search, and leaving a carriage return in place.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
     let open_end = (!text.ends_with('\n')).then_some(text.len());
@@ -370,7 +286,6 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 
 const OBJSENSE: &str = "OBJSENSE makes this a maximisation; CBC ignores it, GLPK refuses it, and \
     CPLEX sees it only with MAX on a line of its own";
-const FREE_ROW: &str = "an N row besides the objective is dropped, as CPLEX and Gurobi drop it";
 const REPEATED_ENTRY: &str = "a column has two entries in one row, which are added up; some \
     readers refuse this or keep only one";
 const SCATTERED_COLUMN: &str = "a column continues after others; some readers refuse this";
