@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
-use icnplan_backends::{Interrupt, Monitor};
+use icnplan_backends::{Interrupt, Limit, Monitor};
 use icnplan_icn::{Design, Instance, Plan, Routing, Status};
 use serde::{Deserialize, Serialize};
 
@@ -158,7 +158,9 @@ impl<'a> Solver<'a> {
         let proven =
             headroom.proven && split_headroom.proven && split_plan.status == Status::Optimal;
         if plan.status == Status::Optimal && !proven {
-            (row.status, row.limit) = (Some(Status::Feasible), split_plan.limit);
+            let timed_out = options.time_limit.is_some_and(|limit| started.elapsed() >= limit);
+            row.status = Some(Status::Feasible);
+            row.limit = split_plan.limit.or_else(|| timed_out.then(|| Limit::Time.name().into()));
         }
         row.seconds = Some(started.elapsed().as_secs_f64());
         Ok(())
