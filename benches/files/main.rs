@@ -4,6 +4,8 @@
 //! is a generated one with as many routers and links as Cogent.
 
 mod memory;
+#[path = "../support/mod.rs"]
+mod support;
 mod with_good_lp;
 
 use std::hint::black_box;
@@ -94,10 +96,6 @@ fn report(work: &str, rival: &str, [ours, theirs]: [Duration; 2], target: f64) {
     let (ours, theirs) = (ours.as_millis(), theirs.as_millis());
     println!(
         "{work:<13} {ours:>5} ms   {rival:<22} {theirs:>5} ms   {ratio:>5.1}x   target {target}x: {}",
-        verdict(ratio >= target)
+        support::verdict(ratio >= target)
     );
-}
-
-fn verdict(met: bool) -> &'static str {
-    if met { "met" } else { "MISSED" }
 }

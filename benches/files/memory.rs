@@ -7,6 +7,8 @@ use std::time::Instant;
 
 use anyhow::{Context, ensure};
 
+use crate::support::{peak_bytes, verdict};
+
 const TARGET_BYTES: f64 = 3e9;
 const COGENT_ROUTERS: usize = 197;
 const COGENT_LINKS: usize = 243;
@@ -37,15 +39,9 @@ pub(crate) fn report(topology: Option<String>) -> anyhow::Result<()> {
         started.elapsed().as_secs_f64(),
         peak / 1e9,
         TARGET_BYTES / 1e9,
-        crate::verdict(peak <= TARGET_BYTES)
+        verdict(peak <= TARGET_BYTES)
     );
     Ok(())
-}
-
-fn peak_bytes(process: u32) -> Option<f64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kibibytes: f64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some(kibibytes * 1024.0)
 }
 
 /// The size of a `paper` model depends on the numbers of routers and links, not on their layout.

@@ -26,10 +26,20 @@ fn compare(
     )
 }
 
+/// Caching pays here, and the budget binds.
 fn instance() -> Instance {
     let (objects, consumers, producers) = (Some(2), Some(3), Some(1));
     let budget = Some("1.5x".parse().unwrap());
-    let scenario = Scenario { objects, consumers, producers, budget, ..Scenario::default() };
+    let (migration_cost, storage_cost) = (Some(10_000.0), Some(1000.0));
+    let scenario = Scenario {
+        objects,
+        consumers,
+        producers,
+        budget,
+        migration_cost,
+        storage_cost,
+        ..Scenario::default()
+    };
     input::load("netrail", &scenario).unwrap().instance
 }
 
@@ -45,10 +55,9 @@ fn with_broken_paper(tamper: impl FnOnce(&mut Model)) -> Report {
     compare(&subjects, None, Sense::Minimize)
 }
 
-fn rebound(model: &mut Model, family: &str, upper: f64) {
-    let rows: Vec<_> = model.rows().filter(|&row| model.row_name(row).family() == family).collect();
-    assert!(!rows.is_empty());
-    rows.into_iter().for_each(|row| model.set_row_bounds(row, f64::NEG_INFINITY, upper).unwrap());
+fn set_budget(model: &mut Model, budget: f64) {
+    let row = model.rows().find(|&row| model.row_name(row).family() == "budget").unwrap();
+    model.set_row_bounds(row, f64::NEG_INFINITY, budget).unwrap();
 }
 
 #[track_caller]
@@ -66,13 +75,13 @@ fn sound_formulations_agree() {
 
 #[test]
 fn a_formulation_that_lacks_a_row_fails_the_audit() {
-    let report = with_broken_paper(|model| rebound(model, "budget", f64::INFINITY));
+    let report = with_broken_paper(|model| set_budget(model, f64::INFINITY));
     assert_blames(&report, "paper on", "fails the audit");
 }
 
 #[test]
 fn a_formulation_that_cuts_off_the_optimum_is_refuted_by_the_other() {
-    let report = with_broken_paper(|model| rebound(model, "cached", 0.0));
+    let report = with_broken_paper(|model| set_budget(model, 0.0));
     assert_blames(&report, "paper on", "but compact on");
 }
 
