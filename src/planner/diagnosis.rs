@@ -17,6 +17,9 @@ use crate::text;
 /// How long each question may take when the options set no time limit.
 const PATIENCE: Duration = Duration::from_secs(15);
 
+/// How close to the least possible a widening must be.
+const WIDENING_GAP: f64 = 0.01;
+
 /// More bottlenecks than this are counted, not printed.
 const PRINTED: usize = 10;
 
@@ -44,7 +47,7 @@ pub struct Bottleneck {
 pub struct Diagnosis {
     /// The arcs to widen in the plan that overloads the network least, worst first.
     pub bottlenecks: Vec<Bottleneck>,
-    /// Whether it is proven that no smaller widening is enough.
+    /// Whether it is proven that no widening that is smaller by over 1% is enough.
     pub bottlenecks_proven: bool,
     /// Whether splittable routing has a plan.
     pub splitting_cures: Option<bool>,
@@ -77,8 +80,8 @@ pub fn diagnose(
             ..options.clone()
         }
     };
-    let least = |variant, goal, questions_left| {
-        let options = question(variant, 0.0, questions_left);
+    let least = |variant, goal, gap, questions_left| {
+let options = question(variant, gap, questions_left);
         minimise(&mut Run::start(instance, &options, monitor), variant, goal)
     };
     // Any plan will do, which is what a gap of 1 asks for.
@@ -88,8 +91,8 @@ pub fn diagnose(
     };
 
     let mut diagnosis = Diagnosis::default();
-    let overload = least(options.variant, Goal::Overload, 3)?;
-    diagnosis.bottlenecks_proven = overload.is_proven(0.0);
+    let overload = least(options.variant, Goal::Overload, WIDENING_GAP, 3)?;
+    diagnosis.bottlenecks_proven = overload.is_proven(WIDENING_GAP);
     diagnosis.bottlenecks =
         overload.design.map_or_else(Vec::new, |design| bottlenecks(instance, &design));
     if caching == Caching::OnPath {
@@ -97,7 +100,7 @@ pub fn diagnose(
     } else if routing == Routing::Unsplittable {
         diagnosis.splitting_cures = has_plan(Variant::new(model, Routing::Splittable, caching))?;
     }
-    let spending = least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 1)?;
+    let spending = least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, 1)?;
     diagnosis.least_budget = spending.design.is_some().then_some(spending.value);
     diagnosis.least_budget_proven = spending.design.is_some() && spending.is_proven(0.0);
     let known = spending.design.is_some() || spending.bound == f64::INFINITY;

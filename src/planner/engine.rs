@@ -1,6 +1,7 @@
 //! Hands a formulation to a solver, within a run's limits.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use icnplan_backends::{Backend, Monitor, Outcome, Settings, Termination};
 use icnplan_icn::internal::{Goal, Scope};
@@ -17,6 +18,8 @@ pub(super) struct Task<'a> {
     pub(super) variant: Variant,
     pub(super) scope: Scope<'a>,
     pub(super) gap: f64,
+/// The share of the run's remaining time that it may take.
+pub(super) time_share: f64,
 }
 
 /// What a solver found in a model.
@@ -29,7 +32,7 @@ pub(super) struct Solved {
 impl<'a> Task<'a> {
     /// The run's own problem, in this scope.
     pub(super) fn new(run: &Run, scope: Scope<'a>) -> Self {
-        Self { variant: run.options.variant, scope, gap: run.options.gap }
+        Self { variant: run.options.variant, scope, gap: run.options.gap, time_share: 1.0 }
     }
 
     /// The same with splittable flows, which bounds it.
@@ -82,7 +85,7 @@ impl<'a> Task<'a> {
                     beaten.raise();
                 }
             });
-        let outcome = solve_model(run, formulated.model(), self.gap, start, &monitor)?;
+        let outcome = self.solve_model(run, formulated.model(), start, &monitor)?;
         let bound = match outcome.termination {
             Termination::Infeasible => f64::INFINITY,
             _ => outcome.bound.map_or(f64::NEG_INFINITY, |bound| formulated.cost(bound)),
@@ -111,6 +114,27 @@ impl<'a> Task<'a> {
         let largest = formulated.model().costs().iter().copied().fold(0.0, f64::max);
         Ok(Some(formulated.with_objective_near(largest)))
     }
+
+/// Solves this task's model, or its relaxation.
+pub(super) fn solve_model(self, 
+    run: &mut Run,
+    model: &Model,
+    start: Option<Vec<f64>>,
+    monitor: &Monitor,
+) -> Result<Outcome, Error> {
+    let (backend, mut settings) = (backend(run.options)?, Settings::default());
+    // Clearing a solver's noise out of a plan moves its cost a little.
+    settings.gap = self.gap * 0.99;
+    let share = |left: Duration| Duration::try_from_secs_f64(left.as_secs_f64() * self.time_share).unwrap_or(left);
+(settings.time_limit, settings.start) = (run.clock.remaining().map(share), start);
+    // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
+    settings.threads =
+        if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
+    let settings = settings.without_hints_refused_by(&*backend);
+    let outcome = icnplan_backends::solve(&*backend, model, &settings, monitor)?;
+    run.limit = outcome.limit;
+    Ok(outcome)
+}
 }
 
 pub(super) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
@@ -121,23 +145,3 @@ pub(super) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
     }
 }
 
-/// Solves a model in the time that the run has left.
-pub(super) fn solve_model(
-    run: &mut Run,
-    model: &Model,
-    gap: f64,
-    start: Option<Vec<f64>>,
-    monitor: &Monitor,
-) -> Result<Outcome, Error> {
-    let (backend, mut settings) = (backend(run.options)?, Settings::default());
-    // Clearing a solver's noise out of a plan moves its cost a little.
-    settings.gap = gap * 0.99;
-    (settings.time_limit, settings.start) = (run.clock.remaining(), start);
-    // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
-    settings.threads =
-        if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
-    let settings = settings.without_hints_refused_by(&*backend);
-    let outcome = icnplan_backends::solve(&*backend, model, &settings, monitor)?;
-    run.limit = outcome.limit;
-    Ok(outcome)
-}

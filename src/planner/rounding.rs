@@ -8,21 +8,20 @@ use rand_chacha::ChaCha8Rng;
 
 use super::engine::Task;
 use super::run::Run;
-use super::{Error, engine};
+use super::Error;
 
 /// A fractional `k` below this is a solver's zero.
 const NOISE: f64 = 1e-9;
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     let (instance, options, variant) = (run.instance, run.options, run.options.variant);
-    let Some(formulated) = Task::new(run, Scope::default()).formulate(run)? else {
-        return Ok(());
-    };
+    let task = Task::new(run, Scope::default());
+let Some(formulated) = task.formulate(run)? else { return Ok(()) };
     let mut relaxation = formulated.model().clone();
     relaxation.relax();
     let clock = run.clock.clone();
     let monitor = run.clock.monitor.clone().on_progress(move |_| clock.report(None, None));
-    let outcome = engine::solve_model(run, &relaxation, 0.0, None, &monitor)?;
+    let outcome = task.solve_model(run, &relaxation, None, &monitor)?;
     if outcome.termination == Termination::Infeasible {
         run.prove(f64::INFINITY);
     }

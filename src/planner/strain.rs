@@ -1,11 +1,12 @@
 //! Questions about how hard the demand strains the network, which no cost answers.
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::{Goal, Scope};
-use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, TOLERANCE, Variant};
+use icnplan_icn::internal::{Goal, Scope, holds};
+use icnplan_icn::{ArcId, Caching, Design, Instance, NetworkModel, PathTree, Placement, Routing, TOLERANCE, Variant};
 
 use super::engine::{Solved, Task};
 use super::run::Run;
+use super::search::{Problem, Request, Search};
 use super::{Error, Options};
 
 /// How far all demand can grow and still be routed.
@@ -41,39 +42,56 @@ impl Least {
     pub(super) fn is_proven(&self, gap: f64) -> bool {
         self.bound >= self.value || self.bound >= self.value * (1.0 - gap.max(TOLERANCE))
     }
+
+    /// Solves a model unless the answer is known, keeps a better design, and returns its bound.
+    fn try_task(&mut self, run: &mut Run, task: Task) -> Result<f64, Error> {
+        if self.is_proven(run.options.gap) || run.is_stopped() {
+            return Ok(0.0);
+        }
+        let Solved { design, bound } = task.solve(run, self.design.clone())?;
+        let valued = design.map(|design| (value(run.instance, task.scope.goal, &design), design));
+        if let Some((value, design)) = valued.filter(|found| found.0 < self.value) {
+            (self.value, self.design) = (value, Some(design));
+        }
+        Ok(bound)
+    }
 }
 
-/// Minimises a goal. Splittable flows give a bound, and plans without relays often meet it, so
-/// the whole model comes last.
+/// Minimises a goal. Narrower models give a design early and splittable flows give a bound, so
+/// the whole model comes last, if at all.
 pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error> {
-    let (instance, gap) = (run.instance, run.options.gap);
-    let whole = Task { variant, scope: Scope { goal, ..Scope::default() }, gap: gap / 2.0 };
+    let scope = Scope { goal, ..Scope::default() };
+    let whole = Task { variant, ..Task::new(run, scope).closer(0.5) };
+    let part = Task { time_share: 0.4, ..whole };
     let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
+    if variant.model == NetworkModel::Icn && goal != Goal::Spending {
+        let placement = relieving_placement(run, variant);
+        least.try_task(run, Task { scope: Scope { placement: Some(&placement), no_relays: true, ..scope }, ..part })?;
+    }
     let one_arc = variant.routing == Routing::Unsplittable && variant.caching == Caching::OffPath;
-    let has_relays = one_arc && variant.model == NetworkModel::Icn;
-    let split = has_relays.then(|| whole.splittable().solve(run, None)).transpose()?;
-    let mut scopes = vec![whole.scope];
-    if let Some(Solved { design, bound }) = &split {
-        least.bound = bound.max(0.0);
-        scopes.push(Scope { no_relays: true, ..whole.scope });
-        scopes.extend(
-            design
-                .as_ref()
-                .map(|design| Scope { placement: Some(&design.placement), ..whole.scope }),
-        );
-    }
-    while let Some(scope) = scopes.pop().filter(|_| !least.is_proven(gap) && !run.is_stopped()) {
-        let solved = Task { scope, ..whole }.solve(run, least.design.clone())?;
-        if let Some(design) =
-            solved.design.filter(|design| value(instance, goal, design) < least.value)
-        {
-            (least.value, least.design) = (value(instance, goal, &design), Some(design));
+    if variant.model == NetworkModel::Icn && one_arc {
+        let Solved { design, bound } = part.splittable().solve(run, least.design.clone())?;
+        least.bound = least.bound.max(bound);
+        if let Some(design) = design {
+            least.try_task(run, Task { scope: Scope { placement: Some(&design.placement), ..scope }, ..part })?;
         }
-        if scopes.is_empty() {
-            least.bound = least.bound.max(solved.bound);
-        }
+        least.try_task(run, Task { scope: Scope { no_relays: true, ..scope }, ..part })?;
     }
+    least.bound = least.try_task(run, whole)?.max(least.bound);
     Ok(least)
+}
+
+/// A placement that takes traffic off narrow arcs: the search's answer when those are very dear.
+fn relieving_placement(run: &Run, variant: Variant) -> Placement {
+    let (instance, demand) = (run.instance, run.instance.total_demand());
+    let dear = 1e3 * (instance.migration_cost + instance.storage_cost).max(f64::MIN_POSITIVE.sqrt()) / demand;
+    let price = |arc: ArcId| if holds(&instance[arc], demand) { 0.0 } else { dear * (demand / instance[arc].capacity).min(1e3) };
+    let trees: Vec<_> = instance.consumer_ids().map(|consumer| PathTree::priced(instance, consumer, price)).collect();
+    let problem = Problem::new(instance, variant, &trees, None).with_threads(run.options.threads);
+    let request = Request { gap: 0.01, exact_nodes: 0, persistent: false, excluded: &[], start: None };
+    let mut search = Search::new(&problem, &run.clock, request);
+    search.advance(problem.modest_effort());
+    search.placement
 }
 
 fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {

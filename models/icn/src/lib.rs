@@ -47,7 +47,7 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 /// What the planner in the `icnplan` crate builds on. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::formulation::{Goal, Scope, spending_limit};
+    pub use crate::formulation::{Goal, Scope, available_memory, spending_limit};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn};
 }
 

@@ -53,7 +53,7 @@ impl Size {
 }
 
 /// The least of Linux's limits on this process. Elsewhere, the memory of a large workstation.
-fn available_memory() -> f64 {
+pub fn available_memory() -> f64 {
     let number_after = |file: &str, key: &str| -> Option<f64> {
         fs::read_to_string(file).ok()?.split_once(key)?.1.split_whitespace().next()?.parse().ok()
     };

@@ -11,6 +11,7 @@ pub(super) fn maximise(
     function: impl Fn(&[f64]) -> Plane<()>,
     start: &[f64],
     ceiling: f64,
+    stop: &dyn Fn() -> bool,
 ) -> Vec<f64> {
     if let [_] = start {
         return vec![by_tangents(function, ceiling)];
@@ -18,7 +19,7 @@ pub(super) fn maximise(
     let first = function(start);
     let size = first.at(start).abs();
     let mut bundle = Bundle::new(start.to_vec(), first, 0.01 * size);
-    for _ in 0..MOST_STEPS {
+    for _ in (0..MOST_STEPS).take_while(|_| !stop()) {
         let Some(proposal) = bundle.propose(1e-7 * size) else { break };
         let plane = function(&proposal.prices);
         bundle.record(proposal, plane);

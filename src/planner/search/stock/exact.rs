@@ -5,30 +5,30 @@
 use super::menu::{Demand, Menu};
 use crate::planner::search::problem::Near;
 
-/// An object that needs more nodes than this is given up on, and no proof is claimed.
-const MOST_NODES: usize = 200_000;
+/// An object that needs more nodes or choices than this is given up on, and no proof is claimed.
+const MOST_NODES: usize = 100_000;
+const MOST_CHOICES: usize = 2_000;
 
-/// Adds to the menu every useful choice that, at these prices per copy, costs less than the best
-/// one plus `slack`. `None` if there are too many.
+/// Adds to the menu every useful choice that, at these prices per unit of size, costs less than
+/// the best one plus `slack`. `None` if there are too many, or it is stopped.
 pub(super) fn enumerate(
     demand: &Demand,
-    prices: &[f64],
+    site_prices: &[f64],
     menu: &mut Menu,
     slack: f64,
+    stop: &dyn Fn() -> bool,
 ) -> Option<()> {
-    let cost = |choice: usize| {
-        menu.traffic_cost(choice) + menu.sites(choice).map(|site| prices[site]).sum::<f64>()
-    };
-    let best = (0..menu.len()).map(cost).fold(f64::INFINITY, f64::min);
+    let prices: Vec<_> = site_prices.iter().map(|price| price * menu.size).collect();
     // A copy that is free and counts against no limit does no harm.
-    let free = |site: usize| {
-        demand.shop.own_limit[site].is_none() && demand.shop.storage_price * menu.size == 0.0
+    let harmless = |site: usize| {
+        menu.size == 0.0
+            || demand.shop.storage_price == 0.0 && demand.shop.own_limit[site].is_none()
     };
-    let stores: Vec<_> = (0..prices.len()).map(|site| free(site) && prices[site] == 0.0).collect();
+    let stores: Vec<_> =
+        (0..prices.len()).map(|site| harmless(site) && prices[site] == 0.0).collect();
     let undecided = stores.iter().map(|stores| !stores).collect();
-    let margin = slack - 1e-13 * menu.traffic_cost(0);
-    let mut search = Search { demand, prices, menu, stores, best, margin, nodes: 0 };
-    search.visit(undecided)
+    let (best, margin) = (menu.cheapest(site_prices).1, slack - 1e-13 * menu.traffic_cost(0));
+    Search { demand, prices: &prices, menu, stores, best, margin, nodes: 0, stop }.visit(undecided)
 }
 
 struct Search<'a> {
@@ -39,6 +39,7 @@ struct Search<'a> {
     best: f64,
     margin: f64,
     nodes: usize,
+    stop: &'a dyn Fn() -> bool,
 }
 
 impl Search<'_> {
@@ -54,7 +55,8 @@ impl Search<'_> {
         }
         loop {
             self.nodes += 1;
-            if self.nodes > MOST_NODES {
+            let stopped = self.nodes.is_multiple_of(64) && (self.stop)();
+            if stopped || self.nodes > MOST_NODES || self.menu.len() > MOST_CHOICES {
                 return None;
             }
             let (bound, regrets) = self.dual_ascent(&mut undecided);

@@ -26,10 +26,10 @@ impl<'a> Knapsack<'a> {
     }
 
     /// The prices on the limits that give the highest bound.
-    pub(super) fn best_prices(&self, start: &[f64]) -> Vec<f64> {
+    pub(super) fn best_prices(&self, start: &[f64], stop: &dyn Fn() -> bool) -> Vec<f64> {
         let sized = self.menus.iter().filter(|menu| menu.size > 0.0);
         let ceiling = sized.map(|menu| menu.traffic_cost(0) / menu.size).fold(0.0, f64::max);
-        ascent::maximise(|prices| self.tangent(prices), start, ceiling)
+        ascent::maximise(|prices| self.tangent(prices), start, ceiling, stop)
     }
 
     pub(super) fn bound(&self, prices: &[f64]) -> f64 {

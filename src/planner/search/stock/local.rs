@@ -4,9 +4,10 @@
 
 use super::menu::{Demand, Menu};
 
-/// Buffers, and the last object's copies, which are a good start for the next.
-#[derive(Default)]
-pub(super) struct Scratch {
+/// It keeps the last object's copies, which are a good start for the next.
+pub(super) struct LocalSearch<'a> {
+    /// By site, per unit of size.
+    site_prices: &'a [f64],
     stores: Vec<bool>,
     /// By site: the traffic cost that a new copy saves, or that dropping its copy adds.
     change: Vec<f64>,
@@ -23,52 +24,46 @@ struct Move {
     total: f64,
 }
 
-/// Adds to the menu a local optimum at these prices per copy, with its best neighbours.
-pub(super) fn improve(
-    demand: &Demand,
-    prices: &[f64],
-    menu: &mut Menu,
-    scratch: &mut Scratch,
-) -> Option<()> {
-    let sites = prices.len();
-    scratch.stores.resize(sites, false);
-    scratch.overlap.resize(sites * sites, 0.0);
-    if menu.len() > 1 {
-        let cost = |choice: usize| {
-            menu.traffic_cost(choice) + menu.sites(choice).map(|site| prices[site]).sum::<f64>()
-        };
-        let start = (0..menu.len()).min_by(|&one, &other| cost(one).total_cmp(&cost(other)))?;
-        scratch.stores.fill(false);
-        menu.sites(start).for_each(|site| scratch.stores[site] = true);
-    }
-    let rounding = 1e-12 * menu.traffic_cost(0);
-    loop {
-        let traffic = scratch.scan(demand);
-        let [add, drop, swap] = scratch.best_moves(prices);
-        let best = [add, drop, swap]
-            .into_iter()
-            .flatten()
-            .min_by(|one, other| one.total.total_cmp(&other.total));
-        if let Some(best) = best.filter(|best| best.total < -rounding) {
-            scratch.flip(best);
-            continue;
-        }
-        menu.add(demand.shop, &scratch.stores, traffic);
-        for neighbour in [add, drop].into_iter().flatten() {
-            scratch.flip(neighbour);
-            menu.add(demand.shop, &scratch.stores, traffic + neighbour.traffic);
-            scratch.flip(neighbour);
-        }
-        return Some(());
+impl Move {
+    fn better(self, other: Self) -> Self {
+        if other.total < self.total { other } else { self }
     }
 }
 
-impl Scratch {
+impl<'a> LocalSearch<'a> {
+    pub(super) fn new(site_prices: &'a [f64]) -> Self {
+        let sites = site_prices.len();
+        let (change, overlap) = (vec![0.0; sites], vec![0.0; sites * sites]);
+        Self { site_prices, stores: vec![false; sites], change, overlap, overlapping: Vec::new() }
+    }
+
+    /// Adds to the menu a local optimum, with its best neighbours.
+    pub(super) fn improve(&mut self, demand: &Demand, menu: &mut Menu) {
+        if menu.len() > 1 {
+            self.stores.fill(false);
+            menu.sites(menu.cheapest(self.site_prices).0).for_each(|site| self.stores[site] = true);
+        }
+        let rounding = 1e-12 * menu.traffic_cost(0);
+        let (traffic, neighbours) = loop {
+            let traffic = self.scan(demand);
+            let moves @ [add, drop, _] = self.best_moves(menu.size);
+            match moves.into_iter().flatten().reduce(Move::better) {
+                Some(best) if best.total < -rounding => self.flip(best),
+                _ => break (traffic, [add, drop]),
+            }
+        };
+        menu.add(demand.shop, &self.stores, traffic);
+        for neighbour in neighbours.into_iter().flatten() {
+            self.flip(neighbour);
+            menu.add(demand.shop, &self.stores, traffic + neighbour.traffic);
+            self.flip(neighbour);
+        }
+    }
+
     /// Prices the moves, drops the copies that serve nobody, and returns the traffic cost.
     fn scan(&mut self, demand: &Demand) -> f64 {
         let sites = self.stores.len();
-        self.change.clear();
-        self.change.resize(sites, 0.0);
+        self.change.fill(0.0);
         self.overlapping.drain(..).for_each(|pair| self.overlap[pair] = 0.0);
         let (mut traffic, mut serves) = (0.0, vec![false; sites]);
         for client in &demand.clients {
@@ -107,13 +102,14 @@ impl Scratch {
     }
 
     /// The best addition, drop and swap.
-    fn best_moves(&self, prices: &[f64]) -> [Option<Move>; 3] {
+    fn best_moves(&self, size: f64) -> [Option<Move>; 3] {
+        let prices = self.site_prices;
         let single = |site: usize| {
             let sign = if self.stores[site] { 1.0 } else { -1.0 };
             Move {
                 flips: [Some(site), None],
                 traffic: sign * self.change[site],
-                total: sign * (self.change[site] - prices[site]),
+                total: sign * (self.change[site] - prices[site] * size),
             }
         };
         let swap = |&pair: &usize| {
@@ -125,16 +121,16 @@ impl Scratch {
                 total: total - self.overlap[pair],
             }
         };
-        let better = |best: Move, next: Move| if next.total < best.total { next } else { best };
+
         let sites = 0..prices.len();
         [
             sites
                 .clone()
                 .filter(|&site| !self.stores[site] && self.change[site] > 0.0)
                 .map(single)
-                .reduce(better),
-            sites.filter(|&site| self.stores[site]).map(single).reduce(better),
-            self.overlapping.iter().map(swap).reduce(better),
+                .reduce(Move::better),
+            sites.filter(|&site| self.stores[site]).map(single).reduce(Move::better),
+            self.overlapping.iter().map(swap).reduce(Move::better),
         ]
     }
 

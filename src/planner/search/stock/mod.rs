@@ -17,6 +17,7 @@ use icnplan_icn::Placement;
 
 use self::beam::Goal;
 use self::knapsack::{Knapsack, Packed};
+use self::local::LocalSearch;
 use self::menu::{Demand, Menu, Shop};
 use super::lanes::WIDTH;
 use super::problem::Problem;
@@ -67,6 +68,14 @@ pub(super) fn stock(problem: &Problem, order: &Order) -> Stocked {
     Stocked { best: stocking.best, bound }
 }
 
+#[derive(Clone, Copy)]
+enum Growth {
+    /// A local optimum and its neighbours.
+    Local,
+    /// Every choice within this much of the best.
+    Exact { slack: f64 },
+}
+
 struct Stocking<'a> {
     problem: &'a Problem,
     order: &'a Order<'a>,
@@ -87,7 +96,7 @@ impl Stocking<'_> {
                 .zip(menus)
                 .for_each(|(tile, menus)| subsets::fill_menus(shop, tile, menus));
         });
-        let prices = self.knapsack().best_prices(&[0.0]);
+        let prices = self.knapsack().best_prices(&[0.0], self.order.stop);
         self.pack(&prices, self.order.prove)
     }
 
@@ -97,8 +106,8 @@ impl Stocking<'_> {
         prices[0] = (self.order.markup - 1.0) * self.problem.storage_price;
         let small_change = self.cutoff * self.order.gap / 50.0;
         for round in 0..GROWTH_ROUNDS {
-            let gained: f64 = self.grow(&prices, local::improve).into_iter().flatten().sum();
-            let best = self.knapsack().best_prices(&prices);
+            let gained = self.grow(&prices, Growth::Local).unwrap_or(0.0);
+            let best = self.knapsack().best_prices(&prices, self.order.stop);
             // Thin menus mislead, so the price of storage moves by steps.
             let (base, was) = (self.problem.storage_price, self.problem.storage_price + prices[0]);
             let moderate = (base + best[0]).clamp(was / 1.5, was * 1.5);
@@ -121,74 +130,71 @@ impl Stocking<'_> {
     fn prove(&mut self, mut prices: Vec<f64>) -> Option<f64> {
         let mut bound = None;
         for round in 1.. {
-            let Some(gained) = self.enumerate(&prices, 0.0) else { return bound };
+            let Some(gained) = self.grow(&prices, Growth::Exact { slack: 0.0 }) else {
+                return bound;
+            };
             bound = Some(self.knapsack().bound(&prices));
             if gained == 0.0 || round == GROWTH_ROUNDS || bound >= Some(self.enough()) {
                 break;
             }
-            prices = self.knapsack().best_prices(&prices);
+            prices = self.knapsack().best_prices(&prices, self.order.stop);
         }
         // A plan that beats the cutoff uses only choices within this slack of each menu's best.
         self.pack(&prices, false);
         let slack = self.enough() - bound?;
-        if slack <= 0.0 || self.enumerate(&prices, slack).is_none() {
+        if slack <= 0.0 || self.grow(&prices, Growth::Exact { slack }).is_none() {
             return bound;
         }
         Some(self.pack(&prices, true).min(bound? + slack))
     }
 
-    /// Adds every choice within `slack` of an object's best, and returns what the bests gained.
-    fn enumerate(&mut self, prices: &[f64], slack: f64) -> Option<f64> {
-        self.grow(prices, |demand, prices, menu, _| exact::enumerate(demand, prices, menu, slack))
-            .into_iter()
-            .sum()
-    }
-
-    /// Lets `add` extend each menu, and returns what each task's menus gained at these prices.
-    fn grow(
-        &mut self,
-        prices: &[f64],
-        add: impl Fn(&Demand, &[f64], &mut Menu, &mut local::Scratch) -> Option<()> + Sync,
-    ) -> Vec<Option<f64>> {
+    /// Extends each menu, and returns what the cheapest choices at these prices gained by it.
+    /// `None` if it was stopped, or gave up on an object.
+    fn grow(&mut self, prices: &[f64], growth: Growth) -> Option<f64> {
         let (shop, stop, site_prices) =
             (&self.shop, self.order.stop, self.shop.site_prices(prices));
-        self.problem.tasks(&mut self.menus, |tiles, menus| {
-            let (mut scratch, mut gained) = (local::Scratch::default(), 0.0);
+        let gains = self.problem.tasks(&mut self.menus, |tiles, menus| {
+            let (mut local, mut gained) = (LocalSearch::new(&site_prices), 0.0);
             for (tile, menus) in tiles.iter().zip(menus) {
                 if stop() {
                     return None;
                 }
                 for (lane, menu) in menus.iter_mut().enumerate() {
-                    let prices: Vec<_> =
-                        site_prices.iter().map(|price| price * menu.size).collect();
-                    let before = menu.cheapest(&site_prices).1;
-                    add(&Demand::new(shop, tile, lane), &prices, menu, &mut scratch)?;
+                    let (demand, before) =
+                        (Demand::new(shop, tile, lane), menu.cheapest(&site_prices).1);
+                    match growth {
+                        Growth::Local => local.improve(&demand, menu),
+                        Growth::Exact { slack } => {
+                            exact::enumerate(&demand, &site_prices, menu, slack, stop)?
+                        }
+                    }
                     gained += before - menu.cheapest(&site_prices).1;
                 }
             }
             Some(gained)
-        })
+        });
+        gains.into_iter().sum()
     }
 
     /// Picks from the menus, keeps the result if it is the best, and returns a bound on the menus.
     fn pack(&mut self, prices: &[f64], prove: bool) -> f64 {
-        let (mut beam, widest) =
+        let (mut width, widest) =
             (NARROW_BEAM, if self.order.persistent { WIDEST_BEAM } else { WIDE_BEAM });
         loop {
             let goal = Goal {
                 cutoff: self.cutoff,
                 gap: self.order.gap / 10.0,
-                width: beam,
+                width,
                 stop: self.order.stop,
             };
             let Packed { best, bound } = self.knapsack().pack(prices, &goal);
             if let Some((choices, cost)) = best {
                 self.keep(&choices, cost);
             }
-            if !prove || bound >= self.enough() || beam >= widest || (self.order.stop)() {
+            if !prove || bound >= self.enough() || width >= widest || (self.order.stop)() {
                 return bound;
             }
-            beam *= 8;
+            width *= 8;
         }
     }
 
