@@ -81,7 +81,7 @@ pub fn diagnose(
         }
     };
     let least = |variant, goal, gap, questions_left| {
-let options = question(variant, gap, questions_left);
+        let options = question(variant, gap, questions_left);
         minimise(&mut Run::start(instance, &options, monitor), variant, goal)
     };
     // Any plan will do, which is what a gap of 1 asks for.
@@ -100,7 +100,8 @@ let options = question(variant, gap, questions_left);
     } else if routing == Routing::Unsplittable {
         diagnosis.splitting_cures = has_plan(Variant::new(model, Routing::Splittable, caching))?;
     }
-    let spending = least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, 1)?;
+    let spending =
+        least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, 1)?;
     diagnosis.least_budget = spending.design.is_some().then_some(spending.value);
     diagnosis.least_budget_proven = spending.design.is_some() && spending.is_proven(0.0);
     let known = spending.design.is_some() || spending.bound == f64::INFINITY;

@@ -18,8 +18,8 @@ pub(super) struct Task<'a> {
     pub(super) variant: Variant,
     pub(super) scope: Scope<'a>,
     pub(super) gap: f64,
-/// The share of the run's remaining time that it may take.
-pub(super) time_share: f64,
+    /// The share of the run's remaining time that it may take.
+    pub(super) time_share: f64,
 }
 
 /// What a solver found in a model.
@@ -115,26 +115,29 @@ impl<'a> Task<'a> {
         Ok(Some(formulated.with_objective_near(largest)))
     }
 
-/// Solves this task's model, or its relaxation.
-pub(super) fn solve_model(self, 
-    run: &mut Run,
-    model: &Model,
-    start: Option<Vec<f64>>,
-    monitor: &Monitor,
-) -> Result<Outcome, Error> {
-    let (backend, mut settings) = (backend(run.options)?, Settings::default());
-    // Clearing a solver's noise out of a plan moves its cost a little.
-    settings.gap = self.gap * 0.99;
-    let share = |left: Duration| Duration::try_from_secs_f64(left.as_secs_f64() * self.time_share).unwrap_or(left);
-(settings.time_limit, settings.start) = (run.clock.remaining().map(share), start);
-    // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
-    settings.threads =
-        if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
-    let settings = settings.without_hints_refused_by(&*backend);
-    let outcome = icnplan_backends::solve(&*backend, model, &settings, monitor)?;
-    run.limit = outcome.limit;
-    Ok(outcome)
-}
+    /// Solves this task's model, or its relaxation.
+    pub(super) fn solve_model(
+        self,
+        run: &mut Run,
+        model: &Model,
+        start: Option<Vec<f64>>,
+        monitor: &Monitor,
+    ) -> Result<Outcome, Error> {
+        let (backend, mut settings) = (backend(run.options)?, Settings::default());
+        // Clearing a solver's noise out of a plan moves its cost a little.
+        settings.gap = self.gap * 0.99;
+        let share = |left: Duration| {
+            Duration::try_from_secs_f64(left.as_secs_f64() * self.time_share).unwrap_or(left)
+        };
+        (settings.time_limit, settings.start) = (run.clock.remaining().map(share), start);
+        // A parallel engine's answer can depend on its thread count, which that of `auto` must not.
+        settings.threads =
+            if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
+        let settings = settings.without_hints_refused_by(&*backend);
+        let outcome = icnplan_backends::solve(&*backend, model, &settings, monitor)?;
+        run.limit = outcome.limit;
+        Ok(outcome)
+    }
 }
 
 pub(super) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
@@ -144,4 +147,3 @@ pub(super) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
         None => Ok(icnplan_backends::find("highs")?),
     }
 }
-

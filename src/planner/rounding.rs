@@ -6,9 +6,9 @@ use icnplan_icn::{Instance, NetworkModel, ObjectId, PathTree, Placement, RouterI
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::Error;
 use super::engine::Task;
 use super::run::Run;
-use super::Error;
 
 /// A fractional `k` below this is a solver's zero.
 const NOISE: f64 = 1e-9;
@@ -16,7 +16,7 @@ const NOISE: f64 = 1e-9;
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     let (instance, options, variant) = (run.instance, run.options, run.options.variant);
     let task = Task::new(run, Scope::default());
-let Some(formulated) = task.formulate(run)? else { return Ok(()) };
+    let Some(formulated) = task.formulate(run)? else { return Ok(()) };
     let mut relaxation = formulated.model().clone();
     relaxation.relax();
     let clock = run.clock.clone();

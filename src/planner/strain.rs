@@ -2,7 +2,10 @@
 
 use icnplan_backends::Monitor;
 use icnplan_icn::internal::{Goal, Scope, holds};
-use icnplan_icn::{ArcId, Caching, Design, Instance, NetworkModel, PathTree, Placement, Routing, TOLERANCE, Variant};
+use icnplan_icn::{
+    ArcId, Caching, Design, Instance, NetworkModel, PathTree, Placement, Routing, TOLERANCE,
+    Variant,
+};
 
 use super::engine::{Solved, Task};
 use super::run::Run;
@@ -66,14 +69,20 @@ pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Le
     let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
     if variant.model == NetworkModel::Icn && goal != Goal::Spending {
         let placement = relieving_placement(run, variant);
-        least.try_task(run, Task { scope: Scope { placement: Some(&placement), no_relays: true, ..scope }, ..part })?;
+        least.try_task(
+            run,
+            Task { scope: Scope { placement: Some(&placement), no_relays: true, ..scope }, ..part },
+        )?;
     }
     let one_arc = variant.routing == Routing::Unsplittable && variant.caching == Caching::OffPath;
     if variant.model == NetworkModel::Icn && one_arc {
         let Solved { design, bound } = part.splittable().solve(run, least.design.clone())?;
         least.bound = least.bound.max(bound);
         if let Some(design) = design {
-            least.try_task(run, Task { scope: Scope { placement: Some(&design.placement), ..scope }, ..part })?;
+            least.try_task(
+                run,
+                Task { scope: Scope { placement: Some(&design.placement), ..scope }, ..part },
+            )?;
         }
         least.try_task(run, Task { scope: Scope { no_relays: true, ..scope }, ..part })?;
     }
@@ -84,11 +93,23 @@ pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Le
 /// A placement that takes traffic off narrow arcs: the search's answer when those are very dear.
 fn relieving_placement(run: &Run, variant: Variant) -> Placement {
     let (instance, demand) = (run.instance, run.instance.total_demand());
-    let dear = 1e3 * (instance.migration_cost + instance.storage_cost).max(f64::MIN_POSITIVE.sqrt()) / demand;
-    let price = |arc: ArcId| if holds(&instance[arc], demand) { 0.0 } else { dear * (demand / instance[arc].capacity).min(1e3) };
-    let trees: Vec<_> = instance.consumer_ids().map(|consumer| PathTree::priced(instance, consumer, price)).collect();
+    let dear = 1e3
+        * (instance.migration_cost + instance.storage_cost).max(f64::MIN_POSITIVE.sqrt())
+        / demand;
+    let price = |arc: ArcId| {
+        if holds(&instance[arc], demand) {
+            0.0
+        } else {
+            dear * (demand / instance[arc].capacity).min(1e3)
+        }
+    };
+    let trees: Vec<_> = instance
+        .consumer_ids()
+        .map(|consumer| PathTree::priced(instance, consumer, price))
+        .collect();
     let problem = Problem::new(instance, variant, &trees, None).with_threads(run.options.threads);
-    let request = Request { gap: 0.01, exact_nodes: 0, persistent: false, excluded: &[], start: None };
+    let request =
+        Request { gap: 0.01, exact_nodes: 0, persistent: false, excluded: &[], start: None };
     let mut search = Search::new(&problem, &run.clock, request);
     search.advance(problem.modest_effort());
     search.placement
