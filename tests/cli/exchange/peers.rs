@@ -6,7 +6,8 @@ use std::{env, fmt};
 
 use icnplan::milp::file::{self, Dialect, Format, Portable};
 
-use super::{INSTANCE, assert_says, with_instance};
+use super::assert_says;
+use crate::plan::line;
 use crate::support::{Scratch, assert_close};
 
 /// A solver that is installed.
@@ -127,7 +128,7 @@ fn reads_the_traps(peer: &Peer) {
 }
 
 fn makes_the_trip(peer: &Peer, took_start: &str) {
-    let scratch = with_instance();
+    let scratch = Scratch::new();
     let long = "Ünïcödé, & (more) ".repeat(12);
     let names = [
         ("\"A\"", format!("\"{long}1\"")),
@@ -136,7 +137,7 @@ fn makes_the_trip(peer: &Peer, took_start: &str) {
     ];
     scratch.write(
         "net.json",
-        names.iter().fold(INSTANCE.to_owned(), |text, (old, new)| text.replace(old, new)),
+        names.iter().fold(line().to_string(), |text, (old, new)| text.replace(old, new)),
     );
     let start = if peer.0 == Dialect::Gurobi || peer.0 == Dialect::Cplex {
         "start.mst"
