@@ -5,13 +5,13 @@ use std::fs;
 use super::{FormulationError, Result, Scope};
 use crate::Formulation;
 
-/// Bytes in the IR, with names and with the column-wise copy that a file or an engine takes.
-const BYTES_PER_COLUMN: f64 = 60.0;
-const BYTES_PER_ROW: f64 = 40.0;
-const BYTES_PER_NONZERO: f64 = 20.0;
+/// Bytes in the IR, with names and with what writing a file takes.
+const BYTES_PER_COLUMN: f64 = 44.0;
+const BYTES_PER_ROW: f64 = 30.0;
+const BYTES_PER_NONZERO: f64 = 15.0;
 
 /// What an engine needs to presolve a model and start on it, as a multiple of the IR.
-const ENGINE_FACTOR: f64 = 6.0;
+const ENGINE_FACTOR: f64 = 8.0;
 
 /// A model this small is built without asking the system.
 const SMALL: f64 = 64e6;
@@ -61,8 +61,8 @@ pub fn available_memory() -> f64 {
         number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024.0),
         number_after("/sys/fs/cgroup/memory.max", ""),
         number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-        // Growing arrays reserve up to twice the addresses that they use.
-        number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 2.0),
+        // Arrays reserve more addresses than they use.
+        number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 1.25),
     ];
     limits.into_iter().flatten().reduce(f64::min).unwrap_or(32e9)
 }
