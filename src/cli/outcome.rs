@@ -20,7 +20,7 @@ use crate::text::printable;
 
 /// The most time for what goes with a plan, however long the time limit.
 const BASELINE_TIME: Duration = Duration::from_secs(30);
-const DIAGNOSIS_TIME: Duration = Duration::from_secs(60);
+const DIAGNOSIS_TIME: Duration = Duration::from_secs(30);
 const CURVE_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]

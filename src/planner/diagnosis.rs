@@ -17,6 +17,9 @@ use crate::text;
 /// How long each question may take when the options set no time limit.
 const PATIENCE: Duration = Duration::from_secs(15);
 
+/// The first bottlenecks found are nearly the best, so proving them gets only this long.
+const GLANCE: Duration = Duration::from_secs(3);
+
 /// How close to the least possible a widening must be.
 const WIDENING_GAP: f64 = 0.01;
 
@@ -69,29 +72,26 @@ pub fn diagnose(
 ) -> Result<Diagnosis, Error> {
     let Variant { model, routing, caching, .. } = options.variant;
     let whole = Clock::start(options.time_limit, monitor);
-    let question = |variant, gap, questions_left: u32| {
-        let time_limit = Some(whole.remaining().map_or(PATIENCE, |left| left / questions_left));
-        Options {
-            variant,
-            gap,
-            time_limit,
-            method: Method::Auto,
-            formulation: None,
-            ..options.clone()
-        }
+    let share =
+        |questions_left: u32| whole.remaining().map_or(PATIENCE, |left| left / questions_left);
+    let question = |variant, gap, time| {
+        let (method, time_limit) = (Method::Auto, Some(time));
+        Options { variant, gap, time_limit, method, formulation: None, ..options.clone() }
     };
-    let least = |variant, goal, gap, questions_left| {
-        let options = question(variant, gap, questions_left);
-        minimise(&mut Run::start(instance, &options, monitor), variant, goal)
+    let least = |variant, goal, gap, time| {
+        minimise(&mut Run::start(instance, &question(variant, gap, time), monitor), variant, goal)
     };
     // Any plan will do, which is what a gap of 1 asks for.
     let has_plan = |variant| -> Result<_, Error> {
-        let status = super::plan(instance, &question(variant, 1.0, 2), monitor)?.status;
+        let status = super::plan(instance, &question(variant, 1.0, share(2)), monitor)?.status;
         Ok((status != Status::Unknown).then_some(status != Status::Infeasible))
     };
 
     let mut diagnosis = Diagnosis::default();
-    let overload = least(options.variant, Goal::Overload, WIDENING_GAP, 3)?;
+    let mut overload = least(options.variant, Goal::Overload, WIDENING_GAP, share(3).min(GLANCE))?;
+    if overload.design.is_none() {
+        overload = least(options.variant, Goal::Overload, 1.0, share(2))?;
+    }
     diagnosis.bottlenecks_proven = overload.is_proven(WIDENING_GAP);
     diagnosis.bottlenecks =
         overload.design.map_or_else(Vec::new, |design| bottlenecks(instance, &design));
@@ -101,7 +101,7 @@ pub fn diagnose(
         diagnosis.splitting_cures = has_plan(Variant::new(model, Routing::Splittable, caching))?;
     }
     let spending =
-        least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, 1)?;
+        least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, share(1))?;
     diagnosis.least_budget = spending.design.is_some().then_some(spending.value);
     diagnosis.least_budget_proven = spending.design.is_some() && spending.is_proven(0.0);
     let known = spending.design.is_some() || spending.bound == f64::INFINITY;

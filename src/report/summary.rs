@@ -5,8 +5,8 @@ use comfy_table::{CellAlignment, Table, presets};
 use super::findings::{Findings, subject};
 use crate::text::{amount, listed, percent, printable, seconds};
 
-/// The plan file and the page list the rest.
-const MOST_OBJECTS: usize = 8;
+/// The characters in which to list a cache. The plan file and the page list the rest.
+const CACHE_WIDTH: usize = 48;
 
 pub(crate) fn summary(findings: &Findings) -> String {
     let Findings { loaded, plan, .. } = findings;
@@ -30,11 +30,25 @@ fn routers(findings: &Findings) -> Option<String> {
             amount(cache.spend),
             percent(if demand > 0.0 { cache.serves / demand } else { 0.0 }),
             amount(cache.storage),
-            if cache.copies == 0 { "nothing".into() } else { listed(&cache.objects, MOST_OBJECTS) },
+            contents(&cache.objects),
         ]
     });
     let header = ["Migrate", "Spend", "Serves", "Storage", "Stores"];
     (!caches.is_empty()).then(|| table(header, rows))
+}
+
+fn contents(objects: &[String]) -> String {
+    let mut width = 0;
+    let fitting = objects.iter().take_while(|object| {
+        width += object.chars().count() + ", ".len();
+        width <= CACHE_WIDTH
+    });
+    // An entry may be a run of objects, so a count of the entries left out would mislead.
+    match fitting.count().max(1) {
+        _ if objects.is_empty() => "nothing".into(),
+        shown if shown < objects.len() => format!("{} and others", objects[..shown].join(", ")),
+        shown => listed(objects, shown),
+    }
 }
 
 fn bill(findings: &Findings) -> String {
