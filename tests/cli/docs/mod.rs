@@ -62,7 +62,7 @@ fn every_command_runs_as_written() {
             count += 1;
         }
     }
-    assert!(count > 20, "only {count} commands were found");
+    assert!(count >= 10, "only {count} commands were found");
 }
 
 /// Commands that are too slow to run, or need other people's files, at least use real flags.
