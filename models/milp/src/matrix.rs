@@ -38,24 +38,6 @@ impl Matrix {
         indices.zip(self.values[entries].iter().copied())
     }
 
-    /// Whether the entries from `start` on can surely stay as they are, as nearly all rows can: at
-    /// different positions below `width`, finite and not zero.
-    #[inline]
-    pub(crate) fn is_plain_from(&self, start: usize, width: usize) -> bool {
-        /// Up to this length, comparing every pair is quicker than looking columns up.
-        const SHORT: usize = 16;
-        let (indices, values) = (&self.indices[start..], &self.values[start..]);
-        let sizes = f64::MIN_POSITIVE..=f64::MAX;
-        let (mut fit, mut ascending, mut next) = (true, true, 0);
-        for (&index, value) in indices.iter().zip(values) {
-            fit &= ((index as usize) < width) & sizes.contains(&value.abs());
-            ascending &= index >= next;
-            next = index.wrapping_add(1);
-        }
-        let repeats = |entry: usize| indices[..entry].iter().any(|&other| other == indices[entry]);
-        fit && (ascending || indices.len() <= SHORT && !(1..indices.len()).any(repeats))
-    }
-
     /// The same matrix stored the other way, as `width` lines. A counting sort: O(entries + width).
     pub(crate) fn transposed(&self, width: usize) -> Self {
         // Shifted by one, so that filling line `i` advances `starts[i + 1]` to its final value.

@@ -85,7 +85,7 @@ impl Model {
     }
 
     /// Adds a column that costs nothing until the objective says otherwise.
-    #[inline]
+    #[inline(always)]
     pub fn add_column(&mut self, name: impl Key, domain: Domain) -> Result<Col, ModelError> {
         let place = || format!("column {}", self.texts.name_of(&name));
         check_bounds(domain.lower, domain.upper, place)?;
@@ -97,15 +97,15 @@ impl Model {
     }
 
     /// Adds a row. Repeated terms merge, and those that come to zero go.
-    #[inline]
+    #[inline(always)]
     pub fn add_row(&mut self, name: impl Key, constraint: Constraint) -> Result<Row, ModelError> {
         let Constraint { terms, lower, upper } = constraint;
         self.by_row.indices.extend(terms.iter().map(|term| term.0.0));
         self.by_row.values.extend(terms.iter().map(|term| term.1));
-        self.close_row(name, lower, upper)
+        self.close_row(name, lower, upper, is_tidy(&terms, self.column_count()))
     }
 
-    /// Adds the row `lower <= terms <= upper` with no [`Expr`] in between, for the hottest loops.
+    /// Adds the row `lower <= terms <= upper` with no [`Expr`] in between.
     pub fn add_row_of_terms(
         &mut self,
         name: impl Key,
@@ -117,14 +117,20 @@ impl Model {
             self.by_row.indices.push(col.0);
             self.by_row.values.push(coefficient);
         }
-        self.close_row(name, lower, upper)
+        self.close_row(name, lower, upper, false)
     }
 
     /// Makes a row of the entries after the last one, or takes them back.
-    #[inline]
-    fn close_row(&mut self, name: impl Key, lower: f64, upper: f64) -> Result<Row, ModelError> {
+    #[inline(always)]
+    fn close_row(
+        &mut self,
+        name: impl Key,
+        lower: f64,
+        upper: f64,
+        tidy: bool,
+    ) -> Result<Row, ModelError> {
         let start = self.by_row.starts[self.row_count()];
-        let tidied = match self.by_row.is_plain_from(start, self.column_count()) {
+        let tidied = match tidy {
             true => Ok(()),
             false => self.merge_repeats(start).and_then(|()| self.drop_zeros(start)),
         };
@@ -370,6 +376,20 @@ impl Model {
     pub fn label_count(&self) -> usize {
         self.texts.len()
     }
+}
+
+/// Whether terms can go in as they are: usable coefficients of distinct columns of the model.
+#[inline(always)]
+fn is_tidy(terms: &[(Col, f64)], columns: usize) -> bool {
+    // No column repeats if they ascend, or if each hashes to a bit of its own.
+    let (mut usable, mut ascending, mut next, mut hashes) = (true, true, 0, 0_u64);
+    for &(col, coefficient) in terms {
+        usable &= (col.index() < columns) & coefficient.is_normal();
+        ascending &= col.index() >= next;
+        next = col.index() + 1;
+        hashes |= 1 << (col.0.wrapping_mul(0x9e37_79b9) >> 26);
+    }
+    usable && (ascending || hashes.count_ones() as usize == terms.len())
 }
 
 #[inline]

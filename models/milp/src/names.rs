@@ -155,7 +155,7 @@ impl Names {
         self.labels.reserve(entries.saturating_mul(USUAL_ARITY));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, texts: &mut Texts, key: &impl Key) {
         let (family, indices) = (key.family(), key.indices());
         let (last_family, last_arity) = &self.last_kind;

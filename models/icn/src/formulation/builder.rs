@@ -59,7 +59,7 @@ impl<'a> Builder<'a> {
         self.model.reserve(room(size.columns), room(size.rows), room(size.nonzeros));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn column(
         &mut self,
         family: &str,
@@ -70,7 +70,7 @@ impl<'a> Builder<'a> {
         Ok(self.model.add_column((family, self.labels.of(indices)), domain)?)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(
         &mut self,
         family: &str,
@@ -133,7 +133,7 @@ pub(super) fn unit_for(amount: f64, ordinary: Range<f64>) -> f64 {
 }
 
 impl Labels<'_> {
-    #[inline]
+    #[inline(always)]
     fn of(&mut self, indices: impl Indices) -> &[Label] {
         self.name.clear();
         indices.write(self);
@@ -149,7 +149,7 @@ pub(super) trait Indices {
 macro_rules! node_indices {
     ($($node:ty),*) => {$(
         impl Indices for $node {
-            #[inline]
+            #[inline(always)]
             fn write(self, labels: &mut Labels) {
                 labels.name.push(labels.nodes[labels.instance.node_index(self)]);
             }
@@ -159,14 +159,14 @@ macro_rules! node_indices {
 node_indices!(Node, RouterId, ProducerId, ConsumerId);
 
 impl Indices for ObjectId {
-    #[inline]
+    #[inline(always)]
     fn write(self, labels: &mut Labels) {
         labels.name.push(labels.objects[self.index()]);
     }
 }
 
 impl Indices for ArcId {
-    #[inline]
+    #[inline(always)]
     fn write(self, labels: &mut Labels) {
         let arc = &labels.instance[self];
         (arc.from, arc.to).write(labels);
@@ -178,7 +178,7 @@ impl Indices for () {
 }
 
 impl<A: Indices, B: Indices> Indices for (A, B) {
-    #[inline]
+    #[inline(always)]
     fn write(self, labels: &mut Labels) {
         self.0.write(labels);
         self.1.write(labels);
@@ -186,7 +186,7 @@ impl<A: Indices, B: Indices> Indices for (A, B) {
 }
 
 impl<A: Indices, B: Indices, C: Indices> Indices for (A, B, C) {
-    #[inline]
+    #[inline(always)]
     fn write(self, labels: &mut Labels) {
         ((self.0, self.1), self.2).write(labels);
     }
