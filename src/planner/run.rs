@@ -67,6 +67,10 @@ impl<'a> Run<'a> {
         match audit(self.instance, &plan) {
             Ok(()) => {
                 (self.best, self.clock.cost) = (Some((design, plan)), cost);
+                // No price is negative, so a free plan needs no other proof.
+                if cost == 0.0 {
+                    self.clock.bound = 0.0;
+                }
                 self.clock.report(None, None);
             }
             Err(faults) => {

@@ -29,6 +29,14 @@ fn greedy_keeps_to_one_arc_and_says_unknown_when_that_leaves_it_stuck() {
     assert_eq!(plan(&instance, &options).total_cost, Some(2.0 * 21.0 + 2.0 * 25.0));
 }
 
+#[test]
+fn a_plan_that_costs_nothing_is_optimal_whoever_finds_it() {
+    let mut draft = detour(10.0);
+    draft.arcs.iter_mut().for_each(|arc| arc.price = 0.0);
+    let found = plan(&Instance::new(draft).unwrap(), &exactly(Method::Greedy, Variant::default()));
+    assert_eq!((found.status, found.lower_bound), (Status::Optimal, Some(0.0)));
+}
+
 #[cfg(feature = "highs")]
 mod against_the_milp {
     use icnplan::icn::{Caching, Formulation};

@@ -26,6 +26,13 @@ mod against_the_milp {
     use crate::random::Shape;
     use crate::support::{assert_honest, plan};
 
+    const TIGHT: Shape = Shape { routers: 5, consumers: 3, objects: 4, tight: true };
+
+    #[test]
+    fn where_presolve_improves_the_start_that_highs_is_given() {
+        compare(TIGHT, 14_540_126_224_606_944_646, Variant::default(), &[Method::Auto]);
+    }
+
     /// Checks each method at the exact optimum, and at a gap that lets it stop early.
     fn compare(shape: Shape, seed: u64, variant: Variant, exact: &[Method]) {
         let instance = random::instance(shape, seed);
@@ -53,7 +60,7 @@ mod against_the_milp {
 
         #[test]
         fn with_tight_links(seed: u64, variant in variants()) {
-            compare(Shape { routers: 5, consumers: 3, objects: 4, tight: true }, seed, variant, &[Method::Auto]);
+            compare(TIGHT, seed, variant, &[Method::Auto]);
         }
     }
 

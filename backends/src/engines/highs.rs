@@ -11,6 +11,7 @@ use icnplan_milp::Model;
 
 use super::{Arrays, Watch, c_indices, finite};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
+use crate::{TOLERANCE, relative_gap};
 
 const NAME: &str = "highs";
 
@@ -33,14 +34,32 @@ impl Backend for Highs {
 
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let watch = Watch::new(model, settings, monitor);
-        let mut solver = Solver::new(model, &watch)?;
-        solver.configure(settings)?;
-        solver.load()?;
-        if let Some(start) = settings.start.as_ref().filter(|_| solver.is_mip) {
-            solver.start_from(start)?;
+        let attempt = |start: Option<&[f64]>| {
+            let mut solver = Solver::new(model, &watch)?;
+            solver.configure(settings)?;
+            solver.load()?;
+            if let Some(start) = start.filter(|_| solver.is_mip) {
+                solver.start_from(start)?;
+            }
+            Ok(solver.solve(settings)?.with_objective_times(watch.sign))
+        };
+        let claim = attempt(settings.start.as_deref())?;
+        // Where presolve turns the start into a better point, HiGHS 1.16 proves that one optimal
+        // but returns the start.
+        if settings.start.is_some() && falls_short(model, &claim, settings.gap) {
+            return attempt(None);
         }
-        Ok(solver.solve(settings)?.with_objective_times(watch.sign))
+        Ok(claim)
     }
+}
+
+/// Whether a point is called optimal although it is further from the bound than the gap.
+fn falls_short(model: &Model, claim: &Claim, gap: f64) -> bool {
+    let Claim { verdict: Verdict::Optimal, point: Some(point), bound: Some(bound), .. } = claim
+    else {
+        return false;
+    };
+    relative_gap(model.objective_value(point), *bound) > gap + TOLERANCE
 }
 
 struct Solver<'a> {

@@ -111,7 +111,7 @@ impl<'a> Formulated<'a> {
     #[doc(hidden)]
     #[must_use]
     pub fn with_objective_near(mut self, typical: f64) -> Self {
-        let unit = builder::unit_for(typical, 1e5..1e8);
+        let unit = builder::unit_for(typical, 1e3..1e8);
         let costs = self.model.costs().iter().map(|cost| cost * self.money_unit / unit);
         let objective = sum(self.model.columns().zip(costs).filter(|term| term.1 != 0.0));
         if self.model.minimize(objective).is_ok() {
