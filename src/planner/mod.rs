@@ -1,16 +1,6 @@
 //! Finds the best migration plan for an instance, and proves how good it is.
 //!
-//! ```
-//! use icnplan::backends::Monitor;
-//! use icnplan::icn::Status;
-//! use icnplan::input::{self, Scenario};
-//! use icnplan::planner::{self, Options};
-//!
-//! let instance = input::load("abilene", &Scenario::default())?.instance;
-//! let plan = planner::plan(&instance, &Options::default(), &Monitor::default())?;
-//! assert_eq!(plan.status, Status::Optimal);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! [`plan`] is the way in, and [`diagnose`] explains an instance that has no plan.
 
 mod bundle;
 mod clock;

@@ -18,6 +18,7 @@ pub(crate) struct Shape {
 
 /// Small enough for brute force and for the paper's formulation.
 pub(crate) const TINY: Shape = Shape { routers: 4, consumers: 3, objects: 3, tight: false };
+#[cfg(feature = "highs")]
 pub(crate) const TINY_AND_TIGHT: Shape = Shape { tight: true, ..TINY };
 
 /// The same cases on every run. `PROPTEST_CASES` asks for more.

@@ -5,7 +5,7 @@ use std::process::Command;
 use icnplan_milp::Model;
 use icnplan_milp::file::{self, Dialect, Format};
 
-use super::{Ending, Line, SOLUTION, START, Session, through_files};
+use super::{Ending, Job, Line, SOLUTION, START, through_files};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
 const NAME: &str = "glpk";
@@ -56,33 +56,33 @@ impl Backend for Glpk {
     }
 
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
-        through_files((NAME, Dialect::Glpk), model, settings, monitor, |session| {
+        through_files((NAME, Dialect::Glpk), model, settings, monitor, |job| {
             let mut logged = None;
-            let ending = session.run(command(session), |line| {
+            let ending = job.run(command(job), |line| {
                 let ending = ENDINGS.iter().find(|(words, _)| line.contains(words));
                 logged = ending.map(|&(_, verdict)| verdict).or(logged);
                 read_line(line)
             })?;
-            let claim = claim(session, ending, logged)?;
+            let claim = claim(job, ending, logged)?;
             Ok(if has_faint_costs(model) { without_proof(claim) } else { claim })
         })
     }
 }
 
-fn command(session: &Session<'_>) -> Command {
+fn command(job: &Job<'_>) -> Command {
     let mut command = Command::new(PROGRAM);
-    command.arg(if session.format == Format::Lp { "--lp" } else { "--freemps" });
-    command.arg(session.path(&session.model_file())).arg("--write").arg(session.path(SOLUTION));
+    command.arg(if job.format == Format::Lp { "--lp" } else { "--freemps" });
+    command.arg(job.path(&job.model_file())).arg("--write").arg(job.path(SOLUTION));
     // Its presolvers drop rows that are nearly redundant, and then return points that break them.
     command.args(["--nopresol", "--nointopt", "--pcost"]);
-    command.arg("--mipgap").arg(session.settings.cautious_gap().to_string());
-    if let Some(remaining) = session.clock.remaining() {
+    command.arg("--mipgap").arg(job.settings.cautious_gap().to_string());
+    if let Some(remaining) = job.clock.remaining() {
         // It takes whole seconds, and writes its point only when it stops by itself.
         let seconds = (remaining.as_secs_f64() + 0.3).clamp(1.0, 2e6) as u32;
         command.arg("--tmlim").arg(seconds.to_string());
     }
-    if session.start().is_some() {
-        command.arg("--use").arg(session.path(START));
+    if job.start().is_some() {
+        command.arg("--use").arg(job.path(START));
     }
     command
 }
@@ -97,22 +97,22 @@ fn read_line(line: &str) -> Line {
     Line::Figures { objective, bound: number(after.split_whitespace().next()), also_log: true }
 }
 
-fn claim(session: &Session<'_>, ending: Ending, logged: Option<Verdict>) -> Result<Claim, Error> {
+fn claim(job: &Job<'_>, ending: Ending, logged: Option<Verdict>) -> Result<Claim, Error> {
     if let Some(verdict @ (Verdict::Infeasible | Verdict::NoOptimum)) = logged {
         return Ok(Claim::new(verdict));
     }
     if !ending.succeeded() {
-        return session.unfinished(ending);
+        return job.unfinished(ending);
     }
-    let solution = session.read_solution()?;
+    let solution = job.read_solution()?;
     let (verdict, bound) = match (solution.claim, logged) {
         (file::Claim::Optimal, _) => (Verdict::Optimal, None),
         (_, Some(verdict)) if ending.bound.is_some() || verdict != Verdict::Optimal => {
             (verdict, ending.bound)
         }
-        _ => return session.unfinished(ending),
+        _ => return job.unfinished(ending),
     };
-    let row_duals = solution.row_duals.map(|duals| session.row_duals(duals));
+    let row_duals = solution.row_duals.map(|duals| job.row_duals(duals));
     Ok(Claim { verdict, point: solution.values, bound, row_duals })
 }
 

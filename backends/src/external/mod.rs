@@ -27,7 +27,7 @@ const START: &str = "start.mst";
 const SOLUTION: &str = "solution.sol";
 
 /// One solve's files and clock.
-struct Session<'a> {
+struct Job<'a> {
     solver: &'static str,
     model: &'a Model,
     portable: Portable<'a>,
@@ -61,18 +61,18 @@ fn through_files(
     model: &Model,
     settings: &Settings,
     monitor: &Monitor,
-    solve: impl FnOnce(&Session<'_>) -> Result<Claim, Error>,
+    solve: impl FnOnce(&Job<'_>) -> Result<Claim, Error>,
 ) -> Result<Claim, Error> {
     let clock = Clock::start(settings, monitor);
     let (folder, portable) = (temporary_folder(solver)?, Portable::new(model));
     let format = settings.file_format.unwrap_or(Format::Mps);
-    let session = Session { solver, model, portable, format, settings, monitor, clock, folder };
-    let written = session.write_inputs(dialect);
-    if let Some(limit) = session.clock.expired() {
+    let job = Job { solver, model, portable, format, settings, monitor, clock, folder };
+    let written = job.write_inputs(dialect);
+    if let Some(limit) = job.clock.expired() {
         return Ok(Claim::new(Verdict::Stopped(limit)));
     }
-    written.map_err(|error| session.failed(format!("cannot write its input: {error}")))?;
-    Ok(solve(&session)?.with_objective_times(session.sign()))
+    written.map_err(|error| job.failed(format!("cannot write its input: {error}")))?;
+    Ok(solve(&job)?.with_objective_times(job.sign()))
 }
 
 fn temporary_folder(solver: &str) -> Result<TempDir, Error> {
@@ -81,7 +81,7 @@ fn temporary_folder(solver: &str) -> Result<TempDir, Error> {
     TempDir::with_prefix("icnplan-").map_err(failed)
 }
 
-impl Session<'_> {
+impl Job<'_> {
     fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

@@ -11,7 +11,7 @@ use icnplan_milp::file::Dialect;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Line, SOLUTION, START, Session, temporary_folder, through_files};
+use super::{Job, Line, SOLUTION, START, temporary_folder, through_files};
 use crate::process::LastWords;
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
@@ -129,27 +129,22 @@ impl Backend for Driven {
 
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let Package { solver, dialect, .. } = *self.package;
-        through_files((solver, dialect), model, settings, monitor, |session| {
-            let mut command = (self.package.command(&self.python, session.folder.path()))
-                .map_err(|error| session.failed(format!("cannot write its driver: {error}")))?;
-            command.arg(job(session));
-            let ending = session.run(command, read_line)?;
-            let answer = fs::read(session.path(ANSWER)).ok();
+        through_files((solver, dialect), model, settings, monitor, |job| {
+            let mut command = (self.package.command(&self.python, job.folder.path()))
+                .map_err(|error| job.failed(format!("cannot write its driver: {error}")))?;
+            command.arg(instructions(job));
+            let ending = job.run(command, read_line)?;
+            let answer = fs::read(job.path(ANSWER)).ok();
             match answer.and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
-                Some(answer) => self.claim(session, answer, ending.limit),
-                None => session.unfinished(ending),
+                Some(answer) => self.claim(job, answer, ending.limit),
+                None => job.unfinished(ending),
             }
         })
     }
 }
 
 impl Driven {
-    fn claim(
-        &self,
-        session: &Session<'_>,
-        answer: Answer,
-        met: Option<Limit>,
-    ) -> Result<Claim, Error> {
+    fn claim(&self, job: &Job<'_>, answer: Answer, met: Option<Limit>) -> Result<Claim, Error> {
         let verdict = match answer.status {
             Status::Optimal => Verdict::Optimal,
             Status::Infeasible => Verdict::Infeasible,
@@ -158,16 +153,16 @@ impl Driven {
             Status::Interrupt => Verdict::Stopped(met.unwrap_or(Limit::Interrupt)),
             Status::Memory => Verdict::Stopped(Limit::Memory),
             Status::Precision => Verdict::Stopped(Limit::Precision),
-            Status::SizeLimit => return Err(self.size_limit(session.model)),
+            Status::SizeLimit => return Err(self.size_limit(job.model)),
             Status::Failed => {
                 let mut said = LastWords::default();
                 answer.message.lines().for_each(|line| said.push(line));
-                return Err(session.failed(said.after("it reported an error".into())));
+                return Err(job.failed(said.after("it reported an error".into())));
             }
         };
-        let solution = session.path(SOLUTION).exists().then(|| session.read_solution());
+        let solution = job.path(SOLUTION).exists().then(|| job.read_solution());
         let point = solution.transpose()?.and_then(|solution| solution.values);
-        let row_duals = answer.duals.map(|duals| session.row_duals(duals));
+        let row_duals = answer.duals.map(|duals| job.row_duals(duals));
         Ok(Claim { verdict, point, bound: answer.bound, row_duals })
     }
 
@@ -184,21 +179,21 @@ impl Driven {
 }
 
 /// The twin of `Job` in `drivers/job.py`. Its files lie beside the driver.
-fn job(session: &Session<'_>) -> String {
-    let settings = session.settings;
+fn instructions(job: &Job<'_>) -> String {
+    let settings = job.settings;
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
     json!({
-        "model": session.model_file(),
-        "start": session.start().map(|_| START),
+        "model": job.model_file(),
+        "start": job.start().map(|_| START),
         "solution": SOLUTION,
         "answer": ANSWER,
-        "deadline": session.clock.remaining().map(|left| now.saturating_add(left).as_secs_f64()),
+        "deadline": job.clock.remaining().map(|left| now.saturating_add(left).as_secs_f64()),
         "gap": settings.cautious_gap(),
         "tolerance": settings.tolerance,
         "threads": settings.usable_threads().unwrap_or(0),
         "seed": settings.small_seed(),
         "duals": settings.duals,
-        "log": session.monitor.wants_log(),
+        "log": job.monitor.wants_log(),
     })
     .to_string()
 }

@@ -5,7 +5,6 @@ mod resuming;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
 
 use crate::plan::{folder_with_line, line};
 use crate::support::{Scratch, assert_close};
@@ -181,7 +180,7 @@ fn a_version_1_study_still_runs() {
 #[test]
 fn the_shipped_studies_are_valid_and_share_a_page() {
     let (scratch, shipped) =
-        (Scratch::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("studies"));
+        (Scratch::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("studies"));
     let files = fs::read_dir(shipped).unwrap().flatten().map(|entry| entry.path());
     let files: Vec<_> =
         files.filter(|path| path.extension().is_some_and(|it| it == "toml")).collect();
