@@ -1,6 +1,7 @@
 //! One run's best audited plan, and what it has proven.
 
 use std::fmt;
+use std::time::Duration;
 
 use icnplan_backends::{Limit, Monitor};
 use icnplan_icn::internal::route_in_turn;
@@ -8,6 +9,9 @@ use icnplan_icn::{ArcId, Design, Faults, Instance, Placement, Plan, Status, TOLE
 
 use super::clock::Clock;
 use super::{Error, Options};
+
+/// The time kept back from a limit, to route and audit the last plan.
+const CLOSING_PER_DEMAND: Duration = Duration::from_nanos(400);
 
 pub(super) struct Run<'a> {
     pub(super) instance: &'a Instance,
@@ -21,7 +25,10 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub(super) fn start(instance: &'a Instance, options: &'a Options, monitor: &Monitor) -> Self {
-        let clock = Clock::start(options.time_limit, monitor);
+        let demands: usize = instance.consumers.iter().map(|consumer| consumer.demand.len()).sum();
+        let closing = CLOSING_PER_DEMAND.mul_f64(demands as f64);
+        let clock =
+            Clock::start(options.time_limit.map(|limit| limit - closing.min(limit / 2)), monitor);
         Self { instance, options, clock, limit: None, best: None, rejected: None }
     }
 
