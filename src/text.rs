@@ -95,6 +95,11 @@ fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// A number to this many significant digits, in a form that a flag or a file accepts.
+pub(crate) fn figure(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,31 +5,31 @@ use std::time::{Duration, Instant};
 use icnplan_backends::{Limit, Monitor, Progress};
 
 #[derive(Clone)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     started: Instant,
     limit: Option<Duration>,
-    pub(super) monitor: Monitor,
+    pub(crate) monitor: Monitor,
     /// The run's best cost and bound, which are infinite while it has none.
-    pub(super) cost: f64,
-    pub(super) bound: f64,
+    pub(crate) cost: f64,
+    pub(crate) bound: f64,
 }
 
 impl Clock {
-    pub(super) fn start(limit: Option<Duration>, monitor: &Monitor) -> Self {
+    pub(crate) fn start(limit: Option<Duration>, monitor: &Monitor) -> Self {
         let (started, monitor) = (Instant::now(), monitor.clone());
         Self { started, limit, monitor, cost: f64::INFINITY, bound: f64::NEG_INFINITY }
     }
 
-    pub(super) fn elapsed(&self) -> Duration {
+    pub(crate) fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }
 
-    pub(super) fn remaining(&self) -> Option<Duration> {
+    pub(crate) fn remaining(&self) -> Option<Duration> {
         self.limit.map(|limit| limit.saturating_sub(self.elapsed()))
     }
 
     /// The time limit or the interrupt, once it has come.
-    pub(super) fn stopped(&self) -> Option<Limit> {
+    pub(crate) fn stopped(&self) -> Option<Limit> {
         if self.monitor.interrupt().is_raised() {
             return Some(Limit::Interrupt);
         }
@@ -37,7 +37,7 @@ impl Clock {
     }
 
     /// Reports progress, with a cost and a bound that may be better than the run's.
-    pub(super) fn report(&self, cost: Option<f64>, bound: Option<f64>) {
+    pub(crate) fn report(&self, cost: Option<f64>, bound: Option<f64>) {
         let cost = cost.map_or(self.cost, |cost| cost.min(self.cost));
         let bound = bound.map_or(self.bound, |bound| bound.max(self.bound)).min(cost);
         let finite = |value: f64| value.is_finite().then_some(value);

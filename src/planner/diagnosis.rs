@@ -8,11 +8,11 @@ use icnplan_icn::internal::Goal;
 use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, Status, TOLERANCE, Variant};
 use serde::Serialize;
 
+use super::auxiliary::minimise;
 use super::clock::Clock;
 use super::run::Run;
-use super::strain::minimise;
 use super::{Error, Method, Options};
-use crate::text;
+use crate::text::{self, figure};
 
 /// How long each question may take when the options set no time limit.
 const PATIENCE: Duration = Duration::from_secs(15);
@@ -174,9 +174,4 @@ impl fmt::Display for Bottleneck {
         );
         f.write_str(&text::printable(&line))
     }
-}
-
-/// A number to this many significant digits, in a form that a flag or a file accepts.
-fn figure(value: f64, digits: usize) -> f64 {
-    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
 }

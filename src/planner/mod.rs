@@ -2,57 +2,43 @@
 //!
 //! [`plan`] is the way in, and [`diagnose`] explains an instance that has no plan.
 
-mod bundle;
+// The layers, lowest first. Each uses only those before it.
+//
+//   tolerance, error, options, clock, run    one run's limits, best plan and bound
+//   problem                                  the instance, laid out for the inner loops
+//   relaxation                               Lagrangian bounds
+//   primal                                   plans: sites, placement, routing
+//   tree                                     branch and bound
+//   handover                                 what is left, to an engine
+//   baselines, phases                        the paper's heuristics; `auto` and `search`
+//   auxiliary, diagnosis                     other objectives
+
+mod auxiliary;
+mod baselines;
 mod clock;
 mod diagnosis;
-mod engine;
-mod greedy;
-mod ladder;
+mod error;
+mod handover;
 mod options;
-mod rounding;
+mod phases;
+mod primal;
+mod problem;
+mod relaxation;
 mod run;
-mod search;
-mod sets;
-mod strain;
-mod tolls;
-mod trim;
+#[cfg(test)]
+mod samples;
+mod tolerance;
+mod tree;
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::{Scope, available_memory};
-use icnplan_icn::{Faults, FormulationError, Instance, Plan, Router};
+use icnplan_icn::internal::available_memory;
+use icnplan_icn::{Instance, Plan};
 
+pub(crate) use self::auxiliary::headroom;
 pub use self::diagnosis::{Bottleneck, Diagnosis, diagnose};
-use self::engine::Task;
+pub use self::error::Error;
 pub use self::options::{Method, Options};
 use self::run::Run;
-pub(crate) use self::strain::headroom;
-
-/// Why there is no answer. An infeasible instance is an answer, and so is a time limit.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The method cannot honour one of the options.
-    #[error("{0}")]
-    Options(String),
-    /// Planning the instance would take more memory than there is.
-    #[error("planning needs about {:.1} GB of memory, and {:.1} GB is available; merge consumers or objects", .needed / 1e9, .available / 1e9)]
-    #[non_exhaustive]
-    Memory {
-        /// In bytes.
-        needed: f64,
-        /// In bytes.
-        available: f64,
-    },
-    /// The model could not be built.
-    #[error(transparent)]
-    Formulation(#[from] FormulationError),
-    /// The solver failed, or there is none.
-    #[error("cannot solve the model")]
-    Solver(#[from] icnplan_backends::Error),
-    /// The only plan that was found fails the audit.
-    #[error("the plan that was found fails the audit")]
-    Audit(#[from] Faults),
-}
 
 /// Plans an instance. Any plan that it returns has passed the [audit](icnplan_icn::audit).
 ///
@@ -63,25 +49,23 @@ pub fn plan(instance: &Instance, options: &Options, monitor: &Monitor) -> Result
     check_memory(instance, options)?;
     let mut run = Run::start(instance, options, monitor);
     match options.method {
-        Method::Auto | Method::Search => ladder::climb(&mut run)?,
-        Method::Milp => {
-            let bound = Task::new(&run, Scope::default()).improve(&mut run)?;
-            run.prove(bound);
-        }
-        Method::Greedy => greedy::plan(&mut run),
-        Method::Rounding => rounding::plan(&mut run)?,
+        Method::Auto | Method::Search => phases::plan(&mut run)?,
+        Method::Milp => handover::solve_whole(&mut run)?,
+        Method::Greedy => baselines::greedy::plan(&mut run),
+        Method::Rounding => baselines::rounding::plan(&mut run)?,
     }
     run.finish()
 }
 
-/// Every method keeps a few numbers for each consumer and node, and some for each router and object.
+/// Every method keeps a few numbers for each consumer and node and for each demand, and `greedy`
+/// one for each router and object.
 fn check_memory(instance: &Instance, options: &Options) -> Result<(), Error> {
-    let scored =
-        |router: &&Router| options.method == Method::Greedy || router.max_storage.is_some();
-    let copies =
-        instance.routers.iter().filter(scored).count() as f64 * instance.objects.len() as f64;
-    let needed =
-        64.0 * instance.consumers.len() as f64 * instance.node_count() as f64 + 16.0 * copies;
+    let pairs = instance.consumers.len() as f64 * instance.node_count() as f64;
+    let demands: usize = instance.consumers.iter().map(|consumer| consumer.demand.len()).sum();
+    let routers = if options.method == Method::Greedy { instance.routers.len() } else { 0 };
+    let needed = 64.0 * pairs
+        + 200.0 * demands as f64
+        + 8.0 * routers as f64 * instance.objects.len() as f64;
     // Asking the system takes longer than planning a small instance.
     match (needed > 1e8).then(available_memory) {
         Some(available) if needed > available => Err(Error::Memory { needed, available }),

@@ -7,7 +7,7 @@ use std::time::Duration;
 use icnplan_backends::{Backend, Settings};
 use icnplan_icn::{Formulation, Variant};
 
-use super::Error;
+use super::error::Error;
 
 /// A way to find a plan.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]

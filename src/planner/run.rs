@@ -4,68 +4,101 @@ use std::fmt;
 use std::time::Duration;
 
 use icnplan_backends::{Limit, Monitor};
-use icnplan_icn::internal::route_in_turn;
-use icnplan_icn::{ArcId, Design, Faults, Instance, Placement, Plan, Status, TOLERANCE, audit};
+use icnplan_icn::internal::{overloads, route_freely, route_in_turn};
+use icnplan_icn::{ArcId, Design, Faults, Instance, PathTree, Placement, Plan, Status, audit};
 
 use super::clock::Clock;
-use super::{Error, Options};
+use super::error::Error;
+use super::options::Options;
+use super::tolerance;
 
 /// The time kept back from a limit, to route and audit the last plan.
 const CLOSING_PER_DEMAND: Duration = Duration::from_nanos(400);
 
-pub(super) struct Run<'a> {
-    pub(super) instance: &'a Instance,
-    pub(super) options: &'a Options,
-    pub(super) clock: Clock,
+pub(crate) struct Run<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) options: &'a Options,
+    pub(crate) clock: Clock,
     /// A limit that a solver or the search met, other than the clock's.
-    pub(super) limit: Option<Limit>,
+    pub(crate) limit: Option<Limit>,
+    /// The gap at which the run is over.
+    stop_gap: f64,
     best: Option<(Design, Plan)>,
+    /// A better placement, which is routed and audited only once its plan is wanted.
+    deferred: Option<Placement>,
+    /// The loads of the routing that came closest to fitting, and its overload.
+    closest: Option<(Vec<f64>, f64)>,
     rejected: Option<Faults>,
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn start(instance: &'a Instance, options: &'a Options, monitor: &Monitor) -> Self {
+    pub(crate) fn start(instance: &'a Instance, options: &'a Options, monitor: &Monitor) -> Self {
         let demands: usize = instance.consumers.iter().map(|consumer| consumer.demand.len()).sum();
         let closing = CLOSING_PER_DEMAND.mul_f64(demands as f64);
         let clock =
             Clock::start(options.time_limit.map(|limit| limit - closing.min(limit / 2)), monitor);
-        Self { instance, options, clock, limit: None, best: None, rejected: None }
+        Self {
+            instance,
+            options,
+            clock,
+            limit: None,
+            stop_gap: options.gap,
+            best: None,
+            deferred: None,
+            closest: None,
+            rejected: None,
+        }
     }
 
-    pub(super) fn design(&self) -> Option<&Design> {
+    pub(crate) fn design(&mut self) -> Option<&Design> {
+        self.route_deferred();
         self.best.as_ref().map(|(design, _)| design)
     }
 
     /// The best plan's cost; infinite while there is none.
-    pub(super) fn cost(&self) -> f64 {
+    pub(crate) fn cost(&self) -> f64 {
         self.clock.cost
     }
 
     /// No plan costs less. It is infinite once no plan can exist.
-    pub(super) fn bound(&self) -> f64 {
+    pub(crate) fn bound(&self) -> f64 {
         self.clock.bound
     }
 
-    /// The bound that would prove the answer. Nothing is known more closely than the audit checks.
-    pub(super) fn enough(&self) -> f64 {
-        let gap = self.options.gap.max(TOLERANCE);
+    /// The bound that would prove this gap.
+    pub(crate) fn cutoff(&self, gap: f64) -> f64 {
         if self.cost().is_finite() { self.cost() * (1.0 - gap) } else { f64::INFINITY }
     }
 
-    pub(super) fn is_proven(&self) -> bool {
-        self.bound() >= self.enough()
+    /// Nothing is known more closely than the audit checks.
+    pub(crate) fn is_proven(&self) -> bool {
+        self.bound() >= self.cutoff(self.options.gap.max(tolerance::AUDIT))
     }
 
-    pub(super) fn is_stopped(&self) -> bool {
+    /// Goes on to a gap other than the one that was asked for.
+    pub(crate) fn stop_at(&mut self, gap: f64) {
+        self.stop_gap = gap;
+    }
+
+    /// A function that reports progress, and says whether to stop.
+    pub(crate) fn poll(&self) -> impl Fn() -> bool + Sync + Copy + '_ {
+        let clock = &self.clock;
+        move || {
+            clock.report(None, None);
+            clock.stopped().is_some()
+        }
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
         self.clock.stopped().is_some()
     }
 
-    pub(super) fn is_over(&self) -> bool {
-        self.is_proven() || self.is_stopped()
+    pub(crate) fn is_over(&self) -> bool {
+        self.bound() >= self.cutoff(self.stop_gap) || self.poll()()
     }
 
     /// Keeps a design if it is the cheapest so far and passes the audit.
-    pub(super) fn offer(&mut self, design: Design) {
+    pub(crate) fn submit(&mut self, design: Design) {
         let cost = design.costs(self.instance).total();
         if cost >= self.cost() {
             return;
@@ -73,12 +106,8 @@ impl<'a> Run<'a> {
         let plan = Plan::new(self.instance, self.options.variant, &design);
         match audit(self.instance, &plan) {
             Ok(()) => {
-                (self.best, self.clock.cost) = (Some((design, plan)), cost);
-                // No price is negative, so a free plan needs no other proof.
-                if cost == 0.0 {
-                    self.clock.bound = 0.0;
-                }
-                self.clock.report(None, None);
+                (self.best, self.deferred) = (Some((design, plan)), None);
+                self.lower_cost(cost);
             }
             Err(faults) => {
                 self.note(format_args!("a plan is set aside, as it fails the audit:\n{faults}"));
@@ -87,19 +116,64 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Offers what comes of routing each demand in turn from a placement, at the arcs' own prices.
-    pub(super) fn offer_routed_in_turn(&mut self, placement: &Placement) {
+    /// Keeps a placement whose cheapest paths are known to fit, if it costs the least so far.
+    pub(crate) fn submit_uncongested(&mut self, placement: Placement, cost: f64) {
+        if cost < self.cost() {
+            self.deferred = Some(placement);
+            self.lower_cost(cost);
+        }
+    }
+
+    /// Keeps the loads of a routing that does not fit, if it is the closest so far.
+    pub(crate) fn submit_overloaded(&mut self, loads: &[f64]) {
+        let excesses =
+            loads.iter().zip(&self.instance.arcs).map(|(load, arc)| (load - arc.capacity).max(0.0));
+        let overload = excesses.sum();
+        if self.closest.as_ref().is_none_or(|closest| overload < closest.1) {
+            self.closest = Some((loads.to_vec(), overload));
+        }
+    }
+
+    fn lower_cost(&mut self, cost: f64) {
+        self.clock.cost = cost;
+        // No price is negative, so a free plan needs no other proof.
+        if cost == 0.0 {
+            self.clock.bound = 0.0;
+        }
+        self.clock.report(None, None);
+    }
+
+    fn route_deferred(&mut self) {
+        let Some(placement) = self.deferred.take() else { return };
+        self.clock.cost =
+            self.best.as_ref().and_then(|(_, plan)| plan.total_cost).unwrap_or(f64::INFINITY);
+        self.submit(self.route_freely(placement));
+    }
+
+    /// By the cheapest paths, whatever the capacities.
+    pub(crate) fn route_freely(&self, placement: Placement) -> Design {
+        let trees = self.instance.consumer_ids().map(|id| PathTree::toward(self.instance, id));
+        route_freely(self.instance, self.options.variant.caching, trees, placement)
+    }
+
+    /// Submits what comes of routing each demand in turn from a placement, at the arcs' own prices.
+    pub(crate) fn submit_routed_in_turn(&mut self, placement: &Placement) {
         let (instance, variant) = (self.instance, self.options.variant);
         let price = |arc: ArcId| instance[arc].price;
-        match route_in_turn(instance, variant, placement, instance.consumer_ids(), price) {
-            Some(design) => self.offer(design),
-            None => self.note(format_args!("the demand does not fit when it is routed in turn")),
+        if let Some(design) =
+            route_in_turn(instance, variant, placement, instance.consumer_ids(), price)
+        {
+            return self.submit(design);
+        }
+        self.note(format_args!("the demand does not fit when it is routed in turn"));
+        if self.closest.is_none() {
+            self.submit_overloaded(&self.route_freely(placement.clone()).loads(instance));
         }
     }
 
     /// Records that no plan costs less than `bound`, unless the plan in hand plainly does.
-    pub(super) fn prove(&mut self, bound: f64) {
-        if bound > self.cost() * (1.0 + 10.0 * TOLERANCE) {
+    pub(crate) fn prove(&mut self, bound: f64) {
+        if bound > self.cost() * (1.0 + tolerance::CONTRADICTION) {
             self.note(format_args!("a bound of {bound} is set aside: an audited plan costs less"));
         } else {
             self.clock.bound = self.bound().max(bound);
@@ -107,7 +181,7 @@ impl<'a> Run<'a> {
     }
 
     /// Says in the log which route the run takes, and why.
-    pub(super) fn note(&self, message: fmt::Arguments<'_>) {
+    pub(crate) fn note(&self, message: fmt::Arguments<'_>) {
         if self.clock.monitor.wants_log() {
             let (seconds, method) = (self.clock.elapsed().as_secs_f64(), self.options.method);
             self.clock.monitor.log(&format!("{method} {seconds:.3} s: {message}"));
@@ -115,16 +189,17 @@ impl<'a> Run<'a> {
     }
 
     /// Notes the next step, with the figures that led to it.
-    pub(super) fn stage(&self, next: fmt::Arguments<'_>) {
+    pub(crate) fn stage(&self, next: fmt::Arguments<'_>) {
         self.note(format_args!("cost {:.2}, bound {:.2}: {next}", self.cost(), self.bound()));
     }
 
-    pub(super) fn finish(mut self) -> Result<Plan, Error> {
+    pub(crate) fn finish(mut self) -> Result<Plan, Error> {
+        self.route_deferred();
         let variant = self.options.variant;
         let limit = self.clock.stopped().or(self.limit);
         if self.best.is_none() && limit.is_some() && !self.is_proven() {
             // Leaving the network as it is may still be a plan.
-            self.offer_routed_in_turn(&Placement::new(self.instance, variant.model));
+            self.submit_routed_in_turn(&Placement::new(self.instance, variant.model));
         }
         let (proven, bound) = (self.is_proven(), self.bound().min(self.cost()));
         let (status, mut plan) = match (self.best, self.rejected) {
@@ -134,9 +209,48 @@ impl<'a> Run<'a> {
             (None, _) => (Status::Unknown, Plan::empty(variant)),
         };
         plan.status = status;
+        if let Some((loads, _)) = self.closest.filter(|_| plan.total_cost.is_none()) {
+            plan.overloads = overloads(self.instance, &loads);
+        }
         plan.limit = limit.filter(|_| !proven).map(|limit| limit.name().to_owned());
         plan.lower_bound = bound.is_finite().then_some(bound.max(0.0));
         plan.seconds = self.clock.elapsed().as_secs_f64();
         Ok(plan)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use icnplan_icn::NetworkModel;
+
+    use super::*;
+    use crate::planner::samples::{checked, detour};
+
+    #[test]
+    fn a_deferred_placement_is_routed_and_audited_before_it_is_a_plan() {
+        let options = Options::default();
+        let finished = |direct| {
+            let instance = checked(detour(direct, 1.0));
+            let mut run = Run::start(&instance, &options, &Monitor::default());
+            run.submit_uncongested(Placement::new(&instance, NetworkModel::Icn), 40.0);
+            run.prove(40.0);
+            run.finish()
+        };
+        assert!(
+            finished(4.0)
+                .is_ok_and(|plan| plan.status == Status::Optimal && plan.routes.len() == 1)
+        );
+        assert!(matches!(finished(3.0), Err(Error::Audit(_))));
+    }
+
+    #[test]
+    fn the_closest_attempt_is_the_one_that_overflows_least() {
+        let (instance, options) = (checked(detour(2.0, 1.0)), Options::default());
+        let mut run = Run::start(&instance, &options, &Monitor::default());
+        for [direct, round] in [[4.0, 0.0], [3.0, 1.0], [0.0, 4.0]] {
+            run.submit_overloaded(&[4.0, direct, 4.0, round, round]);
+        }
+        let [overload] = &run.finish().unwrap().overloads[..] else { panic!("not one overload") };
+        assert_eq!((&*overload.from, &*overload.to, overload.load), ("A", "B", 3.0));
     }
 }

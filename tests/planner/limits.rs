@@ -7,7 +7,7 @@ use icnplan::icn::{Formulation, Instance, Status, Variant, audit};
 use icnplan::input::{self, Scenario};
 use icnplan::planner::{self, Error, Method, Options};
 
-use crate::support::{assert_honest, exactly, optimum, plan};
+use crate::support::{assert_honest, assert_same_on_any_threads, exactly, optimum, plan};
 
 fn geant(consumers: usize, objects: usize) -> Instance {
     let mut scenario = Scenario::default();
@@ -56,16 +56,7 @@ fn a_search_that_is_stopped_at_any_moment_has_a_true_bound() {
 
 #[test]
 fn the_plan_does_not_depend_on_the_threads() {
-    let instance = geant(40, 1000);
-    let [one, many] = [1, 4].map(|threads| {
-        let mut options = Options::default();
-        (options.threads, options.gap) = (Some(threads), 2e-3);
-        let mut found = plan(&instance, &options);
-        found.seconds = 0.0;
-        found
-    });
-    assert_eq!(one.status, Status::Optimal);
-    assert!(one == many);
+    assert_same_on_any_threads(&geant(40, 1000), 2e-3);
 }
 
 #[test]

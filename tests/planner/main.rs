@@ -1,6 +1,7 @@
 //! The formulations and the planning methods, compared with each other on random instances.
 
 mod audit;
+mod backbone;
 mod brute_force;
 #[cfg(feature = "highs")]
 mod diagnosis;

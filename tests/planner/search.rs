@@ -22,7 +22,10 @@ proptest! {
 
 #[cfg(feature = "highs")]
 mod against_the_milp {
+    use icnplan::icn::Instance;
+
     use super::*;
+    use crate::backbone::backbone;
     use crate::random::Shape;
     use crate::support::{assert_honest, plan};
 
@@ -30,12 +33,15 @@ mod against_the_milp {
 
     #[test]
     fn where_presolve_improves_the_start_that_highs_is_given() {
-        compare(TIGHT, 14_540_126_224_606_944_646, Variant::default(), &[Method::Auto]);
+        compare(
+            random::instance(TIGHT, 14_540_126_224_606_944_646),
+            Variant::default(),
+            &[Method::Auto],
+        );
     }
 
     /// Checks each method at the exact optimum, and at a gap that lets it stop early.
-    fn compare(shape: Shape, seed: u64, variant: Variant, exact: &[Method]) {
-        let instance = random::instance(shape, seed);
+    fn compare(instance: Instance, variant: Variant, exact: &[Method]) {
         let expected = optimum(&instance, &exactly(Method::Milp, variant));
         for method in [Method::Search, Method::Auto] {
             let mut options = exactly(method, variant);
@@ -55,12 +61,21 @@ mod against_the_milp {
         #[test]
         fn with_roomy_links(seed: u64, variant in variants()) {
             let shape = Shape { routers: 9, consumers: 6, objects: 8, tight: false };
-            compare(shape, seed, variant, &[Method::Search, Method::Auto]);
+            compare(random::instance(shape, seed), variant, &[Method::Search, Method::Auto]);
+        }
+
+        #[test]
+        fn with_sizes_storage_limits_and_full_links(
+            seed: u64,
+            growth in 1.0..1.8,
+            variant in variants(),
+        ) {
+            compare(backbone(seed, 6, 5, growth), variant, &[Method::Auto]);
         }
 
         #[test]
         fn with_tight_links(seed: u64, variant in variants()) {
-            compare(TIGHT, seed, variant, &[Method::Auto]);
+            compare(random::instance(TIGHT, seed), variant, &[Method::Auto]);
         }
     }
 
@@ -70,7 +85,7 @@ mod against_the_milp {
         #[test]
         fn with_more_open_routers_than_a_table_holds(seed: u64, variant in variants()) {
             let shape = Shape { routers: 26, consumers: 24, objects: 4, tight: false };
-            compare(shape, seed, variant, &[Method::Auto]);
+            compare(random::instance(shape, seed), variant, &[Method::Auto]);
         }
     }
 }

@@ -49,6 +49,19 @@ pub(crate) fn assert_same_cost(one: f64, other: f64) {
     assert!(one == other || (one - other).abs() <= 2e-6 * one.min(other), "{one} is not {other}");
 }
 
+#[track_caller]
+pub(crate) fn assert_same_on_any_threads(instance: &Instance, gap: f64) {
+    let [one, many] = [1, 4].map(|threads| {
+        let mut options = Options::default();
+        (options.threads, options.gap) = (Some(threads), gap);
+        let mut found = plan(instance, &options);
+        found.seconds = 0.0;
+        found
+    });
+    assert_eq!(one.status, Status::Optimal);
+    assert!(one == many);
+}
+
 /// Checks that a plan claims nothing that the optimum contradicts.
 #[track_caller]
 pub(crate) fn assert_honest(plan: &Plan, optimum: f64, gap: f64) {

@@ -40,7 +40,7 @@ pub use formulation::{Formulated, FormulationError};
 pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
 pub use paths::PathTree;
-pub use plan::{Plan, Route, Status};
+pub use plan::{Overload, Plan, Route, Status};
 pub use validate::{InvalidInstance, Mistake, Place};
 pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 
@@ -48,6 +48,7 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, available_memory, spending_limit};
+    pub use crate::plan::overloads;
     pub use crate::routing::{fits, holds, route_freely, route_in_turn};
 }
 

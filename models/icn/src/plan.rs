@@ -5,7 +5,10 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Caching, Design, Flow, Instance, NetworkModel, Node, Placement, Routing, Variant};
+use crate::routing::holds;
+use crate::{
+    Arc, Caching, Design, Flow, Instance, NetworkModel, Node, Placement, Routing, Variant,
+};
 
 /// What is proven about a plan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -50,6 +53,32 @@ pub struct Route {
     pub objects: Vec<(String, f64)>,
 }
 
+/// An arc that would have to carry more than it can.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Overload {
+    /// Where content enters it.
+    pub from: String,
+    /// Where content leaves it.
+    pub to: String,
+    /// What it can carry.
+    pub capacity: f64,
+    /// What it would have to carry.
+    pub load: f64,
+}
+
+/// The arcs that these loads overfill, the largest excess first.
+pub fn overloads(instance: &Instance, loads: &[f64]) -> Vec<Overload> {
+    let overfilled = instance.arcs.iter().zip(loads).filter(|(arc, load)| !holds(arc, **load));
+    let overload = |(arc, &load): (&Arc, &f64)| {
+        let [from, to] = [arc.from, arc.to].map(|end| instance.name(end).to_owned());
+        Overload { from, to, capacity: arc.capacity, load }
+    };
+    let mut found: Vec<_> = overfilled.map(overload).collect();
+    found.sort_by(|one, other| (other.load - other.capacity).total_cmp(&(one.load - one.capacity)));
+    found
+}
+
 /// The answer to a planning problem. It serialises as the plan file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -88,6 +117,9 @@ pub struct Plan {
     /// How demand is served.
     #[serde(default)]
     pub routes: Vec<Route>,
+    /// With no plan: the arcs that overflow in the attempt that came closest, the worst first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub overloads: Vec<Overload>,
 }
 
 impl Plan {
@@ -112,6 +144,7 @@ impl Plan {
             migrated: Vec::new(),
             caches: Vec::new(),
             routes: Vec::new(),
+            overloads: Vec::new(),
         }
     }
 

@@ -27,10 +27,10 @@ pub fn fits(instance: &Instance, design: &Design) -> bool {
 ///
 /// `trees` has one tree per consumer, at any prices. With on-path caching they must be the arcs'
 /// own.
-pub fn route_freely(
+pub fn route_freely<'a>(
     instance: &Instance,
     caching: Caching,
-    trees: &[PathTree],
+    trees: impl IntoIterator<Item = PathTree<'a>>,
     placement: Placement,
 ) -> Design {
     let sources = Sources::new(instance, caching, &placement);
@@ -39,7 +39,7 @@ pub fn route_freely(
         let mut flow_from = vec![None; instance.node_count()];
         for &(object, rate) in &instance[consumer].demand {
             let source =
-                sources.nearest(tree, tree, object).expect("an instance's demand has a path");
+                sources.nearest(&tree, &tree, object).expect("an instance's demand has a path");
             let flow = *flow_from[instance.node_index(source)].get_or_insert_with(|| {
                 flows.push(Flow::new(consumer, tree.path(source)));
                 flows.len() - 1

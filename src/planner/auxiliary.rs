@@ -1,0 +1,131 @@
+//! Auxiliary objectives: the least overload, congestion or spending with which the demand fits.
+
+use icnplan_backends::Monitor;
+use icnplan_icn::internal::{Goal, Scope, holds};
+use icnplan_icn::{
+    Caching, Design, Instance, NetworkModel, Placement, Routing, TOLERANCE, Variant,
+};
+
+use super::handover::{Solved, Task};
+use super::problem::Problem;
+use super::run::Run;
+use super::tree::Search;
+use super::{Error, Options};
+
+/// The search for a relieving placement stops at this many nodes.
+const RELIEVING_NODES: usize = 20;
+
+/// How far all demand can grow and still be routed.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Headroom {
+    /// A factor that can be routed: infinite if no capacity stands in the way.
+    pub(crate) factor: f64,
+    /// Whether no factor is larger by more than the gap.
+    pub(crate) proven: bool,
+}
+
+/// The largest factor by which all demand can grow, with any placement that the budget buys.
+pub(crate) fn headroom(
+    instance: &Instance,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Headroom, Error> {
+    let mut run = Run::start(instance, options, monitor);
+    let least = minimise(&mut run, options.variant, Goal::Congestion)?;
+    Ok(Headroom { factor: least.value.recip(), proven: least.is_proven(options.gap) })
+}
+
+/// The best design for a goal.
+pub(super) struct Least {
+    pub(super) design: Option<Design>,
+    /// The goal's value at the design; infinite with none.
+    pub(super) value: f64,
+    /// No design has a lower value. It is infinite if there is no design at all.
+    pub(super) bound: f64,
+}
+
+impl Least {
+    pub(super) fn is_proven(&self, gap: f64) -> bool {
+        self.bound >= self.value || self.bound >= self.value * (1.0 - gap.max(TOLERANCE))
+    }
+
+    /// Solves a model unless the answer is known, keeps a better design, and returns its bound.
+    fn try_task(&mut self, run: &mut Run, task: Task) -> Result<f64, Error> {
+        if self.is_proven(run.options.gap) || run.is_stopped() {
+            return Ok(0.0);
+        }
+        let Solved { design, bound } = task.solve(run, self.design.clone())?;
+        let valued = design.map(|design| (value(run.instance, task.scope.goal, &design), design));
+        if let Some((value, design)) = valued.filter(|found| found.0 < self.value) {
+            (self.value, self.design) = (value, Some(design));
+        }
+        Ok(bound)
+    }
+}
+
+/// Minimises a goal. Narrower models give a design early and splittable flows give a bound, so
+/// the whole model comes last, if at all.
+pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error> {
+    let scope = Scope { goal, ..Scope::default() };
+    let whole = Task { variant, ..Task::new(run, scope).closer(0.5) };
+    let part = Task { time_share: 0.4, ..whole };
+    let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
+    if variant.model == NetworkModel::Icn && goal != Goal::Spending {
+        let placement = relieving_placement(run, variant);
+        least.try_task(
+            run,
+            Task { scope: Scope { placement: Some(&placement), no_relays: true, ..scope }, ..part },
+        )?;
+    }
+    let one_arc = variant.routing == Routing::Unsplittable && variant.caching == Caching::OffPath;
+    if variant.model == NetworkModel::Icn && one_arc {
+        let Solved { design, bound } = part.splittable().solve(run, least.design.clone())?;
+        least.bound = least.bound.max(bound);
+        if let Some(design) = design {
+            least.try_task(
+                run,
+                Task { scope: Scope { placement: Some(&design.placement), ..scope }, ..part },
+            )?;
+        }
+        least.try_task(run, Task { scope: Scope { no_relays: true, ..scope }, ..part })?;
+    }
+    least.bound = least.try_task(run, whole)?.max(least.bound);
+    Ok(least)
+}
+
+/// A placement that takes traffic off narrow arcs: the search's answer when those are very dear.
+fn relieving_placement(run: &Run, variant: Variant) -> Placement {
+    let (instance, demand) = (run.instance, run.instance.total_demand());
+    let dear = 1e3
+        * (instance.migration_cost + instance.storage_cost).max(f64::MIN_POSITIVE.sqrt())
+        / demand;
+    let mut draft = instance.clone().into_draft();
+    for arc in &mut draft.arcs {
+        arc.price = if holds(arc, demand) { 0.0 } else { dear * (demand / arc.capacity).min(1e3) };
+        arc.capacity = f64::INFINITY;
+    }
+    let unchanged = || Placement::new(instance, variant.model);
+    let Ok(repriced) = Instance::new(draft) else { return unchanged() };
+    let options =
+        Options { variant, gap: 0.01, time_limit: run.clock.remaining(), ..run.options.clone() };
+    let silent = Monitor::default().with_interrupt(run.clock.monitor.interrupt().clone());
+    let problem = Problem::new(&repriced, variant, options.threads);
+    let mut side_run = Run::start(&repriced, &options, &silent);
+    let mut search = Search::new(&problem, &mut side_run, false);
+    search.restart(options.gap);
+    while search.nodes < RELIEVING_NODES && !side_run.is_over() && search.advance(&mut side_run) {}
+    side_run.design().map_or_else(unchanged, |design| design.placement.clone())
+}
+
+fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {
+    let loads = instance.arcs.iter().map(|arc| arc.capacity).zip(design.loads(instance));
+    let loads = loads.filter(|&(_, load)| load > 0.0);
+    match goal {
+        Goal::Cost => design.costs(instance).total(),
+        Goal::Spending => design.placement.costs(instance).total(),
+        Goal::Overload => {
+            loads.map(|(capacity, load)| (load - capacity).max(0.0)).fold(0.0, |a, b| a + b)
+        }
+        Goal::Congestion => loads.map(|(capacity, load)| load / capacity).fold(0.0, f64::max),
+    }
+}

@@ -1,0 +1,30 @@
+//! Why planning can fail.
+
+use icnplan_icn::{Faults, FormulationError};
+
+/// Why there is no answer. An infeasible instance is an answer, and so is a time limit.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The method cannot honour one of the options.
+    #[error("{0}")]
+    Options(String),
+    /// Planning the instance would take more memory than there is.
+    #[error("planning needs about {:.1} GB of memory, and {:.1} GB is available; merge consumers or objects", .needed / 1e9, .available / 1e9)]
+    #[non_exhaustive]
+    Memory {
+        /// In bytes.
+        needed: f64,
+        /// In bytes.
+        available: f64,
+    },
+    /// The model could not be built.
+    #[error(transparent)]
+    Formulation(#[from] FormulationError),
+    /// The solver failed, or there is none.
+    #[error("cannot solve the model")]
+    Solver(#[from] icnplan_backends::Error),
+    /// The only plan that was found fails the audit.
+    #[error("the plan that was found fails the audit")]
+    Audit(#[from] Faults),
+}

@@ -1,0 +1,128 @@
+//! The `auto` and `search` methods: one search after another, each to a closer gap.
+//!
+//! The phases are the same whatever gap was asked for, which only says when to stop. So a closer
+//! gap goes through all the plans of a wider one. `search` does without the hand-over to an engine.
+
+use icnplan_backends::Limit;
+use icnplan_icn::FormulationError;
+
+use super::error::Error;
+use super::options::{Method, Options};
+use super::problem::Problem;
+use super::run::Run;
+use super::tree::Search;
+use super::{handover, tolerance};
+
+const GAPS: [f64; 4] = [1e-2, 2e-3, 1e-4, tolerance::FINEST_GAP];
+
+/// With this many leaves unsettled, the engine gets one before the search has ended, if its model
+/// is small. In pairs of a row and a site, that means the first size, or the second if there is no
+/// plan.
+const LEAVES_IN_HAND: usize = 32;
+const SMALL_MODEL: [usize; 2] = [5_000, 100_000];
+
+/// In facility location the optimum is often just past the default gap, so this much more work, about
+/// a second's, goes into finding it.
+const EXTRA_WORK: usize = 500_000_000;
+
+pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
+    let options = run.options;
+    let problem = Problem::new(run.instance, options.variant, options.threads);
+    let has_engine = options.method == Method::Auto && handover::backend(options).is_ok();
+    // The whole model's size grows as this product does.
+    let size = run.instance.routers.len() * run.instance.arcs.len() * run.instance.consumers.len();
+    let mut phases = Phases {
+        problem: &problem,
+        search: Search::new(&problem, run, !has_engine),
+        has_engine,
+        patience: 20 + size / 200,
+        work_limit: None,
+    };
+    match phases.run(run) {
+        Err(Error::Formulation(FormulationError::TooLarge(_))) => {
+            run.stage(format_args!("a closer bound needs a model too large for memory"));
+            run.limit = Some(Limit::Memory);
+        }
+        result => result?,
+    }
+    let verdict = if run.is_proven() { "proven" } else { "not proven" };
+    run.stage(format_args!("{verdict} after {} nodes", phases.search.nodes));
+    Ok(())
+}
+
+struct Phases<'a> {
+    problem: &'a Problem<'a>,
+    search: Search<'a>,
+    has_engine: bool,
+    /// How many more leaves the engine gets before the whole model is the better bet.
+    patience: usize,
+    /// Set once the default gap is proven.
+    work_limit: Option<usize>,
+}
+
+impl Phases<'_> {
+    fn run(&mut self, run: &mut Run) -> Result<(), Error> {
+        let finest =
+            if self.problem.is_capacitated() { tolerance::AUDIT } else { tolerance::FINEST_GAP };
+        let asked = run.options.gap.max(finest);
+        if self.search.is_light() {
+            // The exact optimum comes as soon as a close one, so the default gap is not taken up.
+            run.stop_at(if asked <= Options::default().gap { finest } else { asked });
+            run.stage(format_args!("searching for the exact optimum"));
+            self.search.restart(finest);
+            while self.search.is_light() && !run.is_over() && self.search.advance(run) {}
+        }
+        let goes_on = self.problem.is_facility_location() && asked <= Options::default().gap;
+        run.stop_at(if goes_on { finest } else { asked });
+        for gap in GAPS.map(|gap| gap.max(finest)) {
+            if run.is_over() {
+                return Ok(());
+            }
+            if run.bound() < run.cutoff(gap) && !self.phase(run, gap)? {
+                break;
+            }
+        }
+        if run.is_proven() || run.is_stopped() {
+            Ok(())
+        } else if self.has_engine {
+            run.stage(format_args!("solving the whole compact model, from the best plan so far"));
+            handover::solve_whole(run)
+        } else {
+            run.stage(format_args!("a closer bound needs the auto method and an engine"));
+            Ok(())
+        }
+    }
+
+    /// Says whether a closer phase may follow, which it may not if this one was given up.
+    fn phase(&mut self, run: &mut Run, gap: f64) -> Result<bool, Error> {
+        run.stage(format_args!("searching to a gap of {gap:e}"));
+        self.search.restart(gap);
+        let size = self.problem.row_count * self.problem.sites.len();
+        while !run.is_over() {
+            if run.bound() >= run.cutoff(Options::default().gap) {
+                let work = self.search.work();
+                if work > *self.work_limit.get_or_insert(work + EXTRA_WORK) && run.is_proven() {
+                    return Ok(false);
+                }
+            }
+            if self.search.frontier.is_full() {
+                run.limit = Some(Limit::Memory);
+                return Ok(false);
+            }
+            let is_small = size <= SMALL_MODEL[usize::from(run.cost().is_infinite())];
+            let is_due = is_small && self.search.frontier.leaves().len() >= LEAVES_IN_HAND;
+            if !(self.has_engine && is_due) && self.search.advance(run) {
+                continue;
+            }
+            let Some(leaf) = self.search.frontier.leaves().last() else { break };
+            if !self.has_engine || self.patience == 0 || run.is_proven() {
+                return Ok(false);
+            }
+            self.patience -= 1;
+            let bound = handover::solve_leaf(run, self.problem, &leaf.sites, gap)?;
+            self.search.frontier.settle_lowest_leaf(bound);
+            run.prove(self.search.bound(run));
+        }
+        Ok(true)
+    }
+}

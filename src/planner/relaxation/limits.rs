@@ -1,0 +1,226 @@
+//! The limits that the relaxation prices in place of keeping to them.
+//!
+//! A limit reads `usage <= amount`. A new [`Kind`] says what its price adds to the [`Charges`], how
+//! much of it a relaxed solution uses, and on what scale its price moves.
+
+use super::momentum;
+use crate::planner::problem::Problem;
+
+enum Kind {
+    /// Migration and storage cost no more than the budget.
+    Budget,
+    /// An arc carries no more than its capacity.
+    Link(usize),
+    /// One of these sites opens. Its usage and its amount are negative.
+    Cover(Vec<usize>),
+}
+
+struct Limit {
+    kind: Kind,
+    amount: f64,
+    /// The price that gave the best bound.
+    price: f64,
+    /// The mean of recent usage beyond the amount.
+    direction: f64,
+    momentum: f64,
+}
+
+/// The budget, each capacity that can bind, and then the covers.
+pub(crate) struct Limits<'a> {
+    problem: &'a Problem<'a>,
+    limits: Vec<Limit>,
+    pub(super) typical: Typical,
+}
+
+/// The sizes of things in one problem, which make steps independent of its units.
+#[derive(Default)]
+pub(super) struct Typical {
+    /// An assignment multiplier.
+    pub(super) distance: f64,
+    /// Stands in for a capacity that is next to nothing.
+    least_rate: f64,
+    /// The traffic cost for each open site.
+    site_cost: f64,
+    /// The money that the budget multiplier steers: recent spending on storage, and all spending's
+    /// distance from the budget. Against the whole budget an overspend would look too small to act
+    /// on, when routers take nearly all of it.
+    spending: f64,
+}
+
+/// What things cost once the limits' prices are added to their own.
+pub(crate) struct Charges {
+    /// By arc. `None` while no link has a price.
+    pub(crate) arcs: Option<Vec<f64>>,
+    /// By site.
+    pub(crate) sites: Vec<f64>,
+    /// Per unit of size.
+    pub(crate) storage: f64,
+}
+
+/// What a relaxed solution uses.
+pub(super) struct Usage {
+    /// By arc. It is empty if no capacity can bind.
+    pub(super) loads: Vec<f64>,
+    /// By site.
+    pub(super) opened: Vec<bool>,
+    pub(super) migration_cost: f64,
+    pub(super) storage_cost: f64,
+}
+
+impl Limit {
+    fn new(kind: Kind, amount: f64) -> Self {
+        Self { kind, amount, price: 0.0, direction: 0.0, momentum: 1.0 }
+    }
+
+    fn charge(&self, problem: &Problem, price: f64, charges: &mut Charges) {
+        match &self.kind {
+            Kind::Budget => {
+                let own = problem.sites.iter().map(|site| site.price);
+                charges.sites.iter_mut().zip(own).for_each(|(charge, own)| *charge += price * own);
+                charges.storage += price * problem.storage_price;
+            }
+            Kind::Link(arc) => {
+                charges.arcs.get_or_insert_with(|| problem.network.prices.clone())[*arc] += price;
+            }
+            Kind::Cover(sites) => sites.iter().for_each(|&site| charges.sites[site] -= price),
+        }
+    }
+
+    fn usage(&self, usage: &Usage) -> f64 {
+        match &self.kind {
+            Kind::Budget => usage.migration_cost + usage.storage_cost,
+            Kind::Link(arc) => usage.loads[*arc],
+            Kind::Cover(sites) => {
+                -(sites.iter().filter(|&&site| usage.opened[site]).count() as f64)
+            }
+        }
+    }
+
+    /// The floor that is added to its price, and the excess that should move the price by that sum
+    /// in a step that moves an unserved demand's multiplier by its own size.
+    fn scale(&self, typical: &Typical) -> (f64, f64) {
+        match &self.kind {
+            Kind::Budget => (1.0, typical.spending / 2.5),
+            Kind::Link(_) => (0.3 * typical.distance, self.amount.max(typical.least_rate) / 3.0),
+            Kind::Cover(_) => (0.3 * typical.site_cost, 1.0),
+        }
+    }
+
+    /// How far its price moves in a step of size one.
+    fn velocity(&self, typical: &Typical) -> f64 {
+        let (floor, excess) = self.scale(typical);
+        let can_move = excess > 0.0 && (self.price > 0.0 || self.direction > 0.0);
+        if can_move {
+            self.momentum * (self.price + floor) * (self.direction / excess)
+        } else {
+            0.0
+        }
+    }
+}
+
+impl<'a> Limits<'a> {
+    pub(super) fn new(problem: &'a Problem) -> Self {
+        let link = |&arc: &usize| Limit::new(Kind::Link(arc), problem.instance.arcs[arc].capacity);
+        let budget = Limit::new(Kind::Budget, problem.budget);
+        let limits = std::iter::once(budget).chain(problem.narrow_arcs.iter().map(link)).collect();
+        Self { problem, limits, typical: Typical::default() }
+    }
+
+    /// What things cost at the best prices.
+    pub(crate) fn charges(&self) -> Charges {
+        Charges::new(self, &self.prices())
+    }
+
+    pub(crate) fn budget_multiplier(&self) -> f64 {
+        self.limits[0].price
+    }
+
+    /// The sets of sites of which one has to open.
+    pub(crate) fn covers(&self) -> impl Iterator<Item = &[usize]> + Clone {
+        self.limits.iter().filter_map(|limit| match &limit.kind {
+            Kind::Cover(sites) => Some(&sites[..]),
+            _ => None,
+        })
+    }
+
+    /// Says whether the cover is new.
+    pub(super) fn add_cover(&mut self, sites: Vec<usize>) -> bool {
+        let is_new = self.covers().all(|known| known != sites);
+        self.limits.extend(is_new.then(|| Limit::new(Kind::Cover(sites), -1.0)));
+        is_new
+    }
+
+    pub(super) fn reset(&mut self, budget: f64) {
+        self.limits[0].amount = budget;
+        self.limits.iter_mut().for_each(|limit| (limit.direction, limit.momentum) = (0.0, 1.0));
+    }
+
+    /// Takes the typical sizes from what all demands pay, with up to this many sites open.
+    pub(super) fn scale_to(&mut self, paid: f64, sites: usize) {
+        let (problem, typical) = (self.problem, &mut self.typical);
+        typical.distance = (paid / problem.total_demand).max(0.01 * problem.typical_distance());
+        typical.least_rate = 0.01 * problem.total_demand / problem.clients.len() as f64;
+        typical.site_cost = typical.distance * problem.total_demand / sites.max(1) as f64;
+    }
+
+    pub(super) fn prices(&self) -> Vec<f64> {
+        self.limits.iter().map(|limit| limit.price).collect()
+    }
+
+    pub(super) fn set_prices(&mut self, prices: &[f64]) {
+        let prices = prices.iter().copied().chain(std::iter::repeat(0.0));
+        self.limits.iter_mut().zip(prices).for_each(|(limit, price)| limit.price = price);
+    }
+
+    /// The direction's squared length in these multipliers.
+    pub(super) fn length(&self) -> f64 {
+        self.limits.iter().map(|limit| limit.velocity(&self.typical) * limit.direction).sum()
+    }
+
+    /// The prices after a step. With its floor, none is more than halved or doubled.
+    pub(super) fn moved(&self, step: f64) -> Vec<f64> {
+        let moved = |limit: &Limit| match step * limit.velocity(&self.typical) {
+            0.0 => limit.price,
+            change => {
+                let size = limit.price + limit.scale(&self.typical).0;
+                (limit.price + change.max(-size / 2.0).min(size)).max(0.0)
+            }
+        };
+        self.limits.iter().map(moved).collect()
+    }
+
+    /// What the amounts are worth at these prices.
+    pub(super) fn refunds(&self, prices: &[f64]) -> impl Iterator<Item = f64> + Clone {
+        self.limits.iter().zip(prices).map(|(limit, price)| price * limit.amount)
+    }
+
+    /// Blends a trial's subgradient into the direction, and returns how far the two agreed.
+    pub(super) fn turn(&mut self, usage: &Usage, blend: f64) -> f64 {
+        let overspend = self.limits[0].usage(usage) - self.limits[0].amount;
+        self.typical.spending +=
+            blend * (usage.storage_cost + overspend.abs() - self.typical.spending);
+        let mut agreement = 0.0;
+        for limit in &mut self.limits {
+            let (excess, old) = (limit.usage(usage) - limit.amount, limit.direction);
+            limit.direction += blend * (excess - old);
+            let keeps_sign = old * limit.direction > 0.0 && (limit.price > 0.0 || old > 0.0);
+            limit.momentum = momentum::next(limit.momentum, keeps_sign);
+            if !matches!(limit.kind, Kind::Budget) {
+                agreement += limit.velocity(&self.typical) * excess;
+            }
+        }
+        agreement
+    }
+}
+
+impl Charges {
+    pub(super) fn new(limits: &Limits, prices: &[f64]) -> Self {
+        let problem = limits.problem;
+        let sites = problem.sites.iter().map(|site| site.price).collect();
+        let mut charges = Self { arcs: None, sites, storage: problem.storage_price };
+        for (limit, &price) in limits.limits.iter().zip(prices).filter(|(_, price)| **price > 0.0) {
+            limit.charge(problem, price, &mut charges);
+        }
+        charges
+    }
+}

@@ -1,0 +1,202 @@
+//! What is fractional in the primal estimate, and the disjunctions that make it whole.
+
+use super::node::{Closure, FixedCopy, Node};
+use super::volume::Ascent;
+use crate::planner::problem::{Lanes, Problem, lanes_in};
+
+/// A fork or a part of a copy is noise if it carries less than this share of a mean client's
+/// demand.
+const NOISE: f64 = 0.01;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Split {
+    /// At most this many sites open, or more.
+    Count(usize),
+    /// The site is closed, or open.
+    Site(usize),
+    /// The copy is stored, or not. Its own value is the likelier.
+    Copy(FixedCopy),
+    Fork(Fork),
+}
+
+/// A node that is not migrated, and that a client's traffic leaves by several arcs.
+#[derive(Debug, Clone)]
+pub(crate) struct Fork {
+    pub(crate) client: usize,
+    pub(crate) node: usize,
+    /// The arc that carries most.
+    pub(crate) arc: usize,
+    /// The undecided sites from here to the client, any of which would allow the fork.
+    relays: Vec<usize>,
+}
+
+impl Split {
+    /// Nodes that together hold every plan of `node`.
+    pub(crate) fn children(&self, problem: &Problem, node: &Node) -> Vec<Node> {
+        let mut rest = node.clone();
+        match *self {
+            Self::Count(most) => {
+                vec![Node { most, ..node.clone() }, Node { fewest: most + 1, ..rest }]
+            }
+            Self::Site(site) => {
+                vec![node.clone().deciding(site, false), rest.deciding(site, true)]
+            }
+            Self::Copy(copy) => {
+                let mut likelier = node.clone();
+                likelier.copies.push(copy);
+                rest.copies.push(FixedCopy { is_stored: !copy.is_stored, ..copy });
+                vec![likelier, rest]
+            }
+            Self::Fork(Fork { client, node: tail, arc, ref relays }) => {
+                let mut children = Vec::new();
+                for &site in relays.iter().filter(|site| node.undecided.contains(site)) {
+                    children.push(rest.clone().deciding(site, true));
+                    rest = rest.deciding(site, false);
+                }
+                let mut likelier = rest.clone();
+                let others =
+                    problem.network.outbound(problem.instance, tail).filter(|&other| other != arc);
+                likelier.closures.extend(others.map(|arc| Closure { client, arc }));
+                rest.closures.push(Closure { client, arc });
+                children.extend([likelier, rest]);
+                children
+            }
+        }
+    }
+}
+
+/// At a leaf: the copies that are stored in part, each with the rate at stake, the largest first.
+pub(crate) fn fractional_copies(problem: &Problem, ascent: &Ascent) -> Vec<(f64, Split)> {
+    let (sites, least) = (ascent.node.open.len(), Lanes::all(least_rate(problem)));
+    let mut found = Vec::new();
+    for (slot, copies) in ascent.estimate.copies().enumerate() {
+        let (tile, position) = (slot / sites, slot % sites);
+        let stakes =
+            copies.min(Lanes::ONE - copies) * problem.tiles[tile].rates * (sites as f64).recip();
+        for lane in lanes_in(stakes.above(least)) {
+            let is_fixed =
+                |copy: &FixedCopy| (copy.position, copy.tile, copy.lane) == (position, tile, lane);
+            if !ascent.node.copies.iter().any(is_fixed) {
+                let copy = FixedCopy { position, tile, lane, is_stored: copies.0[lane] > 0.5 };
+                found.push((stakes.0[lane], Split::Copy(copy)));
+            }
+        }
+    }
+    found.sort_by(|one, other| other.0.total_cmp(&one.0));
+    found
+}
+
+/// The forks, each with the rate on its lesser ways, the largest first. `node` is what is left of
+/// the ascent's.
+pub(crate) fn forks(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<(f64, Split)> {
+    let mut undecided = vec![None; problem.network.nodes];
+    node.undecided
+        .iter()
+        .for_each(|&site| undecided[problem.sites[site].router.index()] = Some(site));
+    let (mut found, least) = (Vec::new(), least_rate(problem));
+    each_exit(problem, ascent, node, |client, tail, arc, lesser| {
+        if lesser > least {
+            let (flow, mut downstream, mut visited) = (ascent.mean_flow(client), vec![tail], 0);
+            while let Some(&node) = downstream.get(visited) {
+                visited += 1;
+                let used = problem
+                    .network
+                    .outbound(problem.instance, node)
+                    .filter(|&arc| flow(arc) > least);
+                for head in used.filter_map(|arc| problem.network.head(arc)) {
+                    if !downstream.contains(&head) {
+                        downstream.push(head);
+                    }
+                }
+            }
+            let relays: Vec<_> =
+                downstream.into_iter().filter_map(|node| undecided[node]).collect();
+            // A split has to take something from each child, or it could be made for ever.
+            let is_open = |arc: usize| !node.closures.contains(&Closure { client, arc });
+            let mut others =
+                problem.network.outbound(problem.instance, tail).filter(|&other| other != arc);
+            if !relays.is_empty() || is_open(arc) && others.any(is_open) {
+                found.push((lesser, Split::Fork(Fork { client, node: tail, arc, relays })));
+            }
+        }
+    });
+    found.sort_by(|one, other| other.0.total_cmp(&one.0));
+    found
+}
+
+/// By client: the arcs to close so that its traffic keeps to the main way out of each node.
+pub(crate) fn lesser_ways(problem: &Problem, ascent: &Ascent) -> Vec<Vec<usize>> {
+    let mut closed = vec![Vec::new(); problem.clients.len()];
+    each_exit(problem, ascent, &ascent.node, |client, tail, main, _| {
+        closed[client]
+            .extend(problem.network.outbound(problem.instance, tail).filter(|&arc| arc != main));
+    });
+    closed
+}
+
+/// Visits each client and each node that carries its traffic and is not open, with the arc that
+/// carries most and the rate on the others.
+fn each_exit(
+    problem: &Problem,
+    ascent: &Ascent,
+    node: &Node,
+    mut visit: impl FnMut(usize, usize, usize, f64),
+) {
+    if !problem.has_one_arc_rule() {
+        return;
+    }
+    let mut is_open = vec![false; problem.network.nodes];
+    node.open.iter().for_each(|&site| is_open[problem.sites[site].router.index()] = true);
+    for client in 0..problem.clients.len() {
+        let flow = ascent.mean_flow(client);
+        for tail in (0..problem.network.nodes).filter(|&tail| !is_open[tail]) {
+            let used =
+                problem.network.outbound(problem.instance, tail).filter(|&arc| flow(arc) > 0.0);
+            if let Some(main) =
+                used.clone().max_by(|&one, &other| flow(one).total_cmp(&flow(other)))
+            {
+                visit(client, tail, main, used.filter(|&arc| arc != main).map(&flow).sum());
+            }
+        }
+    }
+}
+
+fn least_rate(problem: &Problem) -> f64 {
+    NOISE * problem.total_demand / problem.clients.len() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::planner::samples::{assert_near, checked, detour, leaf, problem, settled};
+
+    #[test]
+    fn splitting_a_fork_brings_the_one_arc_rule_into_the_bound() {
+        let instance = checked(detour(3.0, 4.0));
+        let problem = problem(&instance);
+        let ascent = settled(&problem, leaf(&problem, &[]), 56.0);
+        let [(rate, fork)] = &forks(&problem, &ascent, &ascent.node)[..] else {
+            panic!("not one fork")
+        };
+        assert_near(*rate, 1.0, 0.2);
+        assert_eq!(lesser_ways(&problem, &ascent), [[3]]);
+        let bound = |child| settled(&problem, child, 56.0).best.bound;
+        let bounds: Vec<_> = fork.children(&problem, &ascent.node).into_iter().map(bound).collect();
+        // The direct arc alone is too narrow, so all four units take the detour.
+        assert!(bounds[0] > 56.0, "{bounds:?}");
+        assert_near(bounds[1], 56.0, 1e-6);
+    }
+
+    #[test]
+    fn above_a_leaf_each_site_that_would_allow_a_fork_is_a_child() {
+        let instance = checked(detour(3.0, 4.0));
+        let problem = problem(&instance);
+        let fork = Split::Fork(Fork { client: 0, node: 0, arc: 1, relays: vec![0, 1] });
+        let children = fork.children(&problem, &Node::root(&problem));
+        let shapes: Vec<_> = children
+            .iter()
+            .map(|child| (&child.open[..], child.undecided.len(), child.closures.len()))
+            .collect();
+        assert_eq!(shapes, [(&[0][..], 2, 0), (&[1], 1, 0), (&[], 1, 1), (&[], 1, 1)]);
+    }
+}

@@ -1,0 +1,357 @@
+//! Branch and bound, lowest bound first.
+//!
+//! A node's bound comes from the relaxation. Its sites are decided by reduced-cost [`fixing`] where
+//! they can be, and it is split by [`branch`]. The primal heuristics get a fixed share of the work.
+//! A leaf that neither the placement subproblem nor a split can close is left for an engine.
+
+mod branch;
+mod effort;
+mod fixing;
+mod frontier;
+
+use std::rc::Rc;
+
+use self::branch::{Brancher, Child, Parent};
+use self::effort::Effort;
+use self::frontier::{Frontier, Waiting};
+use super::primal::Heuristics;
+use super::primal::placement::subproblem::{self, Aim, Request};
+use super::problem::Problem;
+use super::relaxation::{Ascent, Multipliers, Node, covers};
+use super::run::Run;
+use super::tolerance;
+
+/// For each pair of a row and a site, about the work that an engine takes over one leaf. Until that
+/// much has gone into leaves, the search splits them further.
+const LEAF_WORK: usize = 100_000;
+
+/// The most times that covers are added at one node.
+const CUT_ROUNDS: usize = 14;
+
+/// The work of the primal heuristics, as a share of the search's own.
+const HEURISTIC_SHARE: f64 = 0.4;
+
+/// The nodes for which the search of an easy problem is [light](Search::is_light).
+const LIGHT_NODES: usize = 100;
+
+/// A search that can be advanced a node at a time. Its bound is true at every moment.
+pub(crate) struct Search<'a> {
+    problem: &'a Problem<'a>,
+    ascent: Ascent<'a>,
+    heuristics: Heuristics<'a>,
+    brancher: Brancher,
+    pub(crate) frontier: Frontier,
+    /// Whether to work as hard as memory allows on a leaf, as no engine will.
+    persistent: bool,
+    is_easy: bool,
+    gap: f64,
+    pub(crate) nodes: usize,
+    /// The bound on the node being visited.
+    node_bound: f64,
+    root: Option<Rc<Multipliers>>,
+    at_root: bool,
+    /// The part of the ascent's work that dives have done.
+    diving_work: usize,
+    /// The part that has gone into leaves.
+    leaf_work: usize,
+}
+
+impl<'a> Search<'a> {
+    /// Submits the network as it is, and a first bound. It has no tree until it is
+    /// [restarted](Self::restart).
+    pub(crate) fn new(problem: &'a Problem, run: &mut Run, persistent: bool) -> Self {
+        let heuristics = Heuristics::new(problem);
+        heuristics.leave_unchanged(run);
+        run.prove(problem.least_traffic_cost);
+        Self {
+            problem,
+            ascent: Ascent::new(problem),
+            heuristics,
+            brancher: Brancher::default(),
+            frontier: Frontier::default(),
+            persistent,
+            is_easy: problem.is_easy(),
+            gap: 0.0,
+            nodes: 0,
+            node_bound: f64::INFINITY,
+            root: None,
+            at_root: true,
+            diving_work: 0,
+            leaf_work: 0,
+        }
+    }
+
+    /// Starts a new tree, to prove this gap. The root's multipliers, the covers and the
+    /// pseudo-costs carry over.
+    pub(crate) fn restart(&mut self, gap: f64) {
+        (self.gap, self.frontier, self.at_root) = (gap, Frontier::default(), true);
+        if let Some(node) = self.ascent.tightened(Node::root(self.problem)) {
+            let guess = || Rc::new(Multipliers::guess(self.problem, &node));
+            let start = self.root.clone().unwrap_or_else(guess);
+            self.frontier.push(Waiting { node, bound: 0.0, start });
+        }
+    }
+
+    /// Visits the next node, and says whether there was one.
+    pub(crate) fn advance(&mut self, run: &mut Run) -> bool {
+        let next = self.frontier.pop();
+        let is_any = next.is_some();
+        if let Some(next) = next.filter(|next| !self.discard(next.bound, run)) {
+            let (is_leaf, before) = (next.node.is_leaf(), self.ascent.work);
+            self.visit(next, run);
+            self.leaf_work += if is_leaf { self.ascent.work - before } else { 0 };
+            self.node_bound = f64::INFINITY;
+        }
+        self.frontier.drop_leaves_from(self.cutoff(run));
+        run.prove(self.bound(run));
+        is_any
+    }
+
+    /// No plan costs less.
+    pub(crate) fn bound(&self, run: &Run) -> f64 {
+        self.node_bound.min(self.frontier.bound()).min(run.cost())
+    }
+
+    /// A bound this high closes a node.
+    fn cutoff(&self, run: &Run) -> f64 {
+        run.cutoff(self.gap * tolerance::USABLE_GAP)
+    }
+
+    fn discard(&mut self, bound: f64, run: &Run) -> bool {
+        self.frontier.discard(self.problem.round_up(bound), self.cutoff(run))
+    }
+
+    fn visit(&mut self, Waiting { node, bound, start }: Waiting, run: &mut Run) {
+        let problem = self.problem;
+        let Some(node) = self.ascent.tightened(node) else { return };
+        (self.nodes, self.node_bound) = (self.nodes + 1, bound);
+        let is_root = std::mem::take(&mut self.at_root);
+        if node.is_leaf() && !problem.is_capacitated() && subproblem::has_table(problem, &node.open)
+        {
+            return self.leave(node, start.budget(), run);
+        }
+        let effort = match (self.is_light(), is_root) {
+            _ if node.is_leaf() => Effort::LEAF,
+            (true, true) => Effort::LIGHT_ROOT,
+            (true, false) => Effort::LIGHT,
+            (false, true) => Effort::ROOT,
+            (false, false) => Effort::WARM,
+        };
+        self.ascent.start(node, &start);
+        if self.nodes == 1 && !self.is_light() {
+            self.first_look(run);
+        }
+        self.raise_bound(effort, run);
+        let own = Rc::new(self.ascent.multipliers());
+        if is_root {
+            self.root = Some(own.clone());
+        }
+        if !self.discard(self.node_bound, run) {
+            self.expand(own, start, is_root, run);
+        }
+    }
+
+    /// Gets a plan long before the root's bound has settled.
+    fn first_look(&mut self, run: &mut Run) {
+        self.raise_bound(Effort::FIRST_LOOK, run);
+        if self.is_settled(run) {
+            return;
+        }
+        if !self.problem.is_capacitated() {
+            self.heuristics.relocate(&self.ascent, run);
+        } else {
+            let (node, multipliers) = (self.ascent.node.clone(), self.ascent.multipliers());
+            self.heuristics.dive_in_haste(&mut self.ascent, run);
+            self.ascent.start(node, &multipliers);
+        }
+    }
+
+    /// Looks for a plan within the ascent's node, and splits what is left of it.
+    fn expand(
+        &mut self,
+        own: Rc<Multipliers>,
+        inherited: Rc<Multipliers>,
+        is_root: bool,
+        run: &mut Run,
+    ) {
+        let (problem, cutoff, bound) = (self.problem, self.cutoff(run), self.ascent.best.bound);
+        let is_leaf = self.ascent.node.is_leaf();
+        let node = fixing::fix_sites(&self.ascent, |bound| {
+            self.frontier.discard(problem.round_up(bound), cutoff)
+        });
+        let candidates = branch::candidates(problem, &self.ascent, &node, !self.is_light());
+        let is_shrunk = has_shrunk(&self.ascent.node, &node);
+
+        let before = self.ascent.work;
+        if !run.is_over() && !self.is_light() && (is_root || self.is_dive_due()) {
+            self.heuristics.dive(&mut self.ascent, run);
+        } else if !run.is_over() && is_leaf && self.heuristics.is_new(&self.ascent) {
+            self.heuristics.plan_leaf(&mut self.ascent, run);
+        }
+        self.diving_work += self.ascent.work - before;
+        if self.discard(self.node_bound, run) {
+            return;
+        }
+        let children = if run.is_over() || is_shrunk {
+            vec![Child { node, probe: None }]
+        } else {
+            let parent = Parent {
+                node: &node,
+                multipliers: &own,
+                bound,
+                cutoff: problem.rounding_up_to(self.cutoff(run)),
+                is_patient: self.gap > tolerance::AUDIT
+                    && self.leaf_work < LEAF_WORK * problem.row_count * problem.sites.len(),
+            };
+            match self.brancher.split(problem, &mut self.ascent, run, &parent, candidates) {
+                Some(children) => children,
+                None => return self.leave(node, own.budget(), run),
+            }
+        };
+        for Child { node, probe } in children {
+            let probed = probe.as_ref().map_or(0.0, |probe| problem.round_up(probe.0));
+            let bound = probed.max(self.node_bound);
+            if let Some(node) = self.ascent.tightened(node).filter(|_| !self.discard(bound, run)) {
+                let start = match probe {
+                    _ if !self.frontier.has_room_for(&own) => inherited.clone(),
+                    Some((_, multipliers)) => Rc::new(multipliers),
+                    None => own.clone(),
+                };
+                self.frontier.push(Waiting { node, bound, start });
+            }
+        }
+    }
+
+    /// An easy problem is done with sooner by rounding than by dives and probes, if at all.
+    pub(crate) fn is_light(&self) -> bool {
+        self.is_easy && self.nodes <= LIGHT_NODES
+    }
+
+    /// About how many nanoseconds it has taken, counted the same on every machine.
+    pub(crate) fn work(&self) -> usize {
+        self.ascent.work + self.heuristics.work
+    }
+
+    fn is_dive_due(&self) -> bool {
+        let (diving, searching) =
+            (self.diving_work + self.heuristics.work, self.ascent.work - self.diving_work);
+        (diving as f64) < HEURISTIC_SHARE * searching as f64
+    }
+
+    /// Where no capacity binds: raises a leaf's bound to that of whole copies.
+    fn solve_placement(&mut self, sites: &[usize], budget_multiplier: f64, run: &mut Run) {
+        if self.node_bound >= self.cutoff(run) || run.is_over() {
+            return;
+        }
+        let (cutoff, gap, stop) =
+            (run.cost(), self.gap * tolerance::USABLE_GAP.powi(2), &run.poll());
+        let aim = if self.persistent { Aim::ProofAtAnyCost } else { Aim::Proof };
+        let request = Request { sites, budget_multiplier, cutoff, gap, aim, stop };
+        let answer = subproblem::solve(self.problem, &request);
+        self.node_bound = self.node_bound.max(self.problem.round_up(answer.bound));
+        if let Some((placement, cost)) = answer.best {
+            run.submit_uncongested(placement, cost);
+        }
+    }
+
+    /// The last try at a leaf, before it is left for an engine.
+    fn leave(&mut self, leaf: Node, budget_multiplier: f64, run: &mut Run) {
+        // An engine is better at a multiple knapsack.
+        let is_ours = self.persistent || !self.problem.has_storage_limits(&leaf.open);
+        if is_ours && !self.problem.is_capacitated() {
+            self.solve_placement(&leaf.open, budget_multiplier, run);
+        }
+        if !self.discard(self.node_bound, run) {
+            self.frontier.add_leaf(leaf.open, self.node_bound);
+        }
+    }
+
+    /// Takes rounds of steps, and after each looks for covers and plans.
+    fn raise_bound(&mut self, mut effort: Effort, run: &mut Run) {
+        let mut cut_rounds = 0;
+        loop {
+            let before = self.ascent.best.bound;
+            for _ in 0..effort.steps {
+                if self.is_settled(run) {
+                    return;
+                }
+                self.ascent.step(run.cost());
+            }
+            if self.is_settled(run) {
+                return;
+            }
+            if cut_rounds < CUT_ROUNDS && covers::separate(self.problem, &mut self.ascent) {
+                cut_rounds += 1;
+                match self.ascent.tightened(self.ascent.node.clone()) {
+                    Some(node) => self.ascent.turn_to(node),
+                    None => self.node_bound = f64::INFINITY,
+                }
+                continue;
+            }
+            self.plan_in_passing(run);
+            let cutoff = self.problem.rounding_up_to(self.cutoff(run));
+            let rest = || fixing::fix_sites(&self.ascent, |bound| bound >= cutoff);
+            match effort.after(before, self.ascent.best.bound, cutoff) {
+                Some(left) if !(self.is_light() && has_shrunk(&self.ascent.node, &rest())) => {
+                    effort = left
+                }
+                _ => return,
+            }
+            self.ascent.revive();
+        }
+    }
+
+    /// Where no capacity binds, a plan can be had without taking the ascent from its node.
+    fn plan_in_passing(&mut self, run: &mut Run) {
+        if self.problem.is_capacitated() || self.ascent.node.is_leaf() {
+            return;
+        }
+        if self.is_light() {
+            self.heuristics.round(&self.ascent, run);
+        } else if self.nodes == 1 && self.heuristics.work > 0 && self.is_dive_due() {
+            self.heuristics.relocate(&self.ascent, run);
+        }
+    }
+
+    /// Takes in the ascent's bound, and says whether that, or the run, ends the work on its node.
+    fn is_settled(&mut self, run: &mut Run) -> bool {
+        self.node_bound = self.node_bound.max(self.problem.round_up(self.ascent.best.bound));
+        run.prove(self.bound(run));
+        self.node_bound >= self.cutoff(run) || run.is_over()
+    }
+}
+
+/// A node that fixing has halved is cheap to bound again, and may then need no split.
+fn has_shrunk(node: &Node, rest: &Node) -> bool {
+    !node.is_leaf() && rest.undecided.len() <= node.undecided.len() / 2
+}
+
+#[cfg(test)]
+mod tests {
+    use icnplan_backends::Monitor;
+
+    use super::*;
+    use crate::planner::options::Options;
+    use crate::planner::samples::{assert_near, checked, detour, problem};
+
+    #[test]
+    fn branching_proves_what_the_relaxation_cannot() {
+        // Split flows would cost 44 in each.
+        for (round, budget, optimum) in
+            [(4.0, 110.0, 56.0), (3.0, 110.0, 110.0), (3.0, 0.0, f64::INFINITY)]
+        {
+            let mut draft = detour(3.0, round);
+            draft.budget = budget;
+            let (instance, options) = (checked(draft), Options::default());
+            let problem = problem(&instance);
+            let mut run = Run::start(&instance, &options, &Monitor::default());
+            let mut search = Search::new(&problem, &mut run, false);
+            search.restart(1e-4);
+            while search.advance(&mut run) {}
+            assert_eq!(run.cost(), optimum);
+            if optimum.is_finite() {
+                assert_near(run.bound(), optimum, 1e-4);
+            }
+        }
+    }
+}
