@@ -14,7 +14,7 @@ use super::solver_args::SolverArgs;
 use super::{Answer, progress};
 use crate::files::{check_writable, write_atomically};
 use crate::input::Loaded;
-use crate::planner::{self, Method, Options};
+use crate::planner::{self, Diagnosis, Method, Options};
 use crate::report::{self, Curve, Findings};
 use crate::text::printable;
 
@@ -126,8 +126,8 @@ impl OutputArgs {
         let mut out: Box<dyn Write> =
             if self.prints_summary() { Box::new(io::stdout()) } else { Box::new(io::stderr()) };
         writeln!(out, "{}: {}", printable(&loaded.name), report::no_plan(plan))?;
-        let reason = (plan.status == Status::Infeasible).then(|| follow_up.diagnosis(loaded));
-        let reason = reason.flatten();
+        let diagnosis = (plan.status == Status::Infeasible).then(|| follow_up.diagnosis(loaded));
+        let reason = report::reason(plan, diagnosis.flatten().as_ref());
         self.write_report(|| report::page_without_plan(loaded, plan, reason.as_deref()))?;
         Ok(reason.map_or(Ok(()), |reason| writeln!(out, "\n{reason}"))?)
     }
@@ -182,12 +182,11 @@ impl FollowUp {
         Curve::trace(findings, &self.options, &self.monitor, self.time(CURVE_TIME, 1.0))
     }
 
-    fn diagnosis(&self, loaded: &Loaded) -> Option<String> {
+    fn diagnosis(&self, loaded: &Loaded) -> Option<Diagnosis> {
         let mut options = self.options.clone();
         options.time_limit = Some(self.time(DIAGNOSIS_TIME, 1.0));
         let diagnosis = planner::diagnose(&loaded.instance, &options, &self.monitor);
-        let text = diagnosis.map_err(|error| warn("the reason", error)).ok()?.to_string();
-        Some(text.lines().map(printable).collect::<Vec<_>>().join("\n"))
+        diagnosis.map_err(|error| warn("the reason", error)).ok()
     }
 
     /// This share of the time that is left, up to `most`.

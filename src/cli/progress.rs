@@ -17,6 +17,8 @@ const REDRAW: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// Tools such as `timeout` send one signal twice, so a repeat counts only after this long.
 const IMPATIENT: Duration = Duration::from_millis(500);
+const HINT: &str =
+    "Ctrl-C stops with the best answer so far. --gap and --time-limit stop it for you.";
 const INTERRUPTED: i32 = 130;
 
 /// The flag that Ctrl-C raises. Another Ctrl-C ends the program at once.
@@ -42,6 +44,7 @@ pub(super) fn shown(monitor: Monitor, verbose: bool) -> Monitor {
     let line = Mutex::new(Line {
         started: Instant::now(),
         due: LONG,
+        hint: Some(HINT),
         spinner: in_place.then(spinner).filter(|spinner| !spinner.is_hidden()),
     });
     let monitor = monitor.on_progress(move |progress| {
@@ -54,6 +57,8 @@ struct Line {
     started: Instant,
     /// The elapsed time at which to show progress next.
     due: Duration,
+    /// Until it has been shown.
+    hint: Option<&'static str>,
     /// Redraws one line of a terminal, and erases it when dropped.
     spinner: Option<ProgressBar>,
 }
@@ -66,10 +71,12 @@ impl Line {
         }
         let text = describe(elapsed, progress);
         if let Some(spinner) = &self.spinner {
+            self.hint.take().into_iter().for_each(|hint| spinner.println(hint));
             spinner.set_message(text);
             self.due = elapsed + REDRAW;
         } else {
             print_line(&text);
+            self.hint.take().into_iter().for_each(print_line);
             self.due = elapsed + elapsed.min(LONGEST_PAUSE);
         }
     }

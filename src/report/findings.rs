@@ -1,17 +1,23 @@
 //! What the summary and the page both say about a plan.
 
 use icnplan_icn::{
-    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Plan, RouterId,
-    Status, Variant,
+    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Overload, Plan,
+    RouterId, Status, Variant,
 };
 use serde::Serialize;
 
 use crate::input::Loaded;
-use crate::planner::{Method, Options};
-use crate::text::{amount, counted, listed, percent, printable};
+use crate::planner::{Diagnosis, Method, Options};
+use crate::text::{amount, counted, figure, listed, percent, printable};
 
 /// A gap this small is the rounding error of the sums that gave it.
 const NO_GAP: f64 = 1e-9;
+
+/// With a wider gap than this, a plan that changes nothing is no advice to change nothing.
+const WIDE_GAP: f64 = 0.01;
+
+/// More overloaded links than this are counted, not listed.
+const LISTED_OVERLOADS: usize = 10;
 
 /// An audited plan beside the IP network's.
 pub(crate) struct Findings<'a> {
@@ -95,10 +101,7 @@ impl<'a> Findings<'a> {
         });
         let names: Vec<_> = used.map(|router| label(instance, router.into())).collect();
         let routers = match names.len() {
-            0 if self.plan.status == Status::Optimal && self.saving() == Some(0.0) => {
-                return "Spend nothing: no migration within the budget pays for itself.".to_owned();
-            }
-            0 => return format!("Spend nothing, for a total cost of {total}."),
+            0 => return self.without_migration(money),
             count @ 1..=4 if names.concat().chars().count() <= 60 => {
                 format!("{} ({})", counted(count, "router"), listed(&names, count))
             }
@@ -111,6 +114,30 @@ impl<'a> Findings<'a> {
             _ => format!(", for a total cost of {total}"),
         };
         format!("Spend {} on {routers}{result}.", money(self.spend()))
+    }
+
+    /// The decision, for a plan that leaves the network as it is. That is advice only if the bound
+    /// shows that no migration could do much better.
+    fn without_migration(&self, money: fn(f64) -> String) -> String {
+        let (total, gap) = (self.costs.total(), self.plan.gap());
+        let is_optimal = self.plan.status == Status::Optimal;
+        match gap {
+            Some(gap) if gap > WIDE_GAP => format!(
+                "No plan that beats today's network was found yet. One might save up to {} ({}).",
+                money(gap * total),
+                percent(gap)
+            ),
+            None if !is_optimal => {
+                "No plan that beats today's network was found. One may exist.".to_owned()
+            }
+            _ if is_optimal
+                && gap <= Some(Options::default().gap)
+                && self.saving() == Some(0.0) =>
+            {
+                "Spend nothing: no migration within the budget pays for itself.".to_owned()
+            }
+            _ => format!("Spend nothing, for a total cost of {}.", money(total)),
+        }
     }
 
     /// How good the plan is proven to be.
@@ -197,6 +224,31 @@ pub(crate) fn no_plan(plan: &Plan) -> String {
         Status::Infeasible => "Infeasible: no plan carries all the demand.".to_owned(),
         _ => "Unknown: no plan was found, and one may exist.".to_owned() + &stopped(plan),
     }
+}
+
+/// What stands in the way of a plan, in a few lines: the diagnosis, and the closest attempt unless
+/// that has found the bottleneck.
+pub(crate) fn reason(plan: &Plan, diagnosis: Option<&Diagnosis>) -> Option<String> {
+    let is_located = diagnosis.is_some_and(|diagnosis| !diagnosis.bottlenecks.is_empty());
+    let closest = closest_attempt(plan).filter(|_| !is_located);
+    let parts: Vec<_> = diagnosis.map(Diagnosis::to_string).into_iter().chain(closest).collect();
+    (!parts.is_empty()).then(|| parts.join("\n"))
+}
+
+fn closest_attempt(plan: &Plan) -> Option<String> {
+    let count = Some(plan.overloads.len()).filter(|&count| count > 0)?;
+    let mut lines = vec![format!("The closest attempt overloads {}:", counted(count, "link"))];
+    for Overload { from, to, capacity, load, .. } in plan.overloads.iter().take(LISTED_OVERLOADS) {
+        let [excess, load, capacity] =
+            [load - capacity, *load, *capacity].map(|rate| figure(rate, 5));
+        let line =
+            format!("  {from} -> {to} is short by {excess}: it needs {load} and has {capacity}");
+        lines.push(printable(&line).into_owned());
+    }
+    lines.extend(
+        (count > LISTED_OVERLOADS).then(|| format!("  and {} more", count - LISTED_OVERLOADS)),
+    );
+    Some(lines.join("\n"))
 }
 
 fn stopped(plan: &Plan) -> String {

@@ -11,6 +11,6 @@ mod page;
 mod summary;
 
 pub(crate) use curve::Curve;
-pub(crate) use findings::{Findings, baseline_options, no_plan};
+pub(crate) use findings::{Findings, baseline_options, no_plan, reason};
 pub(crate) use page::{page, page_without_plan};
 pub(crate) use summary::summary;

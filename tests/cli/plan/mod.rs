@@ -81,6 +81,36 @@ fn a_budget_that_buys_nothing_says_so() {
 }
 
 #[test]
+fn a_run_that_found_nothing_yet_does_not_advise_spending_nothing() {
+    let scratch = folder_with_line(10.0);
+    for early in ["--time-limit 0 --report page.html", "--gap 1"] {
+        let summary = scratch.run(&format!("plan line.json {early}"), 0).stdout;
+        let expected =
+            "No plan that beats today's network was found yet. One might save up to 80 (95.2%).";
+        assert!(summary.contains(expected) && !summary.contains("Spend nothing"), "{summary}");
+    }
+    assert!(scratch.read("page.html").contains("was found yet"));
+    let summary = scratch.run("plan line.json --method greedy --time-limit 0", 0).stdout;
+    assert!(summary.contains("was found. One may exist."), "{summary}");
+}
+
+#[test]
+fn a_run_with_no_plan_shows_its_closest_attempt() {
+    let scratch = folder_with_line(2.5);
+    let printed = scratch.run("plan line.json --time-limit 0 -o plan.json --report page.html", 1);
+    insta::assert_snapshot!(printed.stdout, @r"
+    line: Unknown: no plan was found, and one may exist. The run stopped at the time limit.
+
+    The closest attempt overloads 1 link:
+      A -> B is short by 1.5: it needs 4 and has 2.5
+    ");
+    let plan: Value = serde_json::from_str(&scratch.read("plan.json")).unwrap();
+    assert_eq!(plan["overloads"], json!([{"from": "A", "to": "B", "capacity": 2.5, "load": 4.0}]));
+    assert!(scratch.read("page.html").contains("is short by 1.5"));
+    assert_eq!(scratch.run("plan line.json --json", 0).json().get("overloads"), None);
+}
+
+#[test]
 fn the_ip_model_is_not_compared_with_itself() {
     let summary = folder_with_line(10.0).run("plan line.json --model ip", 0).stdout;
     assert!(summary.contains("carries all demand for 84") && !summary.contains("Spend"));
@@ -134,8 +164,11 @@ fn ctrl_c_still_gives_the_comparison_and_the_report() {
         .unwrap();
     let mut progress = BufReader::new(plan.stderr.take().unwrap()).lines();
     assert!(progress.next().unwrap().unwrap().contains("bound"));
+    assert!(progress.next().unwrap().unwrap().starts_with("Ctrl-C stops with the best answer"));
+    assert!(progress.next().unwrap().unwrap().contains("bound"));
     Command::new("sh").args(["-c", &format!("kill -INT {}", plan.id())]).status().unwrap();
     let finished = plan.wait_with_output().unwrap();
+    assert!(progress.all(|line| !line.unwrap().contains("Ctrl-C")), "it is said once");
     let summary = String::from_utf8(finished.stdout).unwrap();
     assert!(finished.status.success() && summary.contains("The run was interrupted."), "{summary}");
     assert!(summary.contains("5,414,711"), "the IP network's cost: {summary}");
