@@ -1,14 +1,20 @@
 //! The instances to time.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
+use anyhow::{Context, ensure};
 use icnplan::icn::Instance;
 use icnplan::input::{self, Budget, Scenario};
+use serde::de::DeserializeOwned;
+use tempfile::{NamedTempFile, TempPath};
 
 pub(crate) struct Case {
     pub(crate) name: String,
     pub(crate) instance: Instance,
+    /// `None` if it was drawn.
+    pub(crate) file: Option<PathBuf>,
 }
 
 pub(crate) fn reference_data(path: &str) -> Option<PathBuf> {
@@ -27,6 +33,35 @@ pub(crate) fn tight() -> anyhow::Result<Vec<Case>> {
     read("tight-").unwrap_or_else(|| draw(&["abilene", "geant"], 1.0))
 }
 
+/// The rows of a table in the reference data. Where that is absent there are none, and it says so.
+pub(crate) fn table<Row: DeserializeOwned>(path: &str) -> anyhow::Result<Vec<Row>> {
+    let Some(path) = reference_data(path) else {
+        println!("skipped: no reference data");
+        return Ok(Vec::new());
+    };
+    let mut reader = csv::ReaderBuilder::new().delimiter(b'\t').from_path(path)?;
+    Ok(reader.deserialize().collect::<Result<_, _>>()?)
+}
+
+pub(crate) fn backbone(topology: &str, options: &str) -> anyhow::Result<TempPath> {
+    made_by("tools/backbone.py", &format!("data/topologies/zoo/{topology}.graphml"), options)
+}
+
+pub(crate) fn location(file: &str) -> anyhow::Result<TempPath> {
+    made_by("tools/location.py", &format!("data/location/{file}"), "")
+}
+
+/// The instance that a script in the reference data makes of a file there.
+fn made_by(script: &str, source: &str, options: &str) -> anyhow::Result<TempPath> {
+    let found =
+        |path| reference_data(path).with_context(|| format!("the reference data lacks {path}"));
+    let (file, path) = NamedTempFile::with_suffix(".json")?.into_parts();
+    let mut python = Command::new("python3");
+    python.args([found(script)?, found(source)?]).args(options.split_whitespace());
+    ensure!(python.stdout(file).status()?.success(), "{script} failed on {source}");
+    Ok(path)
+}
+
 fn read(prefix: &str) -> Option<anyhow::Result<Vec<Case>>> {
     let mut paths: Vec<_> =
         fs::read_dir(reference_data("cases")?).ok()?.flatten().map(|entry| entry.path()).collect();
@@ -34,7 +69,9 @@ fn read(prefix: &str) -> Option<anyhow::Result<Vec<Case>>> {
     let case = |path: PathBuf| {
         let name = path.file_stem()?.to_str().filter(|name| name.starts_with(prefix))?.to_owned();
         Some(
-            input::read_instance(&path).map(|instance| Case { name, instance }).map_err(Into::into),
+            input::read_instance(&path)
+                .map(|instance| Case { name, instance, file: Some(path) })
+                .map_err(Into::into),
         )
     };
     Some(paths.into_iter().filter_map(case).collect())
@@ -48,6 +85,7 @@ fn draw(networks: &[&str], capacity: f64) -> anyhow::Result<Vec<Case>> {
         Ok(Case {
             name: format!("{network}, drawn"),
             instance: input::load(network, &scenario)?.instance,
+            file: None,
         })
     };
     networks.iter().map(case).collect()

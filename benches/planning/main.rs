@@ -1,11 +1,14 @@
-//! The planner beside HiGHS, each target as a ratio in one run.
+//! The planner beside release 0.1.0 and HiGHS, each figure a ratio in one run.
 //!
-//! `cargo bench --bench planning [-- roomy|paper|tight|large|greedy ...]`. It reads the reference
-//! instances and the Topology Zoo from `ICNPLAN_REFERENCE_DATA`. Without them it draws instances of
-//! the same kinds on the built-in networks, and leaves out Cogent and Kdl.
+//! `cargo bench --bench planning [-- SECTION ...]`, where `main` lists the sections. It reads the
+//! reference data from `ICNPLAN_REFERENCE_DATA`. Without that it draws instances of the paper's
+//! kind on the built-in networks, and skips the rest.
 
+mod backbones;
 mod cases;
-mod large;
+mod location;
+mod program;
+mod scale;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -17,6 +20,7 @@ use icnplan::icn::{Formulation, Instance, Plan, Status};
 use icnplan::planner::{self, Method, Options};
 
 use self::cases::Case;
+use self::program::{Program, ensure_agreement};
 use self::support::verdict;
 
 /// HiGHS is stopped after this long, which makes a ratio a lower bound.
@@ -26,12 +30,16 @@ fn main() -> anyhow::Result<()> {
     // Cargo passes flags of its own.
     let asked: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     type Section = fn() -> anyhow::Result<()>;
-    let sections: [(_, Section); 5] = [
+    let sections: [(_, Section); 9] = [
         ("roomy", roomy),
         ("paper", paper),
         ("tight", tight),
         ("greedy", greedy),
-        ("large", large::report),
+        ("release", release),
+        ("backbones", backbones::report),
+        ("seeds", backbones::other_seeds),
+        ("location", location::report),
+        ("scale", scale::report),
     ];
     for (name, section) in sections {
         if asked.is_empty() || asked.iter().any(|word| word == name) {
@@ -49,7 +57,7 @@ fn roomy() -> anyhow::Result<()> {
         logarithms.push(race(&case, 1e-4)?.ln());
     }
     let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-    println!("geometric mean {mean:.0}x   target 200x: {}", verdict(mean >= 200.0));
+    println!("geometric mean {mean:.0}x   at least 1000x: {}", verdict(mean >= 1000.0));
     Ok(())
 }
 
@@ -91,6 +99,27 @@ fn tight() -> anyhow::Result<()> {
     Ok(())
 }
 
+fn release() -> anyhow::Result<()> {
+    println!("The paper's scenario at the default gap: this program, and release 0.1.0");
+    for case in cases::roomy()?.into_iter().chain(cases::tight()?) {
+        let Some(file) = &case.file else {
+            println!("{:<24} skipped: no reference data", case.name);
+            continue;
+        };
+        let ours = Program::current().typical(file, "", 15)?.plan;
+        let theirs = Program::released()?.typical(file, "", 15)?.plan;
+        ensure_agreement(&case.name, &[&ours, &theirs])?;
+        println!(
+            "{:<24} {:>9.2} ms   0.1.0 {:>9.2} ms   no slower: {}",
+            case.name,
+            ours.seconds * 1e3,
+            theirs.seconds * 1e3,
+            verdict(ours.status == Status::Optimal && ours.seconds <= theirs.seconds)
+        );
+    }
+    Ok(())
+}
+
 fn greedy() -> anyhow::Result<()> {
     println!("Greedy and search on Cogent");
     for case in cases::roomy()?.into_iter().filter(|case| case.name.contains("cogent")) {
@@ -115,13 +144,7 @@ fn race(case: &Case, gap: f64) -> anyhow::Result<f64> {
     let ours = typical(&case.instance, &options(Method::Auto, gap))?;
     let theirs = plan(&case.instance, &options(Method::Milp, gap))?;
     ensure!(ours.status == Status::Optimal, "auto did not finish {}", case.name);
-    for (one, other) in [(&ours, &theirs), (&theirs, &ours)] {
-        let contradicts = one
-            .lower_bound
-            .zip(other.total_cost)
-            .is_some_and(|(bound, cost)| bound > cost * (1.0 + 1e-6));
-        ensure!(!contradicts, "the two disagree on {}", case.name);
-    }
+    ensure_agreement(&case.name, &[&ours, &theirs])?;
     let (ratio, over) = (
         theirs.seconds / ours.seconds,
         if theirs.status == Status::Optimal { "" } else { "over " },

@@ -1,0 +1,70 @@
+//! Networks shaped like an operator's: the time to a proven 1%, and the plan after a tenth of it.
+
+use serde::Deserialize;
+
+use crate::cases::{backbone, table};
+use crate::program::{Program, ensure_agreement, outcome};
+use crate::support::verdict;
+use icnplan::icn::Status;
+
+/// The seeds that each row is also drawn with.
+const OTHER_SEEDS: [u32; 3] = [2, 3, 4];
+
+#[derive(Deserialize)]
+struct Row {
+    topology: String,
+    options: String,
+    seconds: f64,
+    best_known: f64,
+}
+
+pub(crate) fn report() -> anyhow::Result<()> {
+    println!(
+        "Backbones: the time to a proven 1%, and the cost over the best known after a tenth of the limit"
+    );
+    println!("{:<40} {:>12} {:>12} {:>12} {:>8}", "", "auto", "0.1.0", "HiGHS", "early");
+    for row in table::<Row>("cases/backbones.tsv")? {
+        let (name, file) =
+            (format!("{} {}", row.topology, row.options), backbone(&row.topology, &row.options)?);
+        let flags = format!("--gap 0.01 --time-limit {}", row.seconds);
+        let ours = Program::current().plan(&file, &flags)?.plan;
+        let early =
+            Program::current().plan(&file, &format!("--time-limit {}", row.seconds / 10.0))?.plan;
+        let released = Program::released()?.plan(&file, &flags)?.plan;
+        // The model of a large one is refused, as it would not fit in memory.
+        let highs = Program::current()
+            .plan(&file, &format!("{flags} --method milp"))
+            .ok()
+            .map(|run| run.plan);
+        ensure_agreement(&name, &[&ours, &early, &released, highs.as_ref().unwrap_or(&ours)])?;
+        let excess = early.total_cost.map_or(f64::INFINITY, |cost| cost / row.best_known - 1.0);
+        println!(
+            "{name:<40} {:>12} {:>12} {:>12} {:>+7.2}%   within {} s and 5%: {}",
+            outcome(&ours),
+            outcome(&released),
+            highs.as_ref().map_or("no answer".to_owned(), outcome),
+            100.0 * excess,
+            row.seconds,
+            verdict(ours.status == Status::Optimal && excess <= 0.05)
+        );
+    }
+    Ok(())
+}
+
+pub(crate) fn other_seeds() -> anyhow::Result<()> {
+    println!("The same backbones with seeds {OTHER_SEEDS:?}: the time to a proven 1%");
+    for row in table::<Row>("cases/backbones.tsv")? {
+        print!("{:<40}", format!("{} {}", row.topology, row.options));
+        let mut are_proven = true;
+        for seed in OTHER_SEEDS {
+            let file = backbone(&row.topology, &format!("{} --seed {seed}", row.options))?;
+            let plan = Program::current()
+                .plan(&file, &format!("--gap 0.01 --time-limit {}", row.seconds))?
+                .plan;
+            are_proven &= matches!(plan.status, Status::Optimal | Status::Infeasible);
+            print!(" {:>19}", outcome(&plan));
+        }
+        println!("   within {} s: {}", row.seconds, verdict(are_proven));
+    }
+    Ok(())
+}

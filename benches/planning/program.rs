@@ -1,0 +1,100 @@
+//! Runs a real program, this one or the last release, and takes its plan and its peak memory.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+use std::time::Duration;
+use std::{env, fs, thread};
+
+use anyhow::{Context, ensure};
+use icnplan::icn::{Plan, Status};
+
+use crate::support::peak_bytes;
+
+pub(crate) struct Program(PathBuf);
+
+pub(crate) struct Measured {
+    pub(crate) plan: Plan,
+    pub(crate) bytes: f64,
+}
+
+impl Program {
+    pub(crate) fn current() -> Self {
+        Self(env!("CARGO_BIN_EXE_icnplan").into())
+    }
+
+    /// The program that `ICNPLAN_RELEASED` names, or else the one that `scripts/build-released`
+    /// makes.
+    pub(crate) fn released() -> anyhow::Result<Self> {
+        static BUILT: OnceLock<PathBuf> = OnceLock::new();
+        if let Some(path) =
+            env::var_os("ICNPLAN_RELEASED").map(PathBuf::from).or(BUILT.get().cloned())
+        {
+            return Ok(Self(path));
+        }
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts/build-released");
+        let built = Command::new(script).stderr(std::io::stderr()).output()?;
+        ensure!(built.status.success(), "cannot build the last release; set ICNPLAN_RELEASED");
+        let path = String::from_utf8(built.stdout)?;
+        Ok(Self(BUILT.get_or_init(|| path.trim_end().into()).clone()))
+    }
+
+    /// On one thread, unless the flags say otherwise.
+    pub(crate) fn plan(&self, input: &Path, flags: &str) -> anyhow::Result<Measured> {
+        let folder = tempfile::tempdir()?;
+        let file = folder.path().join("plan.json");
+        let mut command = Command::new(&self.0);
+        command.arg("plan").arg(input).args(flags.split_whitespace()).args(["--quiet", "--json"]);
+        if !flags.contains("--threads") {
+            command.args(["--threads", "1"]);
+        }
+        let errors = folder.path().join("errors");
+        let mut child =
+            command.stdout(fs::File::create(&file)?).stderr(fs::File::create(&errors)?).spawn()?;
+        let mut bytes = 0.0;
+        while child.try_wait()?.is_none() {
+            bytes = peak_bytes(child.id()).unwrap_or(bytes);
+            thread::sleep(Duration::from_millis(2));
+        }
+        let plan = icnplan::input::read_plan(&file)
+            .with_context(|| fs::read_to_string(errors).unwrap_or_default())?;
+        Ok(Measured { plan, bytes })
+    }
+
+    /// The run of median time among this many.
+    pub(crate) fn typical(
+        &self,
+        input: &Path,
+        flags: &str,
+        runs: usize,
+    ) -> anyhow::Result<Measured> {
+        let mut all =
+            (0..runs).map(|_| self.plan(input, flags)).collect::<anyhow::Result<Vec<_>>>()?;
+        all.sort_by(|one, other| one.plan.seconds.total_cmp(&other.plan.seconds));
+        Ok(all.swap_remove(runs / 2))
+    }
+}
+
+/// The time to a proof, or else how far the run got.
+pub(crate) fn outcome(plan: &Plan) -> String {
+    match (plan.status, plan.gap()) {
+        (Status::Optimal, _) => format!("{:.2} s", plan.seconds),
+        (Status::Infeasible, _) => format!("infeasible, {:.2} s", plan.seconds),
+        (_, Some(gap)) => format!("gap {:.2}%", 100.0 * gap),
+        _ if plan.total_cost.is_some() => "no bound".to_owned(),
+        _ => "no plan".to_owned(),
+    }
+}
+
+/// Fails if one run's bound is above another's plan.
+pub(crate) fn ensure_agreement(name: &str, plans: &[&Plan]) -> anyhow::Result<()> {
+    let cost = plans.iter().filter_map(|plan| plan.total_cost).fold(f64::INFINITY, f64::min);
+    let bound = |plan: &Plan| {
+        if plan.status == Status::Infeasible { Some(f64::INFINITY) } else { plan.lower_bound }
+    };
+    ensure!(
+        plans.iter().all(|plan| bound(plan) <= Some(cost * (1.0 + 1e-6))),
+        "the runs disagree on {name}"
+    );
+    Ok(())
+}
