@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use anyhow::{Context, ensure};
@@ -51,10 +51,11 @@ impl Program {
         let errors = folder.path().join("errors");
         let mut child =
             command.stdout(fs::File::create(&file)?).stderr(fs::File::create(&errors)?).spawn()?;
-        let mut bytes = 0.0;
+        let (mut bytes, started) = (0.0, Instant::now());
         while child.try_wait()?.is_none() {
             bytes = peak_bytes(child.id()).unwrap_or(bytes);
-            thread::sleep(Duration::from_millis(2));
+            // Ever less often, lest the watching take a core from a long run.
+            thread::sleep((started.elapsed() / 50).max(Duration::from_millis(1)));
         }
         let plan = icnplan::input::read_plan(&file)
             .with_context(|| fs::read_to_string(errors).unwrap_or_default())?;
