@@ -44,14 +44,12 @@ pub(super) fn choose(
             open.push(best);
         }
     };
-    problem.workers.together(|| {
-        open.iter().for_each(|&position| refill.fill(position, charges.storage));
-        (open.len()..count).take_while(|_| !stop()).for_each(|_| add_best(&mut open, &mut refill));
-        for _ in (fixed..open.len()).take_while(|_| !stop()) {
-            refill.empty(open.remove(fixed));
-            add_best(&mut open, &mut refill);
-        }
-    });
+    open.iter().for_each(|&position| refill.fill(position, charges.storage));
+    (open.len()..count).take_while(|_| !stop()).for_each(|_| add_best(&mut open, &mut refill));
+    for _ in (fixed..open.len()).take_while(|_| !stop()) {
+        refill.empty(open.remove(fixed));
+        add_best(&mut open, &mut refill);
+    }
     let mut chosen: Vec<_> = open.into_iter().map(|position| sites[position]).collect();
     chosen.sort_unstable();
     (chosen, refill.work)

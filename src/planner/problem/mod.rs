@@ -1,5 +1,6 @@
 //! An instance as budgeted facility location on a network, laid out for the inner loops.
 
+mod crew;
 mod demand;
 mod lanes;
 mod network;

@@ -2,8 +2,7 @@
 //!
 //! Results come back in order, so sums over them have the same bits on any number of threads.
 
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use super::crew::Crew;
 
 /// About this many pairs of a row and a site make a task that is worth a second thread.
 const WORK_PER_TASK: usize = 40_000;
@@ -13,27 +12,18 @@ const MOST_TASKS: usize = 16;
 pub(crate) struct Workers {
     tasks: usize,
     /// `None` where one thread does the work.
-    pool: Option<ThreadPool>,
+    crew: Option<Crew>,
 }
 
 impl Workers {
     /// Up to this many threads, or every core. If none can be started, this one does the work.
     pub(crate) fn new(work: usize, threads: Option<usize>) -> Self {
         let tasks = (work / WORK_PER_TASK).clamp(1, MOST_TASKS);
-        let pool = (tasks >= 4 && threads != Some(1)).then(|| {
+        let crew = (tasks >= 4 && threads != Some(1)).then(|| {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            let threads = threads.unwrap_or(cores).min(cores).min(tasks);
-            ThreadPoolBuilder::new().num_threads(threads).build().ok()
+            Crew::new(threads.unwrap_or(cores).min(cores).min(tasks))
         });
-        Self { tasks, pool: pool.flatten() }
-    }
-
-    /// Runs several rounds of tasks without letting the threads fall asleep between them.
-    pub(crate) fn together<T: Send>(&self, rounds: impl FnOnce() -> T + Send) -> T {
-        match &self.pool {
-            Some(pool) => pool.install(rounds),
-            None => rounds(),
-        }
+        Self { tasks, crew: crew.flatten() }
     }
 
     /// Runs `task` on consecutive pieces of `items`, each with the position of its first item.
@@ -44,11 +34,10 @@ impl Workers {
     ) -> Vec<T> {
         let size = items.len().div_ceil(self.tasks).max(1);
         let task = |(index, piece)| task(index * size, piece);
-        match &self.pool {
-            Some(pool) => pool.install(|| {
-                items.par_chunks_mut(size).enumerate().with_max_len(1).map(task).collect()
-            }),
-            None => items.chunks_mut(size).enumerate().map(task).collect(),
+        let pieces = items.chunks_mut(size).enumerate();
+        match &self.crew {
+            Some(crew) => crew.map(pieces, task),
+            None => pieces.map(task).collect(),
         }
     }
 

@@ -172,24 +172,22 @@ impl<'a> Ascent<'a> {
     }
 
     fn try_at(&mut self, step: f64) {
-        self.problem.workers.together(|| {
-            let prices = self.limits.moved(step);
-            let relaxed = self.solve(step, &prices);
-            let improved = relaxed.bound > self.best.bound;
-            let agreement = self.turn(&relaxed, improved);
-            if improved {
-                (self.best, self.failures) = (relaxed, 0);
-                self.limits.set_prices(&prices);
-                if agreement >= 0.0 {
-                    self.step_factor = (1.2 * self.step_factor).min(2.0);
-                }
-            } else {
-                self.failures += 1;
-                if self.failures.is_multiple_of(2) {
-                    self.step_factor /= 2.0;
-                }
+        let prices = self.limits.moved(step);
+        let relaxed = self.solve(step, &prices);
+        let improved = relaxed.bound > self.best.bound;
+        let agreement = self.turn(&relaxed, improved);
+        if improved {
+            (self.best, self.failures) = (relaxed, 0);
+            self.limits.set_prices(&prices);
+            if agreement >= 0.0 {
+                self.step_factor = (1.2 * self.step_factor).min(2.0);
             }
-        });
+        } else {
+            self.failures += 1;
+            if self.failures.is_multiple_of(2) {
+                self.step_factor /= 2.0;
+            }
+        }
     }
 
     /// Moves the assignment multipliers, and solves the relaxed problem there and at these prices.

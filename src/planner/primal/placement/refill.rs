@@ -85,21 +85,19 @@ impl<'a> Refill<'a> {
     /// Sweeps this many times, and then spends what is left. The placement then keeps every limit.
     pub(crate) fn improve(&mut self, sweeps: usize, stop: &(dyn Fn() -> bool + Sync)) {
         let problem = self.problem;
-        problem.workers.together(|| {
-            let mut shared = false;
-            for sweep in 0..sweeps {
-                let (rooms, price) = self.share_budget();
-                shared = price > problem.storage_price;
-                let price = (PRICE_SLACK * price).max(problem.storage_price);
-                if !self.sweep(&rooms, price) || sweep + 1 < sweeps && stop() {
-                    break;
-                }
+        let mut shared = false;
+        for sweep in 0..sweeps {
+            let (rooms, price) = self.share_budget();
+            shared = price > problem.storage_price;
+            let price = (PRICE_SLACK * price).max(problem.storage_price);
+            if !self.sweep(&rooms, price) || sweep + 1 < sweeps && stop() {
+                break;
             }
-            if shared && !stop() {
-                let rooms: Vec<_> = (0..self.sites.len()).map(|site| self.size(site)).collect();
-                self.sweep(&rooms, problem.storage_price);
-            }
-        });
+        }
+        if shared && !stop() {
+            let rooms: Vec<_> = (0..self.sites.len()).map(|site| self.size(site)).collect();
+            self.sweep(&rooms, problem.storage_price);
+        }
     }
 
     /// What the [placement](Self::placement) costs, at the present prices of the arcs.
