@@ -1,6 +1,7 @@
 //! Numbers and names as people read them.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 /// An amount of any size, with grouped thousands and at least four significant digits:
 /// `2,952,843`, `49`, `0.3841`, `2.5e-7`.
@@ -52,6 +53,21 @@ pub(crate) fn listed(items: &[impl AsRef<str>], most: usize) -> String {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => shown.concat(),
     }
+}
+
+/// Up to ten items, each on a new and indented line, and then how many more there are.
+pub(crate) fn indented(items: impl ExactSizeIterator<Item: Display>) -> String {
+    const MOST: usize = 10;
+    let more = items.len().checked_sub(MOST).filter(|&more| more > 0);
+    let lines = items.take(MOST).map(|item| format!("\n  {item}"));
+    lines.chain(more.map(|more| format!("\n  and {more} more"))).collect()
+}
+
+/// `A -> B is short by 1: it needs 4 and has 3`.
+pub(crate) fn shortfall(ends: [&str; 2], capacity: f64, load: f64) -> String {
+    let [from, to] = ends.map(printable);
+    let [excess, load, capacity] = [load - capacity, load, capacity].map(|rate| figure(rate, 5));
+    format!("{from} -> {to} is short by {excess}: it needs {load} and has {capacity}")
 }
 
 /// Users' text with escapes in place of the characters that would steer a terminal, reorder the

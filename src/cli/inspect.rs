@@ -143,7 +143,7 @@ fn instance(name: &str, instance: &Instance) -> Description {
         (all, done, forbidden) => format!("{all} ({done} migrated already, {forbidden} forbidden)"),
     };
     let limited = instance.arcs.iter().filter(|arc| arc.capacity.is_finite()).count();
-    let demands: usize = instance.consumers.iter().map(|consumer| consumer.demand.len()).sum();
+    let demands = instance.demand_count();
     let total = instance.total_demand();
     let rows = [
         ("Routers", routers),

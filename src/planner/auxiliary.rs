@@ -1,16 +1,17 @@
 //! Auxiliary objectives: the least overload, congestion or spending with which the demand fits.
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::{Goal, Scope, holds};
+use icnplan_icn::internal::{Goal, Scope, holds, total_overload};
 use icnplan_icn::{
     Caching, Design, Instance, NetworkModel, Placement, Routing, TOLERANCE, Variant,
 };
 
+use super::error::Error;
 use super::handover::{Solved, Task};
+use super::options::Options;
 use super::problem::Problem;
 use super::run::Run;
 use super::tree::Search;
-use super::{Error, Options};
 
 /// The search for a relieving placement stops at this many nodes.
 const RELIEVING_NODES: usize = 20;
@@ -105,6 +106,7 @@ fn relieving_placement(run: &Run, variant: Variant) -> Placement {
         arc.capacity = f64::INFINITY;
     }
     let unchanged = || Placement::new(instance, variant.model);
+    // Prices past the limit on amounts leave the engine to start from nothing.
     let Ok(repriced) = Instance::new(draft) else { return unchanged() };
     let options =
         Options { variant, gap: 0.01, time_limit: run.clock.remaining(), ..run.options.clone() };
@@ -118,14 +120,14 @@ fn relieving_placement(run: &Run, variant: Variant) -> Placement {
 }
 
 fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {
-    let loads = instance.arcs.iter().map(|arc| arc.capacity).zip(design.loads(instance));
-    let loads = loads.filter(|&(_, load)| load > 0.0);
     match goal {
         Goal::Cost => design.costs(instance).total(),
         Goal::Spending => design.placement.costs(instance).total(),
-        Goal::Overload => {
-            loads.map(|(capacity, load)| (load - capacity).max(0.0)).fold(0.0, |a, b| a + b)
+        Goal::Overload => total_overload(instance, &design.loads(instance)),
+        Goal::Congestion => {
+            let loads = instance.arcs.iter().zip(design.loads(instance));
+            let used = loads.filter(|&(_, load)| load > 0.0);
+            used.map(|(arc, load)| load / arc.capacity).fold(0.0, f64::max)
         }
-        Goal::Congestion => loads.map(|(capacity, load)| load / capacity).fold(0.0, f64::max),
     }
 }

@@ -4,14 +4,15 @@ use std::fmt;
 use std::time::Duration;
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::Goal;
-use icnplan_icn::{Caching, Design, Instance, NetworkModel, Routing, Status, TOLERANCE, Variant};
+use icnplan_icn::internal::{Goal, overloads};
+use icnplan_icn::{Caching, Design, Instance, NetworkModel, Overload, Routing, Status, Variant};
 use serde::Serialize;
 
 use super::auxiliary::minimise;
 use super::clock::Clock;
+use super::error::Error;
+use super::options::{Method, Options};
 use super::run::Run;
-use super::{Error, Method, Options};
 use crate::text::{self, figure};
 
 /// How long each question may take when the options set no time limit.
@@ -22,9 +23,6 @@ const GLANCE: Duration = Duration::from_secs(3);
 
 /// How close to the least possible a widening must be.
 const WIDENING_GAP: f64 = 0.01;
-
-/// More bottlenecks than this are counted, not printed.
-const PRINTED: usize = 10;
 
 /// An arc that would have to carry more than it can.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -110,20 +108,14 @@ pub fn diagnose(
 }
 
 fn bottlenecks(instance: &Instance, design: &Design) -> Vec<Bottleneck> {
-    let mut found = Vec::new();
-    for (id, load) in instance.arc_ids().zip(design.loads(instance)) {
-        let arc = &instance[id];
-        if load > arc.capacity * (1.0 + TOLERANCE) {
-            let crossing = design.flows.iter().filter(|flow| flow.arcs.contains(&id));
-            let mut consumers: Vec<_> =
-                crossing.map(|flow| instance[flow.consumer].id.clone()).collect();
-            consumers.dedup();
-            let [from, to] = [arc.from, arc.to].map(|end| instance.name(end).to_owned());
-            found.push(Bottleneck { from, to, capacity: arc.capacity, load, consumers });
-        }
-    }
-    found.sort_by(|one, other| (other.load - other.capacity).total_cmp(&(one.load - one.capacity)));
-    found
+    let bottleneck = |(id, Overload { from, to, capacity, load, .. })| {
+        let crossing = design.flows.iter().filter(|flow| flow.arcs.contains(&id));
+        let mut consumers: Vec<_> =
+            crossing.map(|flow| instance[flow.consumer].id.clone()).collect();
+        consumers.dedup();
+        Bottleneck { from, to, capacity, load, consumers }
+    };
+    overloads(instance, &design.loads(instance)).into_iter().map(bottleneck).collect()
 }
 
 impl fmt::Display for Diagnosis {
@@ -133,12 +125,7 @@ impl fmt::Display for Diagnosis {
             (false, true) => "The links cannot carry the demand. At best, these are the bottleneck:",
             (false, false) => "The links cannot carry the demand. In the best plan found, these are the bottleneck:",
         })?;
-        for bottleneck in self.bottlenecks.iter().take(PRINTED) {
-            write!(f, "\n  {bottleneck}")?;
-        }
-        if self.bottlenecks.len() > PRINTED {
-            write!(f, "\n  and {} more", self.bottlenecks.len() - PRINTED)?;
-        }
+        write!(f, "{}", text::indented(self.bottlenecks.iter()))?;
         for (cures, remedy) in [
             (self.splitting_cures, "Splitting traffic (--routing splittable)"),
             (self.off_path_cures, "Leaving the cheapest paths (--caching off-path)"),
@@ -166,12 +153,7 @@ impl fmt::Display for Diagnosis {
 
 impl fmt::Display for Bottleneck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [load, capacity, excess] =
-            [self.load, self.capacity, self.load - self.capacity].map(|rate| figure(rate, 5));
-        let (from, to, consumers) = (&self.from, &self.to, text::listed(&self.consumers, 6));
-        let line = format!(
-            "{from} -> {to} is short by {excess}: it needs {load} and has {capacity}, for {consumers}"
-        );
-        f.write_str(&text::printable(&line))
+        let shortfall = text::shortfall([&self.from, &self.to], self.capacity, self.load);
+        write!(f, "{shortfall}, for {}", text::printable(&text::listed(&self.consumers, 6)))
     }
 }

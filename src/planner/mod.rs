@@ -61,10 +61,9 @@ pub fn plan(instance: &Instance, options: &Options, monitor: &Monitor) -> Result
 /// one for each router and object.
 fn check_memory(instance: &Instance, options: &Options) -> Result<(), Error> {
     let pairs = instance.consumers.len() as f64 * instance.node_count() as f64;
-    let demands: usize = instance.consumers.iter().map(|consumer| consumer.demand.len()).sum();
     let routers = if options.method == Method::Greedy { instance.routers.len() } else { 0 };
     let needed = 64.0 * pairs
-        + 200.0 * demands as f64
+        + 200.0 * instance.demand_count() as f64
         + 8.0 * routers as f64 * instance.objects.len() as f64;
     // Asking the system takes longer than planning a small instance.
     match (needed > 1e8).then(available_memory) {

@@ -21,8 +21,7 @@ const GAPS: [f64; 4] = [1e-2, 2e-3, 1e-4, tolerance::FINEST_GAP];
 const LEAVES_IN_HAND: usize = 32;
 const SMALL_MODEL: [usize; 2] = [5_000, 100_000];
 
-/// In facility location the optimum is often just past the default gap, so this much more work, about
-/// a second's, goes into finding it.
+/// The work, about a second's, that goes into the exact optimum once the default gap is proven.
 const EXTRA_WORK: usize = 500_000_000;
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
@@ -65,15 +64,15 @@ impl Phases<'_> {
         let finest =
             if self.problem.is_capacitated() { tolerance::AUDIT } else { tolerance::FINEST_GAP };
         let asked = run.options.gap.max(finest);
+        // Where the exact optimum comes soon after a close one, the default gap is not taken up.
+        let aim = |is_near| if is_near && asked <= Options::default().gap { finest } else { asked };
         if self.search.is_light() {
-            // The exact optimum comes as soon as a close one, so the default gap is not taken up.
-            run.stop_at(if asked <= Options::default().gap { finest } else { asked });
+            run.stop_at(aim(true));
             run.stage(format_args!("searching for the exact optimum"));
             self.search.restart(finest);
             while self.search.is_light() && !run.is_over() && self.search.advance(run) {}
         }
-        let goes_on = self.problem.is_facility_location() && asked <= Options::default().gap;
-        run.stop_at(if goes_on { finest } else { asked });
+        run.stop_at(aim(self.problem.is_facility_location()));
         for gap in GAPS.map(|gap| gap.max(finest)) {
             if run.is_over() {
                 return Ok(());

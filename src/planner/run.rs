@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use icnplan_backends::{Limit, Monitor};
-use icnplan_icn::internal::{overloads, route_freely, route_in_turn};
+use icnplan_icn::internal::{overloads, route_freely, route_in_turn, total_overload};
 use icnplan_icn::{ArcId, Design, Faults, Instance, PathTree, Placement, Plan, Status, audit};
 
 use super::clock::Clock;
@@ -33,8 +33,7 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub(crate) fn start(instance: &'a Instance, options: &'a Options, monitor: &Monitor) -> Self {
-        let demands: usize = instance.consumers.iter().map(|consumer| consumer.demand.len()).sum();
-        let closing = CLOSING_PER_DEMAND.mul_f64(demands as f64);
+        let closing = CLOSING_PER_DEMAND.mul_f64(instance.demand_count() as f64);
         let clock =
             Clock::start(options.time_limit.map(|limit| limit - closing.min(limit / 2)), monitor);
         Self {
@@ -126,9 +125,7 @@ impl<'a> Run<'a> {
 
     /// Keeps the loads of a routing that does not fit, if it is the closest so far.
     pub(crate) fn submit_overloaded(&mut self, loads: &[f64]) {
-        let excesses =
-            loads.iter().zip(&self.instance.arcs).map(|(load, arc)| (load - arc.capacity).max(0.0));
-        let overload = excesses.sum();
+        let overload = total_overload(self.instance, loads);
         if self.closest.as_ref().is_none_or(|closest| overload < closest.1) {
             self.closest = Some((loads.to_vec(), overload));
         }
@@ -210,7 +207,10 @@ impl<'a> Run<'a> {
         };
         plan.status = status;
         if let Some((loads, _)) = self.closest.filter(|_| plan.total_cost.is_none()) {
-            plan.overloads = overloads(self.instance, &loads);
+            plan.overloads = overloads(self.instance, &loads)
+                .into_iter()
+                .map(|(_, overload)| overload)
+                .collect();
         }
         plan.limit = limit.filter(|_| !proven).map(|limit| limit.name().to_owned());
         plan.lower_bound = bound.is_finite().then_some(bound.max(0.0));

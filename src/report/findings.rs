@@ -1,23 +1,20 @@
 //! What the summary and the page both say about a plan.
 
 use icnplan_icn::{
-    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Overload, Plan,
-    RouterId, Status, Variant,
+    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Plan, RouterId,
+    Status, Variant,
 };
 use serde::Serialize;
 
 use crate::input::Loaded;
 use crate::planner::{Diagnosis, Method, Options};
-use crate::text::{amount, counted, figure, listed, percent, printable};
+use crate::text::{amount, counted, indented, listed, percent, printable, shortfall};
 
 /// A gap this small is the rounding error of the sums that gave it.
 const NO_GAP: f64 = 1e-9;
 
 /// With a wider gap than this, a plan that changes nothing is no advice to change nothing.
 const WIDE_GAP: f64 = 0.01;
-
-/// More overloaded links than this are counted, not listed.
-const LISTED_OVERLOADS: usize = 10;
 
 /// An audited plan beside the IP network's.
 pub(crate) struct Findings<'a> {
@@ -237,18 +234,8 @@ pub(crate) fn reason(plan: &Plan, diagnosis: Option<&Diagnosis>) -> Option<Strin
 
 fn closest_attempt(plan: &Plan) -> Option<String> {
     let count = Some(plan.overloads.len()).filter(|&count| count > 0)?;
-    let mut lines = vec![format!("The closest attempt overloads {}:", counted(count, "link"))];
-    for Overload { from, to, capacity, load, .. } in plan.overloads.iter().take(LISTED_OVERLOADS) {
-        let [excess, load, capacity] =
-            [load - capacity, *load, *capacity].map(|rate| figure(rate, 5));
-        let line =
-            format!("  {from} -> {to} is short by {excess}: it needs {load} and has {capacity}");
-        lines.push(printable(&line).into_owned());
-    }
-    lines.extend(
-        (count > LISTED_OVERLOADS).then(|| format!("  and {} more", count - LISTED_OVERLOADS)),
-    );
-    Some(lines.join("\n"))
+    let lines = plan.overloads.iter().map(|it| shortfall([&it.from, &it.to], it.capacity, it.load));
+    Some(format!("The closest attempt overloads {}:{}", counted(count, "link"), indented(lines)))
 }
 
 fn stopped(plan: &Plan) -> String {

@@ -95,6 +95,17 @@ impl Flow {
         self.objects.iter().fold(0.0, |total, &(_, rate)| total + rate)
     }
 
+    /// Puts its objects in catalogue order, with one rate for each.
+    #[doc(hidden)]
+    pub fn merge_objects(&mut self) {
+        self.objects.sort_by_key(|&(object, _)| object);
+        self.objects.dedup_by(|later, first| {
+            let same = later.0 == first.0;
+            first.1 += if same { later.1 } else { 0.0 };
+            same
+        });
+    }
+
     /// Where it starts.
     pub fn source(&self, instance: &Instance) -> Node {
         self.arcs.first().map_or(self.consumer.into(), |&arc| instance[arc].from)

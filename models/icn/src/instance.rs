@@ -232,6 +232,11 @@ impl Draft {
     pub fn total_demand(&self) -> f64 {
         self.consumers.iter().fold(0.0, |total, consumer| total + consumer.total_demand())
     }
+
+    /// How many pairs of a consumer and an object have a rate.
+    pub fn demand_count(&self) -> usize {
+        self.consumers.iter().map(|consumer| consumer.demand.len()).sum()
+    }
 }
 
 /// A checked planning problem. It reads as its [`Draft`], and cannot be changed in place.

@@ -48,7 +48,7 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, available_memory, spending_limit};
-    pub use crate::plan::overloads;
+    pub use crate::plan::{overloads, total_overload};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn};
 }
 

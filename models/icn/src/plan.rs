@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::routing::holds;
 use crate::{
-    Arc, Caching, Design, Flow, Instance, NetworkModel, Node, Placement, Routing, Variant,
+    ArcId, Caching, Design, Flow, Instance, NetworkModel, Node, Placement, Routing, Variant,
 };
 
 /// What is proven about a plan.
@@ -68,15 +68,24 @@ pub struct Overload {
 }
 
 /// The arcs that these loads overfill, the largest excess first.
-pub fn overloads(instance: &Instance, loads: &[f64]) -> Vec<Overload> {
-    let overfilled = instance.arcs.iter().zip(loads).filter(|(arc, load)| !holds(arc, **load));
-    let overload = |(arc, &load): (&Arc, &f64)| {
+pub fn overloads(instance: &Instance, loads: &[f64]) -> Vec<(ArcId, Overload)> {
+    let loads = instance.arc_ids().zip(loads.iter().copied());
+    let overload = |(id, load): (ArcId, f64)| {
+        let arc = &instance[id];
         let [from, to] = [arc.from, arc.to].map(|end| instance.name(end).to_owned());
-        Overload { from, to, capacity: arc.capacity, load }
+        (id, Overload { from, to, capacity: arc.capacity, load })
     };
-    let mut found: Vec<_> = overfilled.map(overload).collect();
-    found.sort_by(|one, other| (other.load - other.capacity).total_cmp(&(one.load - one.capacity)));
+    let mut found: Vec<_> =
+        loads.filter(|&(id, load)| !holds(&instance[id], load)).map(overload).collect();
+    let excess = |(_, overload): &(_, Overload)| overload.load - overload.capacity;
+    found.sort_by(|one, other| excess(other).total_cmp(&excess(one)));
     found
+}
+
+/// The rate over capacity, summed over the arcs.
+pub fn total_overload(instance: &Instance, loads: &[f64]) -> f64 {
+    let excesses = instance.arcs.iter().zip(loads).map(|(arc, load)| load - arc.capacity);
+    excesses.fold(0.0, |total, excess| total + excess.max(0.0))
 }
 
 /// The answer to a planning problem. It serialises as the plan file.

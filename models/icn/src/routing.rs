@@ -216,14 +216,7 @@ impl<'a> Traffic<'a> {
     pub(crate) fn into_design(mut self) -> Design {
         self.flows.retain(|flow| !flow.objects.is_empty());
         self.flows.sort_by_key(|flow| flow.consumer);
-        for flow in &mut self.flows {
-            flow.objects.sort_by_key(|&(object, _)| object);
-            flow.objects.dedup_by(|later, first| {
-                let same = later.0 == first.0;
-                first.1 += if same { later.1 } else { 0.0 };
-                same
-            });
-        }
+        self.flows.iter_mut().for_each(Flow::merge_objects);
         Design::new(self.placement.clone(), self.flows)
     }
 

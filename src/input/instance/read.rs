@@ -107,7 +107,7 @@ impl<'a> Reader<'a, '_> {
         self.draft.migration_cost = self.amount(migration, "the migration cost").unwrap_or(0.0);
         self.draft.storage_cost = self.amount(storage, "the storage cost").unwrap_or(0.0);
         self.draft.budget = self.amount(budget, "the budget").unwrap_or(0.0);
-        let demands = self.draft.consumers.iter().map(|consumer| consumer.demand.len()).sum();
+        let demands = self.draft.demand_count();
         limits::DEMANDS.check(demands).map_err(|message| self.found.stop(None, message))
     }
 

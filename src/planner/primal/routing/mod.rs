@@ -112,14 +112,7 @@ impl<'a> Routing<'a> {
 
     pub(crate) fn design(&self) -> Design {
         let mut flows: Vec<_> = self.flows.iter().flatten().cloned().collect();
-        for flow in &mut flows {
-            flow.objects.sort_by_key(|&(object, _)| object);
-            flow.objects.dedup_by(|later, first| {
-                let same = later.0 == first.0;
-                first.1 += if same { later.1 } else { 0.0 };
-                same
-            });
-        }
+        flows.iter_mut().for_each(Flow::merge_objects);
         Design::new(self.placement.clone(), flows)
     }
 
