@@ -1,6 +1,7 @@
 //! Numbers and names as people read them.
 
 use std::borrow::Cow;
+use std::error::Error;
 use std::fmt::Display;
 
 /// An amount of any size, with grouped thousands and at least four significant digits:
@@ -68,6 +69,12 @@ pub(crate) fn shortfall(ends: [&str; 2], capacity: f64, load: f64) -> String {
     let [from, to] = ends.map(printable);
     let [excess, load, capacity] = [load - capacity, load, capacity].map(|rate| figure(rate, 5));
     format!("{from} -> {to} is short by {excess}: it needs {load} and has {capacity}")
+}
+
+/// An error and each of its causes, on one line.
+pub(crate) fn with_causes(error: &dyn Error) -> String {
+    let causes = std::iter::successors(Some(error), |&error| error.source());
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 /// Users' text with escapes in place of the characters that would steer a terminal, reorder the

@@ -80,6 +80,13 @@ impl Error {
         )
     }
 
+    /// Whether the solver's last words say that an allocation failed, in C++, Rust or Python.
+    #[doc(hidden)]
+    pub fn is_lack_of_memory(&self) -> bool {
+        let signs = ["bad_alloc", "memory allocation of", "MemoryError"];
+        matches!(self, Self::Failed { reason, .. } if signs.iter().any(|it| reason.contains(it)))
+    }
+
     /// A model derived from a valid one is refused only when a number in it has overflowed.
     pub(crate) fn overflow(error: ModelError) -> Self {
         Self::Range(error.to_string())

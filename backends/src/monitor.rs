@@ -77,6 +77,7 @@ pub struct Monitor {
     interrupt: Interrupt,
     progress: Listener<Progress>,
     log: Listener<str>,
+    warning: Listener<str>,
     point: Listener<[f64]>,
 }
 
@@ -100,6 +101,12 @@ impl Monitor {
         Self { log: Some(Arc::new(listener)), ..self }
     }
 
+    /// Tells `listener` what went wrong in a run that still has an answer.
+    #[must_use]
+    pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { warning: Some(Arc::new(listener)), ..self }
+    }
+
     /// For a side solve, whose objectives and bounds say nothing about the caller's model.
     pub(crate) fn without_figures(&self) -> Self {
         let caller = self.clone();
@@ -107,7 +114,9 @@ impl Monitor {
     }
 
     /// Sends each better point to `listener`, before it is checked.
-    pub(crate) fn on_point(self, listener: impl Fn(&[f64]) + Send + Sync + 'static) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn on_point(self, listener: impl Fn(&[f64]) + Send + Sync + 'static) -> Self {
         Self { point: Some(Arc::new(listener)), ..self }
     }
 }
@@ -129,12 +138,16 @@ impl Monitor {
         self.log.iter().for_each(|listener| text.lines().for_each(|line| listener(line)));
     }
 
+    /// Says what went wrong in a run that still has an answer.
+    pub fn warn(&self, text: &str) {
+        self.warning.iter().for_each(|listener| listener(text));
+    }
+
     /// Whether anybody reads the log.
     pub fn wants_log(&self) -> bool {
         self.log.is_some()
     }
 
-    #[cfg_attr(not(any(feature = "highs", feature = "cbc", feature = "scip")), allow(dead_code))]
     pub(crate) fn report_point(&self, point: &[f64]) {
         self.point.iter().for_each(|listener| listener(point));
     }

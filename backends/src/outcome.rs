@@ -26,10 +26,22 @@ pub enum Limit {
     Time,
     /// The caller's interrupt.
     Interrupt,
-    /// The solver's memory limit.
+    /// The memory ran out.
     Memory,
     /// The solver's precision: it finished, but no point that passes the check closes the gap.
     Precision,
+    /// A limit on the nodes of a search.
+    Nodes,
+    /// A limit on the solver's iterations.
+    Iterations,
+    /// A limit on the solutions that the solver finds.
+    Solutions,
+    /// A limit on the solver's own measure of work.
+    Work,
+    /// A value of the objective, or of its bound, at which the solver was told to stop.
+    Objective,
+    /// The solver failed, after a plan had been found.
+    Failure,
 }
 
 impl Limit {
@@ -40,6 +52,12 @@ impl Limit {
             Self::Interrupt => "interrupt",
             Self::Memory => "memory",
             Self::Precision => "precision",
+            Self::Nodes => "nodes",
+            Self::Iterations => "iterations",
+            Self::Solutions => "solutions",
+            Self::Work => "work",
+            Self::Objective => "objective",
+            Self::Failure => "failure",
         }
     }
 }

@@ -8,7 +8,9 @@ cache=${XDG_CACHE_HOME:-$HOME/.cache}/icnplan
 venv=$cache/venv
 # The flags that add CBC and SCIP to the default engine.
 all_engines=(--locked --features "cbc,scip")
-export root cache venv all_engines
+# The commit of the last release.
+last_release=6c7a130
+export root cache venv all_engines last_release
 
 # rustup's installer leaves cargo off PATH until the next login.
 command -v cargo >/dev/null || PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH

@@ -20,6 +20,7 @@ use super::solver_args::{SolverArgs, backend_named};
 use super::variant_args::VariantArgs;
 use super::{Answer, model_file, progress};
 use crate::crosscheck::{self, Report, Subject, Trial};
+use crate::files::{Contents, Text, read_within};
 use crate::input::Scenario;
 use crate::text::amount;
 use crate::{exchange, planner};
@@ -98,7 +99,11 @@ impl Args {
         if !path.is_file() && exchange::format_by_name(path).is_none() {
             return Ok(None);
         }
-        let text = model_file::read(path)?;
+        let Contents::Text(Text { content: text, .. }) =
+            read_within(path, exchange::MAX_MODEL_BYTES)?
+        else {
+            return Ok(None);
+        };
         if exchange::model_format(path, &text).is_none() {
             return Ok(None);
         }

@@ -59,7 +59,7 @@ impl Args {
         let loaded = if self.solver.quiet { self.input.load_quietly() } else { self.input.load() }?;
 
         let loaded_at = Instant::now();
-        let (file, mut plan) = self.read(&loaded.instance)?;
+        let (file, mut plan) = self.read(&loaded.instance, &options)?;
         let mut notes = Vec::from_iter(file.values.is_none().then(|| no_solution(&file)));
         match self.own_answer(&loaded.instance, &options, started) {
             Ok(own) => {
@@ -75,7 +75,11 @@ impl Args {
         self.output.deliver(&loaded, &plan, &FollowUp::new(&options, started))
     }
 
-    fn read(&self, instance: &Instance) -> anyhow::Result<(SolutionFile, Plan)> {
+    fn read(
+        &self,
+        instance: &Instance,
+        options: &planner::Options,
+    ) -> anyhow::Result<(SolutionFile, Plan)> {
         let text = model_file::read(&self.solution)?;
         let (variant, formulation) =
             (self.variant.variant(), self.variant.formulation.unwrap_or_default());
@@ -93,7 +97,8 @@ impl Args {
         };
         let file =
             Portable::new(formulated.model()).read_solution(&text).map_err(|e| refused(&e))?;
-        let plan = exchange::imported_plan(instance, variant, &formulated, &file);
+        let (engine, monitor) = (options.backend.as_deref(), self.solver.monitor());
+        let plan = exchange::imported_plan(instance, variant, &formulated, &file, engine, &monitor);
         Ok((file, plan.map_err(|refusal| refused(&refusal))?))
     }
 

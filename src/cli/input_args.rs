@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use crate::input::{self, Budget, LinkData, Loaded, Measure, Scenario};
+use crate::input::{self, Budget, LinkData, LinkRows, Loaded, Measure, Scenario};
 
 const MONEY: &str = "Money (given with an instance file, these override it)";
 const DRAWN: &str = "Drawn scenario";
@@ -14,7 +14,8 @@ const OWN: &str = "Own data";
 // Hyphens are let through so that `--budget -1` is refused as negative, not as an unknown flag.
 #[derive(Debug, Clone, clap::Args)]
 pub(crate) struct InputArgs {
-    /// An instance file, a topology file, or a built-in topology: abilene, claranet, geant, netrail
+    /// An instance file, a topology file, a workbook, or a built-in topology: abilene, claranet,
+    /// geant, netrail
     pub(crate) input: PathBuf,
 
     /// The most to spend: money, or a multiple of the migration cost [default: 3.5x]
@@ -67,7 +68,12 @@ pub(crate) struct InputArgs {
     #[arg(long, help_heading = OWN, value_name = "FROM")]
     link_data: Option<LinkDataArg>,
 
-    /// A table of: router, object, rate
+    /// Whether a row of a table of links is a link in both directions, or one arc [default:
+    /// undirected]
+    #[arg(long, help_heading = OWN, value_name = "KIND")]
+    link_rows: Option<LinkRowsArg>,
+
+    /// A table (CSV, .xlsx or .ods) of: router, object, rate
     #[arg(long, help_heading = OWN, value_name = "FILE.csv")]
     demand: Option<PathBuf>,
 
@@ -86,6 +92,13 @@ enum LinkDataArg {
     File,
     Speeds,
     Costs,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum LinkRowsArg {
+    #[value(alias = "both")]
+    Undirected,
+    Directed,
 }
 
 impl InputArgs {
@@ -122,6 +135,10 @@ impl InputArgs {
                 LinkDataArg::File => LinkData::File,
                 LinkDataArg::Speeds => LinkData::Speeds,
                 LinkDataArg::Costs => LinkData::Costs,
+            }),
+            link_rows: self.link_rows.map(|choice| match choice {
+                LinkRowsArg::Undirected => LinkRows::Undirected,
+                LinkRowsArg::Directed => LinkRows::Directed,
             }),
             budget: self.budget,
             migration_cost: self.migration_cost,

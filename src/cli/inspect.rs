@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::input_args::print_notes;
 use super::{Answer, model_file};
 use crate::exchange::{MAX_MODEL_BYTES, model_format};
-use crate::files::read_text_within;
+use crate::files::{Contents, read_within};
 use crate::input::{Content, Source, Topology};
 use crate::text::{amount, counted, listed, printable};
 
@@ -58,14 +58,20 @@ impl Args {
             return Ok(self.network(&Source::open(path)?));
         }
         // It is read only once, since it may be a pipe.
-        let text = read_text_within(path, MAX_MODEL_BYTES)?;
-        let as_model =
-            model_format(path, &text.content).map(|_| model_file::parse(path, &text.content));
+        let contents = read_within(path, MAX_MODEL_BYTES)?;
+        let as_model = match &contents {
+            Contents::Text(text) => {
+                model_format(path, &text.content).map(|_| model_file::parse(path, &text.content))
+            }
+            Contents::Workbook(_) => None,
+        };
         match as_model {
             Some(Ok(parsed)) => Ok(self.model(&parsed)),
             // A table's title can look like the start of a model.
-            Some(Err(error)) => Ok(self.network(&Source::from_text(path, text).or(Err(error))?)),
-            None => Ok(self.network(&Source::from_text(path, text)?)),
+            Some(Err(error)) => {
+                Ok(self.network(&Source::from_contents(path, contents).or(Err(error))?))
+            }
+            None => Ok(self.network(&Source::from_contents(path, contents)?)),
         }
     }
 

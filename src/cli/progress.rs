@@ -1,12 +1,14 @@
 //! The progress line of a long solve, and Ctrl-C.
 
 use std::io::{self, IsTerminal, Write};
-use std::process;
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+use std::{process, thread};
 
 use icnplan_backends::{Interrupt, Monitor, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
 
 use crate::text::{amount, percent};
 
@@ -19,23 +21,36 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 const IMPATIENT: Duration = Duration::from_millis(500);
 const HINT: &str =
     "Ctrl-C stops with the best answer so far. --gap and --time-limit stop it for you.";
-const INTERRUPTED: i32 = 130;
+/// A shell's exit status for a signal, less the signal's number.
+const KILLED_BY: i32 = 128;
 
-/// The flag that Ctrl-C raises. Another Ctrl-C ends the program at once.
+/// The flag that Ctrl-C and SIGTERM raise. Another signal ends the program at once.
 pub(super) fn ctrl_c() -> Interrupt {
     static FLAG: LazyLock<Interrupt> = LazyLock::new(|| {
         let flag = Interrupt::new();
-        let (raised, mut first) = (flag.clone(), None);
-        // If no handler can be set, Ctrl-C keeps its usual effect.
-        let _ = ctrlc::set_handler(move || {
-            if first.get_or_insert_with(Instant::now).elapsed() > IMPATIENT {
-                process::exit(INTERRUPTED);
-            }
-            raised.raise();
-        });
+        let raised = flag.clone();
+        let listen = |mut signals: Signals| {
+            thread::Builder::new().spawn(move || {
+                let mut first = None;
+                for signal in signals.forever() {
+                    if first.get_or_insert_with(Instant::now).elapsed() > IMPATIENT {
+                        process::exit(KILLED_BY + signal);
+                    }
+                    raised.raise();
+                }
+            })
+        };
+        // If no handler can be set, the signals keep their usual effect.
+        let _ = Signals::new([SIGINT, SIGTERM]).and_then(listen);
         flag
     });
     FLAG.clone()
+}
+
+/// A monitor that stops on Ctrl-C, and prints warnings.
+pub(super) fn monitor() -> Monitor {
+    let warn = |text: &str| print_line(&format!("warning: {text}"));
+    Monitor::default().with_interrupt(ctrl_c()).on_warning(warn)
 }
 
 /// The monitor with a progress line on standard error, and the log there too if `verbose`.

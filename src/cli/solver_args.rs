@@ -68,7 +68,7 @@ impl SolverArgs {
     /// Stops on Ctrl-C, and shows progress or the log. The progress line is erased when the last
     /// clone is dropped, so drop it before printing results.
     pub(super) fn monitor(&self) -> Monitor {
-        let monitor = Monitor::default().with_interrupt(progress::ctrl_c());
+        let monitor = progress::monitor();
         if self.quiet { monitor } else { progress::shown(monitor, self.verbose) }
     }
 }

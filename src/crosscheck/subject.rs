@@ -74,7 +74,7 @@ impl<'a> Subject<'a> {
             objective: outcome.objective().map(|objective| self.in_money(objective)),
             bound: outcome.bound.map(|bound| self.in_money(bound)),
             seconds: Some(outcome.elapsed.as_secs_f64()),
-            unit: self.in_money(1.0),
+            unit: self.in_money(self.unit()),
             ..Trial::new(Finding::of(outcome))
         };
         if let Some(solution) = &outcome.solution {
@@ -93,7 +93,7 @@ impl<'a> Subject<'a> {
         let checked = self.model.check(point, TOLERANCE);
         checked.map_err(|broken| format!("its point breaks the original model: {broken}"))?;
         let objective = self.model.objective_value(point);
-        if !agree(objective, claimed, 1.0) {
+        if !agree(objective, claimed, self.unit()) {
             let (objective, claimed) = (precise(objective), precise(claimed));
             return Err(format!(
                 "its point is worth {objective} in the original model, not {claimed}"
@@ -106,12 +106,17 @@ impl<'a> Subject<'a> {
         // A plan leaves out a point's idle flows, so it may cost less, but never more.
         let charged = formulated.cost(objective);
         match plan.total_cost {
-            Some(cost) if cost > charged && !agree(cost, charged, formulated.cost(1.0)) => {
+            Some(cost) if cost > charged && !agree(cost, charged, formulated.cost(self.unit())) => {
                 let (charged, cost) = (precise(charged), precise(cost));
                 Err(format!("the formulation charges {charged} for a plan that costs {cost}"))
             }
             cost => Ok(cost.unwrap_or(charged)),
         }
+    }
+
+    /// What a solver's absolute tolerances are a share of. It is not 1 where that dwarfs a cost.
+    fn unit(&self) -> f64 {
+        self.model.costs().iter().map(|cost| cost.abs()).filter(|&it| it > 0.0).fold(1.0, f64::min)
     }
 
     fn in_money(&self, objective: f64) -> f64 {

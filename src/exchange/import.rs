@@ -1,8 +1,10 @@
 //! Turns another solver's solution into a plan, believing nothing that cannot be checked.
 
+use icnplan_backends::{Backend, Monitor, Settings, solve};
+use icnplan_icn::internal::conclude;
 use icnplan_icn::{Faults, Formulated, FormulationError, Instance, Plan, Status, Variant, audit};
 use icnplan_milp::file::SolutionFile;
-use icnplan_milp::{Model, Violations};
+use icnplan_milp::{Domain, Model, Violations};
 
 use super::precise;
 
@@ -22,6 +24,8 @@ pub(crate) enum Refusal {
     Objective { stated: f64, found: f64 },
     #[error("its values break the model: {0}")]
     Broken(Violations),
+    #[error("it is a start, which has only the integer columns, and {0}")]
+    Start(String),
     #[error(transparent)]
     NoDesign(#[from] FormulationError),
     #[error("its plan fails the audit: {0}")]
@@ -35,14 +39,45 @@ pub(crate) fn imported_plan(
     variant: Variant,
     formulated: &Formulated<'_>,
     file: &SolutionFile,
+    engine: Option<&dyn Backend>,
+    monitor: &Monitor,
 ) -> Result<Plan, Refusal> {
     let Some(point) = &file.values else { return Ok(Plan::empty(variant)) };
+    if file.integers_only {
+        let point =
+            completed(formulated.model(), point, engine, monitor).map_err(Refusal::Start)?;
+        return audited_plan(instance, variant, formulated, &point);
+    }
     let tolerance = SOLVER_TOLERANCE.max(ROUNDINGS_PER_ROW * file.rounding);
-    formulated.model().check(point, tolerance).map_err(Refusal::Broken)?;
+    formulated.model().check_roughly(point, tolerance).map_err(Refusal::Broken)?;
     if let Some(stated) = file.objective {
         check_objective(formulated.model(), point, stated, file.rounding)?;
     }
     audited_plan(instance, variant, formulated, point)
+}
+
+/// The best point that has these values in its integer columns.
+fn completed(
+    model: &Model,
+    start: &[f64],
+    engine: Option<&dyn Backend>,
+    monitor: &Monitor,
+) -> Result<Vec<f64>, String> {
+    let engine = engine.ok_or("this build has no engine to solve for the others")?;
+    let mut fixed = model.clone();
+    for col in model.columns().filter(|&col| model.domain(col).integer) {
+        let (domain, value) = (model.domain(col), start[col.index()]);
+        let whole = value.round();
+        if !((domain.lower..=domain.upper).contains(&whole)
+            && (value - whole).abs() <= SOLVER_TOLERANCE)
+        {
+            return Err(format!("{} cannot be {value}", model.column_name(col)));
+        }
+        fixed.set_domain(col, Domain::continuous(whole, whole)).map_err(|it| it.to_string())?;
+    }
+    let outcome =
+        solve(engine, &fixed, &Settings::default(), monitor).map_err(|it| it.to_string())?;
+    Ok(outcome.solution.ok_or("no solution was found that has their values")?.values)
 }
 
 /// A solution of a model with other prices may well be feasible in this one, and only its objective
@@ -81,13 +116,9 @@ pub(crate) fn audited_plan(
 /// A file cannot prove anything itself. It does not say with what gap it was solved, and its
 /// `optimal` may be that of the same network with a smaller budget.
 pub(crate) fn prove(plan: &mut Plan, own: &Plan, gap: f64) {
-    plan.lower_bound =
-        own.lower_bound.map(|bound| plan.total_cost.map_or(bound, |cost| bound.min(cost)));
-    if plan.gap().is_some_and(|proven| proven <= gap.max(1e-9)) {
-        plan.status = Status::Optimal;
-    } else if plan.total_cost.is_none() && own.status == Status::Infeasible {
-        plan.status = Status::Infeasible;
-    } else {
-        plan.limit.clone_from(&own.limit);
-    }
+    let bound = match own.status {
+        Status::Infeasible if plan.total_cost.is_none() => Some(f64::INFINITY),
+        _ => own.lower_bound,
+    };
+    conclude(plan, bound, gap, own.limit.as_deref());
 }

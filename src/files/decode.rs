@@ -8,8 +8,10 @@ use super::{Text, refusal};
 
 /// The first bytes of files that users may take for something that we read.
 const SIGNATURES: &[(&[u8], &str)] = &[
-    (b"PK\x03\x04", "it is a workbook or a zip archive; save the sheet as CSV, or unzip it"),
-    (b"\xd0\xcf\x11\xe0", "it is an Excel workbook; save the sheet as CSV"),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "it is an old or locked Excel workbook; save it as .xlsx with no password",
+    ),
     (b"BZh91AY", "it is packed with bzip2; unpack it, or use gzip"),
     (b"\xfd7zXZ", "it is packed with xz; unpack it, or use gzip"),
     (b"\x28\xb5\x2f\xfd", "it is packed with zstd; unpack it, or use gzip"),
@@ -157,7 +159,7 @@ mod tests {
         let mixed = [SAMPLE.as_bytes(), b"K\xf6ln,Bonn\n"].concat();
         assert!(decoded(mixed).unwrap_err().contains("line 3 is not UTF-8"));
         assert!(decoded(*b"\xff\xfea\0b").unwrap_err().contains("cut short"));
-        assert!(decoded(*b"PK\x03\x04").unwrap_err().contains("save the sheet as CSV"));
+        assert!(decoded(*b"\xd0\xcf\x11\xe0").unwrap_err().contains("save it as .xlsx"));
         assert!(decoded(*b"from,to\nA,B\0\n").unwrap_err().contains("line 2 holds a zero byte"));
     }
 }

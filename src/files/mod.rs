@@ -1,13 +1,15 @@
-//! Reads and writes files: encodings, gzip, limits and atomic replacement.
+//! Reads and writes files: encodings, gzip, workbooks, limits and atomic replacement.
 
 mod decode;
 mod read;
+mod workbook;
 mod write;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(crate) use read::{Text, read_text_within};
+pub(crate) use read::{Contents, Text, WORKBOOK_OUT_OF_PLACE, read_text_within, read_within};
+pub(crate) use workbook::Worksheet;
 pub(crate) use write::{check_writable, write_atomically};
 
 /// The most bytes that any file but a model may hold once unpacked.

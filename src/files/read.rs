@@ -1,4 +1,4 @@
-//! Reads a file into text, unpacking it if need be, within limits.
+//! Reads a file into text or sheets, unpacking it if need be, within limits.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -6,13 +6,23 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::{Error, decode, refusal};
+use super::{Error, Worksheet, decode, refusal, workbook};
 
-/// A gzip file may grow this many times, or to [`FREE_EXPANSION`] if that is more.
+/// A packed file may grow this many times, or to [`FREE_EXPANSION`] if that is more.
 const MAX_EXPANSION: u64 = 200;
 const FREE_EXPANSION: u64 = 64 << 20;
 
 const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
+
+pub(crate) const WORKBOOK_OUT_OF_PLACE: &str = "it is a workbook, which can only hold tables";
+
+/// What a file holds.
+pub(crate) enum Contents {
+    Text(Text),
+    /// The sheets that are not empty.
+    Workbook(Vec<Worksheet>),
+}
 
 /// A file's content, with every line ending in `\n` alone.
 pub(crate) struct Text {
@@ -24,13 +34,25 @@ pub(crate) struct Text {
 /// Reads a text file however it was saved: gzipped or not, in any common encoding, with any line
 /// ends. The result has no byte-order mark. `limit` is on its bytes once unpacked.
 pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<Text, Error> {
-    let text = read_bytes(path, limit).and_then(|bytes| unpack(bytes, limit));
-    text.map_err(|cause| Error::new("read", path, cause))
+    match read_within(path, limit)? {
+        Contents::Text(text) => Ok(text),
+        Contents::Workbook(_) => Err(Error::new("read", path, refusal(WORKBOOK_OUT_OF_PLACE))),
+    }
 }
 
-/// The text in a file's bytes.
-fn unpack(bytes: Vec<u8>, limit: u64) -> io::Result<Text> {
-    decode::text(if bytes.starts_with(GZIP) { gunzip(bytes, limit)? } else { bytes })
+/// The same, for a file that may be a workbook.
+pub(crate) fn read_within(path: &Path, limit: u64) -> Result<Contents, Error> {
+    let contents = read_bytes(path, limit).and_then(|bytes| unpack(bytes, limit));
+    contents.map_err(|cause| Error::new("read", path, cause))
+}
+
+fn unpack(bytes: Vec<u8>, limit: u64) -> io::Result<Contents> {
+    let allowed = (bytes.len() as u64 * MAX_EXPANSION).max(FREE_EXPANSION).min(limit);
+    let bytes = if bytes.starts_with(GZIP) { gunzip(&bytes, allowed)? } else { bytes };
+    match bytes.starts_with(ZIP) {
+        true => workbook::sheets(&bytes, allowed).map(Contents::Workbook),
+        false => decode::text(bytes).map(Contents::Text),
+    }
 }
 
 fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
@@ -44,9 +66,8 @@ fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     take_within(file, size, limit)?.ok_or_else(too_large)
 }
 
-fn gunzip(packed: Vec<u8>, limit: u64) -> io::Result<Vec<u8>> {
-    let allowed = (packed.len() as u64 * MAX_EXPANSION).max(FREE_EXPANSION).min(limit);
-    take_within(MultiGzDecoder::new(packed.as_slice()), 0, allowed)
+fn gunzip(packed: &[u8], allowed: u64) -> io::Result<Vec<u8>> {
+    take_within(MultiGzDecoder::new(packed), 0, allowed)
         .map_err(|cause| match cause.kind() {
             io::ErrorKind::InvalidData | io::ErrorKind::OutOfMemory => cause,
             _ => refusal(format!("its gzip data is damaged or cut short ({cause})")),
@@ -95,7 +116,8 @@ mod tests {
     #[test]
     fn every_member_of_a_gzip_file_is_read() {
         let joined = [gzip(b"one\r\n"), gzip(b"two\r\n")].concat();
-        assert_eq!(unpack(joined, MAX_BYTES).unwrap().content, "one\ntwo\n");
+        let contents = unpack(joined, MAX_BYTES).unwrap();
+        assert!(matches!(contents, Contents::Text(text) if text.content == "one\ntwo\n"));
     }
 
     #[test]

@@ -25,7 +25,9 @@ pub struct Error {
 pub struct Mistake {
     /// The file, unless an option is at fault.
     pub file: Option<PathBuf>,
-    /// The line, counted from 1, unless the file as a whole is at fault.
+    /// The sheet, if the file is a workbook.
+    pub sheet: Option<String>,
+    /// The line or the sheet's row, counted from 1, unless the file as a whole is at fault.
     pub line: Option<usize>,
     /// What is wrong, with the value and, where there is one, the nearest valid name.
     pub message: String,
@@ -44,7 +46,7 @@ impl Error {
 
     /// Mistakes in the options, which have no file.
     pub(super) fn in_options(messages: impl IntoIterator<Item = String>) -> Self {
-        let mistake = |message| Mistake { file: None, line: None, message };
+        let mistake = |message| Mistake::anywhere(message);
         Self { mistakes: messages.into_iter().map(mistake).collect(), more: 0 }
     }
 }
@@ -65,13 +67,22 @@ impl Display for Error {
     }
 }
 
+impl Mistake {
+    /// One that no file is at fault for.
+    pub(crate) fn anywhere(message: String) -> Self {
+        Self { file: None, sheet: None, line: None, message }
+    }
+}
+
 impl Display for Mistake {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(file) = &self.file {
             f.write_str(&printable(&file.to_string_lossy()))?;
-            match self.line {
-                Some(line) => write!(f, ", line {line}: ")?,
-                None => f.write_str(": ")?,
+            match (self.sheet.as_deref().map(printable), self.line) {
+                (Some(sheet), Some(row)) => write!(f, ", sheet {sheet}, row {row}: ")?,
+                (Some(sheet), None) => write!(f, ", sheet {sheet}: ")?,
+                (None, Some(line)) => write!(f, ", line {line}: ")?,
+                (None, None) => f.write_str(": ")?,
             }
         }
         f.write_str(&printable(&self.message))
@@ -79,16 +90,32 @@ impl Display for Mistake {
 }
 
 /// The mistakes and notes that reading one file has turned up so far.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Findings {
     file: PathBuf,
+    sheet: Option<String>,
     error: Error,
     notes: Vec<String>,
 }
 
 impl Findings {
     pub(super) fn new(file: &Path) -> Self {
-        Self { file: file.to_owned(), error: Error::default(), notes: Vec::new() }
+        Self { file: file.to_owned(), ..Self::default() }
+    }
+
+    /// None yet, about the same file and sheet.
+    pub(super) fn fresh(&self) -> Self {
+        Self { sheet: self.sheet.clone(), ..Self::new(&self.file) }
+    }
+
+    /// What is found from here on is in this sheet of the file.
+    pub(super) fn turn_to(&mut self, sheet: &str) {
+        self.sheet = Some(sheet.to_owned());
+    }
+
+    /// A mistake in this file.
+    pub(super) fn mistake(&self, line: Option<usize>, message: String) -> Mistake {
+        Mistake { file: Some(self.file.clone()), sheet: self.sheet.clone(), line, message }
     }
 
     pub(super) fn file(&self) -> &Path {
@@ -97,9 +124,16 @@ impl Findings {
 
     /// The file's text.
     pub(super) fn read(&mut self) -> Result<String, Error> {
-        let text = files::read_text_within(&self.file, files::MAX_BYTES)
-            .map_err(|error| self.stop(None, format_args!("cannot be read: {}", error.cause)))?;
-        Ok(self.accept(text))
+        match self.read_contents()? {
+            files::Contents::Text(text) => Ok(self.accept(text)),
+            files::Contents::Workbook(_) => Err(self.stop(None, files::WORKBOOK_OUT_OF_PLACE)),
+        }
+    }
+
+    /// The file's text, or its sheets.
+    pub(super) fn read_contents(&mut self) -> Result<files::Contents, Error> {
+        files::read_within(&self.file, files::MAX_BYTES)
+            .map_err(|error| self.stop(None, format_args!("cannot be read: {}", error.cause)))
     }
 
     /// The text, with a note if its encoding is a guess.
@@ -132,7 +166,8 @@ impl Findings {
 
     pub(super) fn note(&mut self, note: impl Display) {
         let file = self.file.file_name().unwrap_or_default().to_string_lossy();
-        self.notes.push(printable(&format!("{file}: {note}")).into_owned());
+        let sheet = self.sheet.as_ref().map(|sheet| format!(", sheet {sheet}")).unwrap_or_default();
+        self.notes.push(printable(&format!("{file}{sheet}: {note}")).into_owned());
     }
 
     pub(super) fn has_mistakes(&self) -> bool {
@@ -150,8 +185,7 @@ impl Findings {
     }
 
     fn describe(&mut self, line: Option<usize>, message: impl Display) {
-        let file = Some(self.file.clone());
-        self.error.mistakes.push(Mistake { file, line, message: message.to_string() });
+        self.error.mistakes.push(self.mistake(line, message.to_string()));
     }
 }
 

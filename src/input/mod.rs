@@ -33,7 +33,7 @@ use icnplan_icn::Instance;
 pub use error::{Error, Mistake};
 pub use instance::{read_instance, write_instance};
 pub use plan::read_plan;
-pub use scenario::{Budget, LinkData, Scenario};
+pub use scenario::{Budget, LinkData, LinkRows, Scenario};
 pub use source::Source;
 
 pub(crate) use names::nearest;
@@ -61,8 +61,8 @@ pub struct Loaded {
     pub positions: Vec<Option<[f64; 2]>>,
 }
 
-/// The instance that a scenario makes of an instance file, a topology file or a built-in
-/// topology's name. To load many scenarios of one input, open a [`Source`].
+/// The instance that a scenario makes of an instance file, a topology file, a workbook or a
+/// built-in topology's name. To load many scenarios of one input, open a [`Source`].
 pub fn load(input: impl AsRef<Path>, scenario: &Scenario) -> Result<Loaded, Error> {
     Source::open(input)?.into_loaded(scenario)
 }

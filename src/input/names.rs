@@ -79,6 +79,42 @@ impl<T: Copy> Names<T> {
     }
 }
 
+/// Takes a name for the one known name that it differs from only by case or width.
+#[derive(Default)]
+pub(super) struct Respellings {
+    /// The position of the name with each spelling, or `None` where there are several.
+    positions: FxHashMap<String, Option<usize>>,
+    indexed: usize,
+    taken: Names<usize>,
+}
+
+impl Respellings {
+    /// What a name stands for among `known`, which may only grow from call to call.
+    pub(super) fn find<T: Copy>(&mut self, known: &Names<T>, name: &str) -> Option<T> {
+        if let Some(meaning) = known.get(name) {
+            return Some(meaning);
+        }
+        let caseless = |name: &str| name.nfkc().collect::<String>().to_uppercase();
+        for position in std::mem::replace(&mut self.indexed, known.len())..known.len() {
+            let entry = self.positions.entry(caseless(known.name(position)));
+            entry.and_modify(|several| *several = None).or_insert(Some(position));
+        }
+        let position = (*self.positions.get(&caseless(name))?)?;
+        self.taken.insert(name, position);
+        Some(known.entries[position].1)
+    }
+
+    pub(super) fn note<T: Copy>(&self, known: &Names<T>, found: &mut Findings) {
+        let pair = |(name, at): &(String, usize)| {
+            format!("{} as {}", quoted(name), quoted(known.name(*at)))
+        };
+        let pairs: Vec<_> = self.taken.entries.iter().map(pair).collect();
+        if !pairs.is_empty() {
+            found.note(format_args!("read {}", listed(&pairs, 3)));
+        }
+    }
+}
+
 /// `unknown router "Pari"; did you mean "Paris"?`
 pub(super) fn unknown<'a>(
     kind: &str,
@@ -186,6 +222,18 @@ mod tests {
             ["São", "Ko\u{308}ln", "Koln"].map(|it| names.get(it)),
             [Some(1), Some(2), None]
         );
+    }
+
+    #[test]
+    fn case_and_width_are_forgiven_where_one_name_fits() {
+        let mut names = Names::default();
+        for (meaning, name) in ["Gießen", "NTT 1", "a", "ａ"].into_iter().enumerate() {
+            names.insert(name, meaning);
+        }
+        let mut respellings = Respellings::default();
+        let found =
+            ["GIESSEN", "ｎｔｔ １", "A", "ａ", "Giesen"].map(|it| respellings.find(&names, it));
+        assert_eq!(found, [Some(0), Some(1), None, Some(3), None]);
     }
 
     #[test]

@@ -30,6 +30,8 @@ pub struct Scenario {
     pub access_capacity: Option<f64>,
     /// Whether links have the paper's capacities and prices or the file's.
     pub link_data: Option<LinkData>,
+    /// What a row of a table of links is; a link in both directions by default.
+    pub link_rows: Option<LinkRows>,
     /// The most to spend; 3.5 migrations by default.
     pub budget: Option<Budget>,
     /// The price of migrating a router; 197,000 by default.
@@ -68,6 +70,16 @@ pub enum LinkData {
     Speeds,
     /// One capacity for all, and the file's costs.
     Costs,
+}
+
+/// What a row of a table of links is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkRows {
+    /// A link in both directions. Two rows for one pair of routers are parallel links.
+    Undirected,
+    /// One arc, as where each router has exported its own interfaces.
+    Directed,
 }
 
 impl Budget {
@@ -145,9 +157,10 @@ impl Scenario {
 
     fn unused(&self, input_is_instance: bool) -> impl Iterator<Item = String> {
         let instance = input_is_instance.then_some("an instance file, which gives that already");
-        let demand = self.demand.as_ref().map(|_| "--demand, which gives that already");
-        let catalog = self.catalog.as_ref().map(|_| "--catalog, which gives that already");
-        let both = demand.and(catalog).map(|_| "--demand and --catalog, whose access has no limit");
+        let demand = self.demand.as_ref().map(|_| "a demand table, which gives that already");
+        let catalog = self.catalog.as_ref().map(|_| "a catalog, which gives that already");
+        let both =
+            demand.and(catalog).map(|_| "a demand table and a catalog, whose access has no limit");
         let options = [
             ("consumers", self.consumers.is_some(), demand),
             ("producers", self.producers.is_some(), catalog),
@@ -156,6 +169,7 @@ impl Scenario {
             ("capacity", self.capacity.is_some(), None),
             ("access-capacity", self.access_capacity.is_some(), both),
             ("link-data", self.link_data.is_some(), None),
+            ("link-rows", self.link_rows.is_some(), None),
             ("demand", self.demand.is_some(), None),
             ("catalog", self.catalog.is_some(), None),
         ];

@@ -1,5 +1,6 @@
 //! An input that has been read once, and that any number of scenarios can be made of.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -8,12 +9,12 @@ use icnplan_icn::{Instance, Router};
 
 use super::error::{Error, Findings};
 use super::json::{self, Document};
-use super::tables::Tables;
+use super::tables::{Kind, Tables, sheet_names};
 use super::topology::{self, Topology, builtin};
-use super::{Loaded, Scenario, assemble, instance, names};
-use crate::files::Text;
+use super::{LinkRows, Loaded, Scenario, assemble, instance, names};
+use crate::files::{Contents, Worksheet};
 
-/// An instance file, a topology file or a built-in topology, read and checked.
+/// An instance file, a topology file, a workbook or a built-in topology, read and checked.
 ///
 /// Threads can share it. Each table is read the first time that a scenario names it.
 #[derive(Debug)]
@@ -21,6 +22,8 @@ pub struct Source {
     name: String,
     content: Content,
     notes: Vec<String>,
+    /// A workbook's path and sheets, which serve as the tables that a scenario does not name.
+    workbook: Option<(PathBuf, Vec<Worksheet>)>,
     tables: Mutex<HashMap<[Option<PathBuf>; 3], Arc<Tables>>>,
 }
 
@@ -47,15 +50,32 @@ impl Source {
             let hint = names::hint(&name, builtin::names());
             return Err(found.stop(None, format_args!("no such file or built-in topology{hint}")));
         }
-        let text = found.read()?;
-        Self::parse(&text, found)
+        Self::from_contents(path, found.read_contents()?)
     }
 
     /// For a file that the caller has had to read already.
-    pub(crate) fn from_text(path: &Path, text: Text) -> Result<Self, Error> {
+    pub(crate) fn from_contents(path: &Path, contents: Contents) -> Result<Self, Error> {
         let mut found = Findings::new(path);
-        let text = found.accept(text);
-        Self::parse(&text, found)
+        match contents {
+            Contents::Text(text) => Self::parse(&found.accept(text), found),
+            Contents::Workbook(sheets) => Self::from_workbook(sheets, found),
+        }
+    }
+
+    fn from_workbook(sheets: Vec<Worksheet>, mut found: Findings) -> Result<Self, Error> {
+        let links = topology::LINKS.find(&sheets, &mut found.fresh())?;
+        let used = [Kind::DEMAND, Kind::CATALOG, Kind::ROUTERS].map(|kind| kind.named(&sheets));
+        let is_used = |name: &str| used.iter().flatten().chain([&links]).any(|it| it.name == name);
+        let unused = sheet_names(sheets.iter().filter(|sheet| !is_used(&sheet.name)));
+        if !unused.is_empty() {
+            found.note(format_args!(
+                "ignored {unused}: only links, demand, catalog and routers are read"
+            ));
+        }
+        found.turn_to(&links.name);
+        let content = Content::Topology(topology::from_table(&links.text, &mut found)?);
+        let workbook = Some((found.file().to_owned(), sheets));
+        Ok(Self { workbook, ..Self::new(stem(found.file()), content, found)? })
     }
 
     fn parse(text: &str, mut found: Findings) -> Result<Self, Error> {
@@ -72,7 +92,7 @@ impl Source {
     }
 
     fn new(name: String, content: Content, mut found: Findings) -> Result<Self, Error> {
-        Ok(Self { name, content, notes: found.finish()?, tables: Mutex::default() })
+        Ok(Self { name, content, notes: found.finish()?, workbook: None, tables: Mutex::default() })
     }
 
     /// The built-in topology's name, or the file's without its extension.
@@ -82,17 +102,35 @@ impl Source {
 
     /// The instance that a scenario makes of this input.
     pub fn load(&self, scenario: &Scenario) -> Result<Loaded, Error> {
+        let scenario = &*self.with_own_sheets(scenario);
         let tables = self.tables(scenario)?;
-        let loaded = match &self.content {
-            Content::Instance(instance) => assemble::amend(instance.clone(), &tables, scenario),
-            Content::Topology(topology) => assemble::populate(topology, &tables, scenario),
+        let (loaded, notes) = match &self.content {
+            Content::Instance(it) => (assemble::amend(it.clone(), &tables, scenario), &*self.notes),
+            Content::Topology(topology) => {
+                let by_row = scenario.link_rows.map(|_| topology.by_row()).transpose()?;
+                let by_row = by_row.filter(|_| scenario.link_rows == Some(LinkRows::Directed));
+                let (topology, notes) = by_row.unwrap_or((topology, &self.notes));
+                (assemble::populate(topology, &tables, scenario), notes)
+            }
         };
-        Ok(credited(loaded?, &self.name, &self.notes, &tables))
+        Ok(credited(loaded?, &self.name, notes, &tables))
+    }
+
+    fn with_own_sheets<'a>(&self, scenario: &'a Scenario) -> Cow<'a, Scenario> {
+        let Some((path, sheets)) = &self.workbook else { return Cow::Borrowed(scenario) };
+        let mut scenario = scenario.clone();
+        let Scenario { demand, catalog, routers, .. } = &mut scenario;
+        for (table, kind) in
+            [(demand, Kind::DEMAND), (catalog, Kind::CATALOG), (routers, Kind::ROUTERS)]
+        {
+            *table = table.take().or(kind.named(sheets).map(|_| path.clone()));
+        }
+        Cow::Owned(scenario)
     }
 
     /// As [`load`](Self::load), without copying an instance.
     pub(super) fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
-        let tables = self.tables(scenario)?;
+        let tables = self.tables(&self.with_own_sheets(scenario))?;
         let Content::Instance(instance) = self.content else { return self.load(scenario) };
         Ok(credited(
             assemble::amend(instance, &tables, scenario)?,
@@ -122,7 +160,8 @@ impl Source {
             Content::Instance(instance) => instance.routers.clone(),
             Content::Topology(topology) => topology.routers().cloned().collect(),
         };
-        let tables = Arc::new(Tables::read(scenario, routers)?);
+        let open = self.workbook.as_ref().map(|(path, sheets)| (&**path, &**sheets));
+        let tables = Arc::new(Tables::read(scenario, routers, open)?);
         read.insert(paths, Arc::clone(&tables));
         Ok(tables)
     }

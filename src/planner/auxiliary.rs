@@ -1,20 +1,14 @@
 //! Auxiliary objectives: the least overload, congestion or spending with which the demand fits.
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::{Goal, Scope, holds, total_overload};
-use icnplan_icn::{
-    Caching, Design, Instance, NetworkModel, Placement, Routing, TOLERANCE, Variant,
-};
+use icnplan_icn::internal::{Goal, Scope, holds, is_proven, total_overload};
+use icnplan_icn::{Caching, Design, Instance, NetworkModel, Placement, Routing, Variant};
 
 use super::error::Error;
+use super::handover::second_opinion::search_briefly;
 use super::handover::{Solved, Task};
 use super::options::Options;
-use super::problem::Problem;
 use super::run::Run;
-use super::tree::Search;
-
-/// The search for a relieving placement stops at this many nodes.
-const RELIEVING_NODES: usize = 20;
 
 /// How far all demand can grow and still be routed.
 #[derive(Debug, Clone, Copy)]
@@ -47,7 +41,7 @@ pub(super) struct Least {
 
 impl Least {
     pub(super) fn is_proven(&self, gap: f64) -> bool {
-        self.bound >= self.value || self.bound >= self.value * (1.0 - gap.max(TOLERANCE))
+        is_proven(self.value, self.bound, gap)
     }
 
     /// Solves a model unless the answer is known, keeps a better design, and returns its bound.
@@ -110,12 +104,7 @@ fn relieving_placement(run: &Run, variant: Variant) -> Placement {
     let Ok(repriced) = Instance::new(draft) else { return unchanged() };
     let options =
         Options { variant, gap: 0.01, time_limit: run.clock.remaining(), ..run.options.clone() };
-    let silent = Monitor::default().with_interrupt(run.clock.monitor.interrupt().clone());
-    let problem = Problem::new(&repriced, variant, options.threads);
-    let mut side_run = Run::start(&repriced, &options, &silent);
-    let mut search = Search::new(&problem, &mut side_run, false);
-    search.restart(options.gap);
-    while search.nodes < RELIEVING_NODES && !side_run.is_over() && search.advance(&mut side_run) {}
+    let mut side_run = search_briefly(&repriced, &options, &run.clock.monitor);
     side_run.design().map_or_else(unchanged, |design| design.placement.clone())
 }
 

@@ -1,13 +1,17 @@
 //! When a run must stop, and how it tells its caller where it stands.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use icnplan_backends::{Limit, Monitor, Progress};
+
+use super::memory::Watch;
 
 #[derive(Clone)]
 pub(crate) struct Clock {
     started: Instant,
     limit: Option<Duration>,
+    memory: Option<Arc<Watch>>,
     pub(crate) monitor: Monitor,
     /// The run's best cost and bound, which are infinite while it has none.
     pub(crate) cost: f64,
@@ -17,7 +21,12 @@ pub(crate) struct Clock {
 impl Clock {
     pub(crate) fn start(limit: Option<Duration>, monitor: &Monitor) -> Self {
         let (started, monitor) = (Instant::now(), monitor.clone());
-        Self { started, limit, monitor, cost: f64::INFINITY, bound: f64::NEG_INFINITY }
+        let (cost, bound) = (f64::INFINITY, f64::NEG_INFINITY);
+        Self { started, limit, memory: None, monitor, cost, bound }
+    }
+
+    pub(crate) fn watch_memory(&mut self, watch: Watch) {
+        self.memory = Some(Arc::new(watch));
     }
 
     pub(crate) fn elapsed(&self) -> Duration {
@@ -28,12 +37,15 @@ impl Clock {
         self.limit.map(|limit| limit.saturating_sub(self.elapsed()))
     }
 
-    /// The time limit or the interrupt, once it has come.
+    /// The interrupt, the time limit or the end of the memory, once it has come.
     pub(crate) fn stopped(&self) -> Option<Limit> {
         if self.monitor.interrupt().is_raised() {
             return Some(Limit::Interrupt);
         }
-        self.remaining().filter(Duration::is_zero).map(|_| Limit::Time)
+        if self.remaining().is_some_and(|left| left.is_zero()) {
+            return Some(Limit::Time);
+        }
+        self.memory.as_ref().filter(|watch| watch.is_low()).map(|_| Limit::Memory)
     }
 
     /// Reports progress, with a cost and a bound that may be better than the run's.

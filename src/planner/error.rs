@@ -1,5 +1,6 @@
 //! Why planning can fail.
 
+use icnplan_backends::Limit;
 use icnplan_icn::{Faults, FormulationError};
 
 /// Why there is no answer. An infeasible instance is an answer, and so is a time limit.
@@ -27,4 +28,18 @@ pub enum Error {
     /// The only plan that was found fails the audit.
     #[error("the plan that was found fails the audit")]
     Audit(#[from] Faults),
+}
+
+impl Error {
+    /// What a run that has a plan says stopped it, when this has.
+    pub(super) fn limit(&self) -> Limit {
+        use icnplan_backends::Error::{Range, WrongAnswer};
+        match self {
+            Self::Memory { .. } | Self::Formulation(FormulationError::TooLarge(_)) => Limit::Memory,
+            Self::Solver(error) if error.is_lack_of_memory() => Limit::Memory,
+            Self::Solver(Range(_) | WrongAnswer { .. }) => Limit::Precision,
+            Self::Formulation(_) | Self::Audit(_) => Limit::Precision,
+            Self::Solver(_) | Self::Options(_) => Limit::Failure,
+        }
+    }
 }

@@ -4,7 +4,6 @@
 //! gap goes through all the plans of a wider one. `search` does without the hand-over to an engine.
 
 use icnplan_backends::Limit;
-use icnplan_icn::FormulationError;
 
 use super::error::Error;
 use super::options::{Method, Options};
@@ -37,13 +36,7 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
         patience: 20 + size / 200,
         work_limit: None,
     };
-    match phases.run(run) {
-        Err(Error::Formulation(FormulationError::TooLarge(_))) => {
-            run.stage(format_args!("a closer bound needs a model too large for memory"));
-            run.limit = Some(Limit::Memory);
-        }
-        result => result?,
-    }
+    phases.run(run)?;
     let verdict = if run.is_proven() { "proven" } else { "not proven" };
     run.stage(format_args!("{verdict} after {} nodes", phases.search.nodes));
     Ok(())
@@ -77,7 +70,7 @@ impl Phases<'_> {
             if run.is_over() {
                 return Ok(());
             }
-            if run.bound() < run.cutoff(gap) && !self.phase(run, gap)? {
+            if run.bound() < run.cutoff(gap) && !self.phase(run, gap) {
                 break;
             }
         }
@@ -93,7 +86,7 @@ impl Phases<'_> {
     }
 
     /// Says whether a closer phase may follow, which it may not if this one was given up.
-    fn phase(&mut self, run: &mut Run, gap: f64) -> Result<bool, Error> {
+    fn phase(&mut self, run: &mut Run, gap: f64) -> bool {
         run.stage(format_args!("searching to a gap of {gap:e}"));
         self.search.restart(gap);
         let size = self.problem.row_count * self.problem.sites.len();
@@ -101,12 +94,12 @@ impl Phases<'_> {
             if run.bound() >= run.cutoff(Options::default().gap) {
                 let work = self.search.work();
                 if work > *self.work_limit.get_or_insert(work + EXTRA_WORK) && run.is_proven() {
-                    return Ok(false);
+                    return false;
                 }
             }
             if self.search.frontier.is_full() {
-                run.limit = Some(Limit::Memory);
-                return Ok(false);
+                run.limit = Some(Limit::Nodes);
+                return false;
             }
             let is_small = size <= SMALL_MODEL[usize::from(run.cost().is_infinite())];
             let is_due = is_small && self.search.frontier.leaves().len() >= LEAVES_IN_HAND;
@@ -115,13 +108,18 @@ impl Phases<'_> {
             }
             let Some(leaf) = self.search.frontier.leaves().last() else { break };
             if !self.has_engine || self.patience == 0 || run.is_proven() {
-                return Ok(false);
+                return false;
             }
             self.patience -= 1;
-            let bound = handover::solve_leaf(run, self.problem, &leaf.sites, gap)?;
-            self.search.frontier.settle_lowest_leaf(bound);
+            match handover::solve_leaf(run, self.problem, &leaf.sites, gap) {
+                Ok(bound) => self.search.frontier.settle_lowest_leaf(bound),
+                Err(error) => {
+                    run.survive(error);
+                    self.has_engine = false;
+                }
+            }
             run.prove(self.search.bound(run));
         }
-        Ok(true)
+        true
     }
 }

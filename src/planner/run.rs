@@ -4,13 +4,17 @@ use std::fmt;
 use std::time::Duration;
 
 use icnplan_backends::{Limit, Monitor};
-use icnplan_icn::internal::{overloads, route_freely, route_in_turn, total_overload};
-use icnplan_icn::{ArcId, Design, Faults, Instance, PathTree, Placement, Plan, Status, audit};
+use icnplan_icn::internal::{conclude, is_proven, overloads, total_overload};
+use icnplan_icn::internal::{route_freely, route_in_turn};
+use icnplan_icn::{
+    ArcId, Design, Faults, FormulationError, Instance, PathTree, Placement, Plan, audit,
+};
 
 use super::clock::Clock;
 use super::error::Error;
 use super::options::Options;
 use super::tolerance;
+use crate::text::with_causes;
 
 /// The time kept back from a limit, to route and audit the last plan.
 const CLOSING_PER_DEMAND: Duration = Duration::from_nanos(400);
@@ -29,6 +33,8 @@ pub(crate) struct Run<'a> {
     /// The loads of the routing that came closest to fitting, and its overload.
     closest: Option<(Vec<f64>, f64)>,
     rejected: Option<Faults>,
+    /// What kept an engine from going on.
+    failure: Option<Error>,
 }
 
 impl<'a> Run<'a> {
@@ -46,6 +52,7 @@ impl<'a> Run<'a> {
             deferred: None,
             closest: None,
             rejected: None,
+            failure: None,
         }
     }
 
@@ -69,9 +76,8 @@ impl<'a> Run<'a> {
         if self.cost().is_finite() { self.cost() * (1.0 - gap) } else { f64::INFINITY }
     }
 
-    /// Nothing is known more closely than the audit checks.
     pub(crate) fn is_proven(&self) -> bool {
-        self.bound() >= self.cutoff(self.options.gap.max(tolerance::AUDIT))
+        is_proven(self.cost(), self.bound(), self.options.gap)
     }
 
     /// Goes on to a gap other than the one that was asked for.
@@ -133,6 +139,9 @@ impl<'a> Run<'a> {
 
     fn lower_cost(&mut self, cost: f64) {
         self.clock.cost = cost;
+        if self.contradicts(self.bound()) {
+            self.clock.bound = 0.0;
+        }
         // No price is negative, so a free plan needs no other proof.
         if cost == 0.0 {
             self.clock.bound = 0.0;
@@ -170,11 +179,29 @@ impl<'a> Run<'a> {
 
     /// Records that no plan costs less than `bound`, unless the plan in hand plainly does.
     pub(crate) fn prove(&mut self, bound: f64) {
-        if bound > self.cost() * (1.0 + tolerance::CONTRADICTION) {
-            self.note(format_args!("a bound of {bound} is set aside: an audited plan costs less"));
-        } else {
+        if !self.contradicts(bound) {
             self.clock.bound = self.bound().max(bound);
         }
+    }
+
+    /// Whether the plan in hand shows a bound to be false. That is a bug, here or in the engine, so
+    /// it stops a test. A user's run ends with its plan, and claims less.
+    fn contradicts(&mut self, bound: f64) -> bool {
+        let cost = self.cost();
+        let is_false = bound > cost * (1.0 + tolerance::CONTRADICTION);
+        if is_false {
+            let message = format!("a bound of {bound} is set aside: an audited plan costs {cost}");
+            debug_assert!(!is_false, "{message}");
+            self.clock.monitor.warn(&message);
+            (self.limit, self.stop_gap) = (Some(Limit::Precision), 1.0);
+        }
+        is_false
+    }
+
+    /// Records an error that leaves the plan in hand as good as it was.
+    pub(crate) fn survive(&mut self, error: Error) {
+        self.stage(format_args!("{}", with_causes(&error)));
+        self.failure = Some(error);
     }
 
     /// Says in the log which route the run takes, and why.
@@ -193,27 +220,34 @@ impl<'a> Run<'a> {
     pub(crate) fn finish(mut self) -> Result<Plan, Error> {
         self.route_deferred();
         let variant = self.options.variant;
-        let limit = self.clock.stopped().or(self.limit);
+        let stopped = self.clock.stopped();
+        if let Some(error) = self.failure.take().filter(|_| !self.is_proven()) {
+            let is_noise = matches!(error, Error::Formulation(FormulationError::NotASolution(_)));
+            if self.best.is_none() && stopped.is_none() && !is_noise {
+                return Err(error);
+            }
+            self.clock.monitor.warn(&with_causes(&error));
+            self.limit = Some(error.limit());
+        }
+        let limit = stopped.or(self.limit);
         if self.best.is_none() && limit.is_some() && !self.is_proven() {
             // Leaving the network as it is may still be a plan.
             self.submit_routed_in_turn(&Placement::new(self.instance, variant.model));
         }
-        let (proven, bound) = (self.is_proven(), self.bound().min(self.cost()));
-        let (status, mut plan) = match (self.best, self.rejected) {
-            (Some((_, plan)), _) => (if proven { Status::Optimal } else { Status::Feasible }, plan),
-            (None, _) if proven => (Status::Infeasible, Plan::empty(variant)),
-            (None, Some(faults)) if limit.is_none() => return Err(faults.into()),
-            (None, _) => (Status::Unknown, Plan::empty(variant)),
+        let (proven, bound) = (self.is_proven(), self.bound());
+        let mut plan = match (self.best, self.rejected) {
+            (Some((_, plan)), _) => plan,
+            (None, Some(faults)) if !proven && limit.is_none() => return Err(faults.into()),
+            (None, _) => Plan::empty(variant),
         };
-        plan.status = status;
         if let Some((loads, _)) = self.closest.filter(|_| plan.total_cost.is_none()) {
             plan.overloads = overloads(self.instance, &loads)
                 .into_iter()
                 .map(|(_, overload)| overload)
                 .collect();
         }
-        plan.limit = limit.filter(|_| !proven).map(|limit| limit.name().to_owned());
-        plan.lower_bound = bound.is_finite().then_some(bound.max(0.0));
+        let bound = Some(bound).filter(|&bound| bound > f64::NEG_INFINITY);
+        conclude(&mut plan, bound, self.options.gap, limit.map(Limit::name));
         plan.seconds = self.clock.elapsed().as_secs_f64();
         Ok(plan)
     }
@@ -221,7 +255,7 @@ impl<'a> Run<'a> {
 
 #[cfg(test)]
 mod tests {
-    use icnplan_icn::NetworkModel;
+    use icnplan_icn::{NetworkModel, Status};
 
     use super::*;
     use crate::planner::samples::{checked, detour};
@@ -241,6 +275,16 @@ mod tests {
                 .is_ok_and(|plan| plan.status == Status::Optimal && plan.routes.len() == 1)
         );
         assert!(matches!(finished(3.0), Err(Error::Audit(_))));
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic = "a bound of 41 is set aside: an audited plan costs 40"]
+    fn a_bound_that_a_later_plan_refutes_fails_the_test() {
+        let (instance, options) = (checked(detour(4.0, 1.0)), Options::default());
+        let mut run = Run::start(&instance, &options, &Monitor::default());
+        run.prove(41.0);
+        run.submit_routed_in_turn(&Placement::new(&instance, NetworkModel::Icn));
     }
 
     #[test]

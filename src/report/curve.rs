@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
+use icnplan_icn::internal::is_proven;
 use icnplan_icn::{Instance, Plan, Status};
 use serde::Serialize;
 
@@ -139,7 +140,7 @@ impl Evidence {
         let &Found { cost, routers, .. } = self.best(budget)?;
         let valid = self.bounds.iter().filter(|&&(from, _)| from >= budget);
         let bound = valid.fold(0.0, |best, &(_, bound)| bound.max(best)).min(cost);
-        Some(Sample { budget, cost, bound, routers, proven: cost - bound <= (gap + 1e-9) * cost })
+        Some(Sample { budget, cost, bound, routers, proven: is_proven(cost, bound, gap) })
     }
 
     fn into_curve(self, mut budgets: Vec<f64>, findings: &Findings, gap: f64) -> Curve {

@@ -242,6 +242,10 @@ fn stopped(plan: &Plan) -> String {
     match plan.limit.as_deref() {
         None => String::new(),
         Some("interrupt") => " The run was interrupted.".to_owned(),
+        Some("failure") => " The solver failed.".to_owned(),
+        Some("memory") => " The memory ran out.".to_owned(),
+        Some("precision") => " The numbers lie too far apart to prove more.".to_owned(),
+        Some("nodes") => " The run stopped at its limit on nodes.".to_owned(),
         Some(limit) => format!(" The run stopped at the {} limit.", printable(limit)),
     }
 }

@@ -117,7 +117,8 @@ impl Sweep {
     }
 
     pub(crate) fn mistake(&mut self, line: usize, message: String) {
-        self.mistakes.push(Mistake { file: Some(self.path.clone()), line: Some(line), message });
+        let (file, line) = (Some(self.path.clone()), Some(line));
+        self.mistakes.push(Mistake { file, line, ..Mistake::anywhere(message) });
     }
 
     /// Fails with all the mistakes found, if there are any.

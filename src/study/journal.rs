@@ -112,8 +112,8 @@ fn read_folder(study: &Study, folder: &Path) -> anyhow::Result<Vec<Option<Row>>>
         let heading = serde_json::from_slice::<Heading>(heading);
         ensure!(
             heading.is_ok_and(|heading| heading.study == study.fingerprint),
-            "{} holds results of a different study: {}, a file that it reads, or icnplan's version \
-             has changed. Choose another folder, or pass --restart to discard the old results",
+            "{} holds results of a different study: {}, or a file that it reads, has changed. \
+             Choose another folder, or pass --restart to discard the old results",
             folder.display(),
             study.sweep.path.display(),
         );

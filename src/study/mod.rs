@@ -34,7 +34,7 @@ pub(crate) struct Study {
     pub(crate) cases: Vec<Case>,
     /// For the IP baselines of methods that use no solver themselves.
     pub(crate) backend: Option<Arc<dyn Backend>>,
-    /// Differs whenever the results could: with the cases, their files, or the program.
+    /// Differs whenever the results could: with the cases, or their files.
     pub(crate) fingerprint: String,
 }
 

@@ -23,6 +23,9 @@ const JUST_UNDER: f64 = 1.0 - 1e-6;
 pub(super) struct Row {
     pub(super) case: usize,
     pub(super) run: usize,
+    /// The release that solved it.
+    #[serde(default = "first_release")]
+    pub(super) release: String,
     /// `None` if the solve failed with an error.
     pub(super) status: Option<Status>,
     pub(super) error: Option<String>,
@@ -43,7 +46,16 @@ pub(super) struct Row {
     pub(super) splittable_cost: Option<f64>,
 }
 
+/// The one release that did not record itself.
+fn first_release() -> String {
+    "0.1.0".to_owned()
+}
+
 impl Row {
+    fn new(case: usize, run: usize) -> Self {
+        Self { case, run, release: env!("CARGO_PKG_VERSION").to_owned(), ..Self::default() }
+    }
+
     pub(super) fn failed(&self) -> bool {
         self.status.is_none()
     }
@@ -84,20 +96,13 @@ impl<'a> Solver<'a> {
 
     /// Whatever goes wrong goes into the row, so that the other solves carry on.
     pub(super) fn row(&self, case: usize, run: usize) -> Row {
-        let mut row = Row { case, run, ..Row::default() };
+        let mut row = Row::new(case, run);
         let error = match panic::catch_unwind(AssertUnwindSafe(|| self.fill(&mut row))) {
             Ok(Ok(())) => return row,
             Ok(Err(error)) => format!("{error:#}"),
             Err(_) => "icnplan panicked, which is a bug".to_owned(),
         };
-        Row {
-            case,
-            run,
-            alpha: row.alpha,
-            budget: row.budget,
-            error: Some(error),
-            ..Row::default()
-        }
+        Row { alpha: row.alpha, budget: row.budget, error: Some(error), ..Row::new(case, run) }
     }
 
     fn fill(&self, row: &mut Row) -> anyhow::Result<()> {

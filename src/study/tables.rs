@@ -36,7 +36,7 @@ pub(super) fn results(study: &Study, rows: &[Option<Row>], out: &mut dyn Write) 
     let keys = study.sweep.keys.iter().map(|key| key.name.as_str()).enumerate();
     let (keys, names): (Vec<_>, Vec<_>) = keys.filter(|(_, name)| !SETTING.contains(name)).unzip();
     let splitting = if study.sweep.question == Question::Splitting { SPLITTING } else { &[] };
-    let outcome = [OUTCOME, splitting].concat();
+    let outcome = [OUTCOME, splitting, &[("release", |row| row.release.clone())]].concat();
 
     let mut table = csv::Writer::from_writer(out);
     table.write_record(SETTING.iter().chain(&names).chain(outcome.iter().map(|(name, _)| name)))?;

@@ -7,6 +7,7 @@ mod exchange;
 mod help;
 mod inputs;
 mod plan;
+mod releases;
 mod report;
 mod study;
 mod support;

@@ -91,6 +91,21 @@ pub(crate) fn reference_data(path: &str) -> Option<PathBuf> {
     path.canonicalize().ok()
 }
 
+/// Whether a solver that is no part of the build is on this machine. Where it is not, this says
+/// that the test is skipped, unless `scripts/test` has promised that it is there.
+pub(crate) fn has_solver(name: &str) -> bool {
+    let is_there = icnplan::backends::find(name).is_ok();
+    if !is_there {
+        assert!(env::var_os("ICNPLAN_REQUIRE_SOLVERS").is_none(), "{name} is missing");
+        writeln!(io::stderr().lock(), "skipped: {name} is missing").unwrap();
+    }
+    is_there
+}
+
+pub(crate) fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
 #[track_caller]
 pub(crate) fn assert_close(actual: f64, expected: f64, relative: f64) {
     assert!((actual - expected).abs() <= relative * expected.abs(), "{actual} is not {expected}");

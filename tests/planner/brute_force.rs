@@ -2,6 +2,9 @@
 
 use icnplan::icn::{Instance, Migration, NetworkModel, Node, RouterId};
 
+/// A limit may be passed by this factor, so that 0.1 + 0.2 fits in 0.3.
+const ROUNDING: f64 = 1.0 + 1e-9;
+
 /// With off-path caching.
 pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
     let distance = floyd_warshall(instance);
@@ -18,13 +21,13 @@ pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
                 instance.object_ids().filter(|object| cache(id) >> object.index() & 1 == 1);
             let size: f64 = stored.map(|object| instance[object].size).sum();
             if router.migration == Migration::Forbidden
-                || router.max_storage.is_some_and(|most| size > most)
+                || router.max_storage.is_some_and(|most| size > most * ROUNDING)
             {
                 return f64::INFINITY;
             }
             cost += instance.migration_price(id) + size * instance.storage_cost;
         }
-        if cost > instance.budget {
+        if cost > instance.budget * ROUNDING {
             return f64::INFINITY;
         }
         for consumer in instance.consumer_ids() {

@@ -5,10 +5,12 @@ mod backbone;
 mod brute_force;
 #[cfg(feature = "highs")]
 mod diagnosis;
+mod failures;
 #[cfg(feature = "highs")]
 mod formulations;
 mod heuristics;
 mod limits;
+mod magnitudes;
 mod random;
 mod search;
 mod snapshots;

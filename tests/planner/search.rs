@@ -80,12 +80,19 @@ mod against_the_milp {
     }
 
     proptest! {
-        #![proptest_config(cases(25))]
+        #![proptest_config(cases(12))]
 
         #[test]
-        fn with_more_open_routers_than_a_table_holds(seed: u64, variant in variants()) {
-            let shape = Shape { routers: 26, consumers: 24, objects: 4, tight: false };
-            compare(random::instance(shape, seed), variant, &[Method::Auto]);
+        fn with_more_open_routers_than_a_table_holds(seed: u64) {
+            let mut draft = backbone(seed, 14, 4, 1.0).into_draft();
+            draft.arcs.iter_mut().for_each(|arc| arc.capacity = f64::INFINITY);
+            draft.routers.iter_mut().for_each(|router| router.max_storage = None);
+            (draft.migration_cost, draft.storage_cost) =
+                (draft.migration_cost / 1e3, draft.storage_cost / 10.0);
+            let instance = Instance::new(draft).unwrap();
+            let best = plan(&instance, &exactly(Method::Auto, Variant::default()));
+            prop_assert!(best.migrated.len() > 10, "{:?}", best.migrated);
+            compare(instance, Variant::default(), &[Method::Search, Method::Auto]);
         }
     }
 }

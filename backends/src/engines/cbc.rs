@@ -158,6 +158,8 @@ impl<'a> Solver<'a> {
         self.set("primalTolerance", settings.tolerance);
         // Probing cuts the optimum off about one small random model in 3,000.
         self.set("probingCuts", "off");
+        // These fail an assertion, and so end the process, on rows with very large coefficients.
+        self.set("zeroHalfCuts", "off");
         if let Some(seed) = settings.small_seed() {
             self.set("randomCbcSeed", seed);
             self.set("randomSeed", seed);

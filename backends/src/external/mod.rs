@@ -5,7 +5,7 @@ pub(crate) mod python;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -145,6 +145,11 @@ impl Job<'_> {
             let [objective, bound] = [best, proven].map(|x| Some(self.sign() * x?));
             self.monitor.report(Progress::new(self.clock.elapsed(), objective, bound));
         };
+        if patience.limit().is_none() && status.is_some_and(|status| status.signal().is_some()) {
+            // A batch system signals the program along with its parent.
+            thread::sleep(POLL);
+            patience.order(&self.clock);
+        }
         Ok(Ending { status, limit: patience.limit(), bound: proven, last_words })
     }
 

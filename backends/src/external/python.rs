@@ -18,6 +18,8 @@ use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Set
 /// The environment variable that names the Python to use in place of `python3`.
 const PYTHON: &str = "ICNPLAN_PYTHON";
 const ANSWER: &str = "answer.json";
+/// The exit status of a driver whose solver will not start.
+const UNLICENSED: i32 = 77;
 
 /// A solver that is a Python package.
 pub(crate) struct Package {
@@ -61,6 +63,10 @@ impl Package {
             Ok(output) => {
                 let printed = String::from_utf8_lossy(&output.stderr);
                 let reason = printed.lines().last().unwrap_or("no reason given");
+                if output.status.code() == Some(UNLICENSED) {
+                    let remedy = format!("{name} is installed, but its licence fails: {reason}");
+                    return Err(Error::Missing { solver: self.solver.into(), remedy });
+                }
                 format!("{shown} cannot import {name} ({reason})")
             }
             Err(error) => format!("{shown} does not run ({error})"),
@@ -107,6 +113,11 @@ enum Status {
     Interrupt,
     Memory,
     Precision,
+    Nodes,
+    Iterations,
+    Solutions,
+    Work,
+    Objective,
     SizeLimit,
     Failed,
 }
@@ -153,6 +164,11 @@ impl Driven {
             Status::Interrupt => Verdict::Stopped(met.unwrap_or(Limit::Interrupt)),
             Status::Memory => Verdict::Stopped(Limit::Memory),
             Status::Precision => Verdict::Stopped(Limit::Precision),
+            Status::Nodes => Verdict::Stopped(Limit::Nodes),
+            Status::Iterations => Verdict::Stopped(Limit::Iterations),
+            Status::Solutions => Verdict::Stopped(Limit::Solutions),
+            Status::Work => Verdict::Stopped(Limit::Work),
+            Status::Objective => Verdict::Stopped(Limit::Objective),
             Status::SizeLimit => return Err(self.size_limit(job.model)),
             Status::Failed => {
                 let mut said = LastWords::default();

@@ -19,7 +19,9 @@ const LARGEST: f64 = 1e11;
 /// above, its rounding errors exceed them.
 const ROW: RangeInclusive<f64> = 1e-3..=1e6;
 /// Where costs should lie, for the same reasons.
-const COSTS: RangeInclusive<f64> = 1e-5..=1e7;
+const COSTS: RangeInclusive<f64> = 1e-2..=1e7;
+/// The least cost that a solver sees at all.
+const VISIBLE: f64 = 1e-5;
 /// How far an integer column's bound may miss a whole number and still admit it.
 const WHOLE: f64 = 1e-9;
 
@@ -112,9 +114,10 @@ fn objective_scale(model: &Model) -> f64 {
     let least = sizes.fold(largest, f64::min);
     // Each step outranks the one before.
     power_of_two_above(1.0 / largest)
+        .max(power_of_two_above(COSTS.start() / least))
         .max(1.0)
         .min(power_of_two_below(COSTS.end() / largest))
-        .max(power_of_two_above(COSTS.start() / least))
+        .max(power_of_two_above(VISIBLE / least))
         .min(power_of_two_below(LARGEST / largest))
 }
 

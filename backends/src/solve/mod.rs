@@ -1,5 +1,6 @@
 //! The one way in: asks a backend, and believes only what can be checked.
 
+mod clipping;
 mod conditioning;
 mod no_optimum;
 mod point;
@@ -11,6 +12,7 @@ use crate::{
     Backend, Claim, Duals, Error, Limit, Monitor, Outcome, Progress, Settings, Solution, TOLERANCE,
     Termination, Verdict,
 };
+use clipping::{Window, objective_size};
 use conditioning::Conditioned;
 pub(crate) use point::{is_better, tidied};
 
@@ -23,6 +25,8 @@ const STRICT_TOLERANCE: f64 = 1e-9;
 /// - A solution has passed [`Model::check`] at [`TOLERANCE`]. A point that narrowly fails is
 ///   repaired by fixing its integers and solving for the rest.
 /// - [`Termination::Optimal`] means that the solution and the bound close [`Settings::gap`].
+/// - A bound counts only if the solver could see the objective beside the dearest cost. If it
+///   could not, the model is solved again at a better scale.
 /// - [`Termination::Unbounded`] rests on a checked point and a checked direction.
 pub fn solve(
     backend: &dyn Backend,
@@ -32,24 +36,65 @@ pub fn solve(
 ) -> Result<Outcome, Error> {
     let clock = Clock::start(settings, monitor);
     settings.validate(backend, model)?;
-    let attempt = Attempt { backend, model, settings, monitor, clock };
-    let outcome = match attempt.conclude() {
-        Ok(outcome) if outcome.limit != Some(Limit::Precision) => outcome,
-        first @ (Ok(_) | Err(Error::WrongAnswer { .. })) => attempt.retry_strictly(first)?,
-        Err(error) => return Err(error),
-    };
+    let known = settings.start.as_ref().and_then(|start| tidied(model, start).ok());
+    let mut attempt = Attempt::new(backend, model, settings, monitor, clock);
+    known.into_iter().for_each(|start| _ = attempt.learn(start));
+    let outcome = attempt.at_a_fit_scale()?;
     Ok(Outcome { elapsed: attempt.clock.elapsed(), ..outcome })
 }
 
+#[derive(Clone)]
 struct Attempt<'a> {
     backend: &'a dyn Backend,
     model: &'a Model,
     settings: &'a Settings,
     monitor: &'a Monitor,
     clock: Clock,
+    window: Window,
+    /// The best solution from before this attempt.
+    known: Option<Solution>,
 }
 
-impl Attempt<'_> {
+impl<'a> Attempt<'a> {
+    fn new(
+        backend: &'a dyn Backend,
+        model: &'a Model,
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+        clock: Clock,
+    ) -> Self {
+        let window = Window::widest(model);
+        Self { backend, model, settings, monitor, clock, window, known: None }
+    }
+
+    /// Keeps a solution, and says whether it shows that the costs need clipping further.
+    fn learn(&mut self, solution: Solution) -> bool {
+        let narrower = self.window.narrowed_to(self.model, &solution.values);
+        (self.window, self.known) = (narrower.unwrap_or(self.window), Some(solution));
+        narrower.is_some()
+    }
+
+    /// Solves until the costs are clipped to the size of the best point.
+    fn at_a_fit_scale(&mut self) -> Result<Outcome, Error> {
+        loop {
+            let result = self.conclude();
+            let found = match &result {
+                Ok(outcome) if outcome.limit != Some(Limit::Precision) => return result,
+                Ok(outcome) => outcome.solution.clone(),
+                Err(_) if self.window.is_wide() && self.known.is_none() => self.any_solution(),
+                Err(_) => None,
+            };
+            if found.is_some_and(|solution| self.learn(solution)) {
+                self.monitor.log("the costs lie too far apart; solving with the dearest clipped");
+                continue;
+            }
+            return match result {
+                Ok(_) | Err(Error::WrongAnswer { .. }) => self.retry_strictly(result),
+                Err(error) => Err(error),
+            };
+        }
+    }
+
     fn conclude(&self) -> Result<Outcome, Error> {
         let claim = self.ask()?;
         match claim.verdict {
@@ -63,7 +108,7 @@ impl Attempt<'_> {
     fn retry_strictly(&self, first: Result<Outcome, Error>) -> Result<Outcome, Error> {
         self.monitor.log("the answer did not pass the check; solving with tighter tolerances");
         let settings = Settings { tolerance: STRICT_TOLERANCE, ..self.settings.clone() };
-        let second = Attempt { settings: &settings, clock: self.clock.clone(), ..*self }.conclude();
+        let second = Attempt { settings: &settings, ..self.clone() }.conclude();
         match second {
             Ok(second) if second.termination == Termination::Optimal => Ok(second),
             Ok(second) => first.or(Ok(second)),
@@ -78,31 +123,41 @@ impl Attempt<'_> {
         }
         if self.model.column_count() == 0 {
             let row_duals = Some(vec![0.0; self.model.row_count()]);
-            return Ok(Claim { row_duals, ..Claim::optimal(Vec::new()) });
+            let bound = Some(self.model.objective_constant());
+            return Ok(Claim { row_duals, bound, ..Claim::optimal(Vec::new()) });
         }
-        let conditioned = Conditioned::new(self.model)?;
+        let clipped = self.window.clip(self.model).map_err(Error::overflow)?;
+        let conditioned = Conditioned::new(&clipped)?;
         if let Some(limit) = self.clock.expired() {
             return Ok(Claim::new(Verdict::Stopped(limit)));
         }
         let settings = Settings { time_limit: self.clock.remaining(), ..self.settings.clone() };
         let monitor = self.relay(conditioned.objective_scale);
         let claim = self.backend.run(&conditioned.model, &settings, &monitor)?;
-        Ok(match (claim.verdict, self.clock.expired()) {
-            // A solver that is cut short may take an unfinished LP for an infeasible one.
-            (Verdict::Infeasible | Verdict::NoOptimum, Some(limit)) => {
-                Claim::new(Verdict::Stopped(limit))
-            }
-            _ => conditioned.restore(claim),
-        })
+        // A solver that is cut short may take an unfinished LP for an infeasible one.
+        if let (Verdict::Infeasible | Verdict::NoOptimum, Some(limit)) =
+            (claim.verdict, self.clock.expired())
+        {
+            return Ok(Claim::new(Verdict::Stopped(limit)));
+        }
+        let mut claim = conditioned.restore(claim);
+        let point = claim.point.as_deref().filter(|point| point.len() == clipped.column_count());
+        let own = point.filter(|_| claim.verdict == Verdict::Optimal);
+        let size = point.map(|point| objective_size(&clipped, point));
+        let bound = claim.bound.or(own.map(|point| clipped.objective_value(point)));
+        let constant = clipped.objective_constant();
+        claim.bound = bound.filter(|bound| self.window.resolves(size.unwrap_or(bound - constant)));
+        Ok(claim)
     }
 
     /// A monitor for the backend, which passes progress on in the caller's units and time.
     fn relay(&self, scale: f64) -> Monitor {
         let (caller, clock) = (self.monitor.clone(), self.clock.clone());
-        let start = self.settings.start.as_ref().map(|start| self.model.objective_value(start));
+        let (start, window) = (self.known.as_ref().map(|known| known.objective), self.window);
         let better = if self.model.sense() == Sense::Minimize { f64::min } else { f64::max };
         self.monitor.clone().on_progress(move |progress| {
             let [found, bound] = [progress.objective, progress.bound].map(|x| Some(x? / scale));
+            let bound = bound.filter(|&bound| window.resolves(bound));
             let objective = found.into_iter().chain(start).reduce(better);
             caller.report(Progress::new(clock.elapsed(), objective, bound));
         })
@@ -112,17 +167,16 @@ impl Attempt<'_> {
     fn ask_about(&self, model: &Model, clock: Clock) -> Result<Claim, Error> {
         let settings = Settings { start: None, duals: false, gap: 0.0, ..self.settings.clone() };
         let monitor = self.monitor.without_figures();
-        Attempt { model, settings: &settings, monitor: &monitor, clock, ..*self }.ask()
+        Attempt::new(self.backend, model, &settings, &monitor, clock).ask()
     }
 
     fn optimal(&self, claim: Claim) -> Result<Outcome, Error> {
         let point = claim.point.ok_or_else(|| self.wrong("it says optimal, but has no point"))?;
-        let bound = claim.bound.unwrap_or_else(|| self.model.objective_value(&point));
         let solution = self.accept(point)?;
         if self.has_run_away(&solution)? {
             return Ok(Outcome::new(Termination::Unbounded));
         }
-        let mut outcome = self.judged(Limit::Precision, Some(solution), Some(bound))?;
+        let mut outcome = self.judged(Limit::Precision, Some(solution), claim.bound)?;
         if self.settings.duals && outcome.termination == Termination::Optimal {
             outcome.duals = Some(self.duals(claim.row_duals)?);
         }
@@ -144,7 +198,7 @@ impl Attempt<'_> {
         found: Option<Solution>,
         bound: Option<f64>,
     ) -> Result<Outcome, Error> {
-        let solution = self.or_start(found);
+        let solution = self.or_known(found);
         let mut bound = bound.filter(|bound| bound.is_finite());
         let mut outcome = Outcome::stopped(limit);
         if let (Some(solution), Some(bound)) = (&solution, &mut bound) {

@@ -8,24 +8,34 @@ use crate::{Claim, Error, Limit, Outcome, Solution, TOLERANCE, Termination, Verd
 /// A value as large as the artificial bounds of the simplex method.
 const FAR: f64 = 1e8;
 
+/// How far a row is loosened, which leaves the solver room for its own tolerance.
+const MARGIN: f64 = TOLERANCE / 2.0;
+
 impl Attempt<'_> {
     pub(super) fn without_optimum(&self, verdict: Verdict) -> Result<Outcome, Error> {
-        let known = match self.or_start(None) {
-            Some(start) => start,
-            None if verdict == Verdict::Infeasible && !might_be_unbounded(self.model) => {
+        // Numbers that lie far apart can mislead a solver even about feasibility.
+        let is_wide = self.window.is_wide() || has_faint_numbers(self.model);
+        let is_doubtful = might_be_unbounded(self.model) || is_wide;
+        let known = match self.known.clone() {
+            Some(known) => known,
+            None if verdict == Verdict::Infeasible && !is_doubtful => {
                 return Ok(Outcome::new(Termination::Infeasible));
             }
             None => match self.ask_for_any_point()? {
                 Claim { verdict: Verdict::Infeasible | Verdict::NoOptimum, .. } => {
                     return Ok(Outcome::new(Termination::Infeasible));
                 }
-                Claim { point: Some(point), .. } => self.accept(point)?,
+                Claim { point: Some(point), .. } => match self.accept(point) {
+                    Err(_) if is_wide => return Ok(Outcome::stopped(Limit::Precision)),
+                    accepted => accepted?,
+                },
                 Claim { verdict, .. } => return Ok(Outcome::stopped(limit_of(verdict))),
             },
         };
         match self.look_for_ray()? {
             (true, _) => Ok(Outcome::new(Termination::Unbounded)),
             (_, Verdict::Stopped(limit)) => self.judged(limit, Some(known), None),
+            _ if is_wide => self.judged(Limit::Precision, Some(known), None),
             _ => Err(self.wrong("it finds no optimum, but the model is feasible and bounded")),
         }
     }
@@ -44,12 +54,32 @@ impl Attempt<'_> {
         Ok((ray.is_some_and(|ray| improves(self.model, &ray.values)), claim.verdict))
     }
 
+    pub(super) fn any_solution(&self) -> Option<Solution> {
+        self.accept(self.ask_for_any_point().ok()?.point?).ok()
+    }
+
     /// With no objective a model cannot be unbounded, so a refusal means that it is infeasible.
+    /// Where rounding could cause one, the rows get a margin.
     fn ask_for_any_point(&self) -> Result<Claim, Error> {
-        let mut aimless = self.model.clone();
+        let (mut aimless, is_faint) = (self.model.clone(), has_faint_numbers(self.model));
         aimless.minimize(0.0).map_err(Error::overflow)?;
+        for row in self.model.rows().filter(|_| is_faint) {
+            let (lower, upper) = self.model.row_bounds(row);
+            aimless.set_row_bounds(row, lower - MARGIN, upper + MARGIN).map_err(Error::overflow)?;
+        }
         self.ask_about(&aimless, self.clock.clone())
     }
+}
+
+/// Whether a number in some row is near the solver's tolerance, alone or beside the row's largest.
+fn has_faint_numbers(model: &Model) -> bool {
+    model.rows().any(|row| {
+        let bounds = <[f64; 2]>::from(model.row_bounds(row));
+        let sizes = model.terms(row).map(|(_, a)| a).chain(bounds).map(f64::abs);
+        let mut sizes = sizes.filter(|size| size.is_normal());
+        let largest = sizes.clone().fold(1.0, f64::max);
+        sizes.any(|size| size < TOLERANCE * largest)
+    })
 }
 
 fn limit_of(verdict: Verdict) -> Limit {

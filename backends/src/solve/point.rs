@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use icnplan_milp::{Domain, Model, Violations};
 
-use super::{Attempt, sign};
+use super::{Attempt, objective_size, sign};
 use crate::monitor::Clock;
 use crate::{Error, Monitor, Settings, Solution, TOLERANCE};
 
@@ -23,13 +23,10 @@ impl Attempt<'_> {
         })
     }
 
-    /// The better of a solution and the caller's start.
-    pub(super) fn or_start(&self, found: Option<Solution>) -> Option<Solution> {
-        let start = self.settings.start.as_ref().and_then(|start| tidied(self.model, start).ok());
-        match start {
-            Some(start) if is_better(self.model, &start, found.as_ref()) => Some(start),
-            _ => found,
-        }
+    /// The better of a solution and the one that was known.
+    pub(super) fn or_known(&self, found: Option<Solution>) -> Option<Solution> {
+        let known = self.known.as_ref().filter(|it| is_better(self.model, it, found.as_ref()));
+        known.cloned().or(found)
     }
 
     /// Keeps the point's integers and solves for the other columns, which closes the leak of a
@@ -52,10 +49,7 @@ impl Attempt<'_> {
             .limited_only_if_possible(self.backend);
         let monitor = Monitor::default();
         let clock = Clock::start(&settings, &monitor);
-        Attempt { model: &fixed, settings: &settings, monitor: &monitor, clock, ..*self }
-            .ask()
-            .ok()?
-            .point
+        Attempt::new(self.backend, &fixed, &settings, &monitor, clock).ask().ok()?.point
     }
 }
 
@@ -74,9 +68,9 @@ pub(crate) fn is_better(model: &Model, solution: &Solution, than: Option<&Soluti
 /// How far the objective can move when the point moves within the tolerance.
 pub(super) fn objective_noise(model: &Model, point: &[f64]) -> f64 {
     let costs = model.costs().iter().map(|cost| cost.abs());
-    let terms: f64 = costs.clone().zip(point).map(|(cost, value)| cost * value.abs()).sum();
     let least_cost = costs.filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0);
-    TOLERANCE * (terms + least_cost) + 4.0 * f64::EPSILON * model.objective_constant().abs()
+    TOLERANCE * (objective_size(model, point) + least_cost)
+        + 4.0 * f64::EPSILON * model.objective_constant().abs()
 }
 
 fn snap(model: &Model, point: &mut [f64]) {

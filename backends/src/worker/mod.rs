@@ -109,7 +109,12 @@ impl Backend for Isolated {
             }
             (_, Some(limit)) => Ok(heard.complete(Claim::new(Verdict::Stopped(limit)), model)),
             (Some(Err(reason)), None) => Err(Error::failed(self.name(), reason)),
-            (None, None) => Err(Error::failed(self.name(), worker.post_mortem(heard.last_words))),
+            (None, None) => {
+                let report = worker.post_mortem(std::mem::take(&mut heard.last_words));
+                // A batch system signals the worker along with its parent.
+                let limit = clock.expired().ok_or_else(|| Error::failed(self.name(), report))?;
+                Ok(heard.complete(Claim::new(Verdict::Stopped(limit)), model))
+            }
         }
     }
 }
@@ -154,6 +159,7 @@ impl Worker {
 
     fn post_mortem(&mut self, mut last_words: LastWords) -> String {
         let status = self.process.end();
+        thread::sleep(POLL);
         while let Ok(Event::Printed(line)) = self.events.recv_timeout(POLL) {
             last_words.push(&line);
         }
@@ -192,7 +198,10 @@ impl Heard {
             }
             match worker.events.recv_timeout(POLL) {
                 Ok(Event::Reply(Reply::Done(result))) => return Some(result),
-                Ok(Event::Reply(Reply::Point(point))) => self.consider(model, &point),
+                Ok(Event::Reply(Reply::Point(point))) => {
+                    monitor.report_point(&point);
+                    self.consider(model, &point);
+                }
                 Ok(Event::Reply(Reply::Progress(progress))) => self.progress = progress,
                 Ok(Event::Reply(Reply::Log(line))) => monitor.log(&(line + "\n")),
                 Ok(Event::Printed(line)) => {

@@ -27,8 +27,10 @@ mod design;
 mod formulation;
 mod ids;
 mod instance;
+mod memory;
 mod paths;
 mod plan;
+mod proof;
 mod reach;
 mod routing;
 mod validate;
@@ -47,8 +49,10 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 /// What the planner in the `icnplan` crate builds on. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::formulation::{Goal, Scope, available_memory, spending_limit};
+    pub use crate::formulation::{Goal, Scope, spending_limit};
+    pub use crate::memory::available_memory;
     pub use crate::plan::{overloads, total_overload};
+    pub use crate::proof::{conclude, is_proven, sufficient_bound};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn};
 }
 

@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use crate::Model;
+use crate::{Domain, Model};
 
 /// How many violations a report names.
 const NAMED: usize = 5;
+
+/// What adding up a row may lose, as a share of its terms' sizes.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The rule that a point breaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,9 +55,31 @@ pub struct Violations {
 impl Model {
     /// Tests a point, which has one value per column, against every bound, integer and row.
     ///
-    /// A bound may be missed by `tolerance` times its size, and a row by `tolerance` times its
-    /// largest term at this point. Sizes below 1 count as 1. Integrality is absolute.
+    /// A bound may be missed by `tolerance` times its size, and a whole number by `tolerance`. A
+    /// row is added up with integer columns at their whole numbers. It may be missed by `tolerance`
+    /// times its largest term among the continuous columns that are not at a bound, so a big-M
+    /// buys no slack. Sizes below 1 count as 1.
     pub fn check(&self, point: &[f64], tolerance: f64) -> Result<(), Violations> {
+        self.check_with(point, tolerance, |domain, value| match domain.integer {
+            true => Some(value.round()),
+            false => (value == domain.lower || value == domain.upper).then_some(value),
+        })
+    }
+
+    /// As [`check`](Self::check), but every term of a row counts as inexact. That tells whether a
+    /// point from a file belongs to this model, and not that it is feasible.
+    #[doc(hidden)]
+    pub fn check_roughly(&self, point: &[f64], tolerance: f64) -> Result<(), Violations> {
+        self.check_with(point, tolerance, |_, _| None)
+    }
+
+    /// `exactly` gives the value that a column is meant to have, if it has one.
+    fn check_with(
+        &self,
+        point: &[f64],
+        tolerance: f64,
+        exactly: impl Fn(Domain, f64) -> Option<f64>,
+    ) -> Result<(), Violations> {
         let mut found = Violations { worst: Vec::new(), count: 0 };
         if point.len() != self.column_count() {
             let (given, needed) = (point.len() as f64, self.column_count() as f64);
@@ -83,12 +108,18 @@ impl Model {
         // A value that is not finite has been named, and would only echo through its rows.
         let all_finite = point.iter().all(|value| value.is_finite());
         for row in self.rows().filter(|_| all_finite) {
-            let terms = self.terms(row).map(|(col, coefficient)| coefficient * point[col.index()]);
-            let (activity, largest) =
-                terms.fold((0.0, 0.0), |(sum, max), term| (sum + term, term.abs().max(max)));
+            let (mut activity, mut largest, mut noise) = (0.0, 0.0, 0.0);
+            for (col, coefficient) in self.terms(row) {
+                let exact = exactly(self.domain(col), point[col.index()]);
+                let term = coefficient * exact.unwrap_or(point[col.index()]);
+                (activity, noise) = (activity + term, noise + ROUNDING * term.abs());
+                largest = if exact.is_some() { largest } else { term.abs().max(largest) };
+            }
             let (lower, upper) = self.row_bounds(row);
             let limit = broken_bound(activity, lower, upper);
-            test(ViolationKind::Row, &self.row_name(row), activity, limit, largest);
+            if !(activity.is_finite() && (activity - limit).abs() <= noise) {
+                test(ViolationKind::Row, &self.row_name(row), activity, limit, largest);
+            }
         }
         if found.count == 0 { Ok(()) } else { Err(found) }
     }

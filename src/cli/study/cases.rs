@@ -17,6 +17,9 @@ use crate::input::Source;
 use crate::planner::{Method, Options};
 use crate::study::{Case, Choice, Question, Study, Sweep};
 
+/// The release that defined a study's folder. It is part of every fingerprint, so it must stay.
+const FOLDER_FORMAT: &str = "0.1.0";
+
 /// Reads a study. Topology files that are not beside it are looked for in `library`.
 pub(super) fn read(path: &Path, library: Option<&Path>) -> anyhow::Result<Study> {
     let mut reader = Reader {
@@ -187,13 +190,13 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Comments, titles, the order of the keys and the study's location do not count.
+    /// Comments, titles, the order of the keys the study's location and the release do not count.
     fn fingerprint(self, sweep: &Sweep) -> String {
         let keys = sweep.keys.iter().map(|key| {
             (&key.name, key.choices.iter().map(|choice| &choice.text).collect::<Vec<_>>())
         });
         let splitting = sweep.question == Question::Splitting;
-        let settings = (env!("CARGO_PKG_VERSION"), sweep.runs, splitting, Vec::from_iter(keys));
+        let settings = (FOLDER_FORMAT, sweep.runs, splitting, Vec::from_iter(keys));
         let digest = self.contents.chain_update(serde_json::json!(settings).to_string()).finalize();
         digest.iter().map(|byte| format!("{byte:02x}")).collect()
     }

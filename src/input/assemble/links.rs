@@ -25,35 +25,40 @@ impl Assembly<'_> {
     ) -> Result<(), Error> {
         let choice = topology.choose(self.scenario.link_data)?;
         let (mut dice, mut tally) = (self.dice(Topic::LinkPrices), Tally::default());
-        for (ends, link) in topology.links() {
-            let drawn_price = dice.price();
+        let own = topology.links().flat_map(|(_, ways)| ways).flatten();
+        let usual_price = median(own.filter_map(|terms| choice.apply(terms).price).collect());
+        for (ends, ways) in topology.links() {
+            let price = usual_price.unwrap_or(dice.price());
             let [Some(a), Some(b)] = ends.map(|end| kept[end]) else { continue };
-            let [forward, backward] = link.map(|terms| choice.apply(terms));
-            for (from, to, terms) in [(a, b, forward), (b, a, backward)] {
+            let ways = ways.map(|way| way.map(|terms| choice.apply(terms)));
+            for ((from, to), way) in [(a, b), (b, a)].into_iter().zip(ways) {
+                let Some(terms) = way else { continue };
                 let capacity = terms.capacity.unwrap_or(self.capacity());
-                self.draft.add_arc(Arc::new(
-                    from,
-                    to,
-                    capacity,
-                    terms.price.unwrap_or(drawn_price),
-                ));
+                self.draft.add_arc(Arc::new(from, to, capacity, terms.price.unwrap_or(price)));
             }
+            let mut ways = ways.iter().flatten();
+            let own_price = ways.clone().try_fold(0.0, |_, terms| terms.price);
             tally.links += 1;
-            tally.speeds += usize::from(forward.capacity.is_some());
-            tally.costs += usize::from(forward.price.is_some());
-            tally.total_cost += forward.price.unwrap_or(0.0);
+            tally.speeds += usize::from(ways.all(|terms| terms.capacity.is_some()));
+            tally.costs += usize::from(own_price.is_some());
+            tally.total_cost += own_price.unwrap_or(0.0);
         }
         let sets_access = self.draws_access() && self.scenario.access_capacity.is_none();
         if self.scenario.capacity.is_some() && tally.speeds == tally.links && !sets_access {
             let message = "--capacity cannot be used here: every link has a capacity of its own";
             return Err(Error::in_options([message.to_owned()]));
         }
-        self.account_for(&tally, choice);
+        self.account_for(&tally, choice, usual_price);
         self.warn_of_scale(&tally);
         Ok(())
     }
 
-    fn account_for(&mut self, &Tally { links, speeds, costs, .. }: &Tally, choice: LinkChoice) {
+    fn account_for(
+        &mut self,
+        &Tally { links, speeds, costs, .. }: &Tally,
+        choice: LinkChoice,
+        usual_price: Option<f64>,
+    ) {
         let [capacity, access] = [self.capacity(), self.access_capacity()].map(in_words);
         let draws_access = self.draws_access();
         let Self { given, drawn, notes, scenario, .. } = self;
@@ -65,12 +70,9 @@ impl Assembly<'_> {
             _ => given.push(format!("capacities of {}", of_all(speeds))),
         }
         match costs {
-            0 => drawn.push("link prices".to_owned()),
+            _ if usual_price.is_none() => drawn.push("link prices".to_owned()),
             _ if costs == links => given.push("link prices".to_owned()),
-            _ => {
-                given.push(format!("prices of {}", of_all(costs)));
-                drawn.push("the other link prices".to_owned());
-            }
+            _ => given.push(format!("prices of {}", of_all(costs))),
         }
         if draws_access && (speeds + costs > 0 || access != capacity) {
             drawn.push(format!("access links ({access})"));
@@ -78,8 +80,11 @@ impl Assembly<'_> {
         if choice.speeds && speeds < links {
             notes.push(format!("no capacity for {}: taken as {capacity}", of_all(links - speeds)));
         }
-        if choice.costs && costs < links {
-            notes.push(format!("no price for {}: drawn as in the paper", of_all(links - costs)));
+        if let Some(price) = usual_price.filter(|_| costs < links).map(amount) {
+            let lacking = of_all(links - costs);
+            notes.push(format!(
+                "no price for {lacking}: taken as {price}, the median of the others"
+            ));
         }
     }
 
@@ -96,6 +101,12 @@ impl Assembly<'_> {
             ));
         }
     }
+}
+
+/// Not the mean, which one price that stands for "never" would swamp.
+fn median(mut prices: Vec<f64>) -> Option<f64> {
+    prices.sort_by(f64::total_cmp);
+    Some(prices.get(prices.len() / 2)?.midpoint(prices[(prices.len() - 1) / 2]))
 }
 
 fn in_words(capacity: f64) -> String {

@@ -3,13 +3,14 @@
 mod content;
 mod links;
 
-use icnplan_icn::{Draft, Instance, RouterId};
+use icnplan_icn::{Draft, Instance, Migration, RouterId};
 
 use super::draw::{self, Dice, Topic};
 use super::names::Distinct;
 use super::tables::Tables;
 use super::topology::Topology;
 use super::{Error, Loaded, Scenario};
+use crate::text::{amount, counted};
 
 const ROUTER_TERMS: &str = "router terms";
 
@@ -104,7 +105,16 @@ impl Assembly<'_> {
     }
 
     fn set_prices(&mut self) {
-        let Self { draft, scenario, .. } = self;
+        let Self { draft, scenario, notes, .. } = self;
+        let open = draft.routers.iter().filter(|router| router.migration == Migration::Optional);
+        let unpriced = open.filter(|router| router.migration_cost.is_none()).count();
+        let is_any_priced = draft.routers.iter().any(|router| router.migration_cost.is_some());
+        if is_any_priced && unpriced > 0 && scenario.migration_cost.is_none() {
+            let (routers, cost) = (counted(unpriced, "router"), amount(draw::MIGRATION_COST));
+            notes.push(format!(
+                "no migration cost for {routers}: taken as the paper's {cost}; set --migration-cost"
+            ));
+        }
         draft.migration_cost = scenario.migration_cost.unwrap_or(draw::MIGRATION_COST);
         let per_object = draft.migration_cost / draft.objects.len() as f64;
         draft.storage_cost = scenario.storage_cost.unwrap_or(per_object);

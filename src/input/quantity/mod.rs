@@ -8,7 +8,7 @@ use unit::{CURRENCIES, is_one_of};
 use super::limits;
 use super::names::trimmed;
 
-const NO_LIMIT: &[&str] = &["inf", "infinity", "∞", "unlimited", "none"];
+const NO_LIMIT: &[&str] = &["inf", "+inf", "infinity", "+infinity", "∞", "unlimited", "none"];
 
 /// What a number measures, which decides the units and the values that it may have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -200,7 +200,8 @@ mod tests {
             ),
             (Rate, 0.0011, &["1.1 Mbit/s", "1,1mbps", "1100 kb/s", "1,1E-03", "1,100,000 bps"]),
             (Capacity, 10.0, &["10G", "10 GbE", "10\u{a0}GBPS", "0.01 Tbps"]),
-            (Capacity, f64::INFINITY, &["inf", "Unlimited"]),
+            (Capacity, 4.294967296, &["512MiB/s", "4Gib/s", "4194304 Kib/s"]),
+            (Capacity, f64::INFINITY, &["inf", "+INF", "Unlimited"]),
             (Money, 197_000.0, &["197k", "$197,000.00", "197.000,00 €", "197 000", "197'000 CHF"]),
             (Size, 2000.0, &["2 TB", "2000GB", "2e3"]),
             (Size, 1.073741824, &["1 GiB"]),

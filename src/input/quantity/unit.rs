@@ -20,6 +20,16 @@ impl Unit {
     pub(in crate::input) const MBPS: Self = Self::tens(-3);
     pub(in crate::input) const BPS: Self = Self::tens(-9);
 
+    /// The unit that a topology states for its speeds. There, `MB` can only be per second.
+    pub(in crate::input) fn of_speeds(text: &str) -> Option<Self> {
+        rate_unit(text).or_else(|| rate_unit(&format!("{text}/s")))
+    }
+
+    /// A price for each of these, as a price for each of the measure's own unit.
+    pub(in crate::input) fn price_of_own(self, price: f64) -> f64 {
+        price * 10f64.powi(-self.power) / self.times
+    }
+
     const fn tens(power: i32) -> Self {
         Self { power, times: 1.0 }
     }
@@ -67,21 +77,32 @@ fn metric_prefix(unit: &str) -> (i32, &str) {
 
 fn rate_unit(text: &str) -> Option<Unit> {
     let (power, base) = metric_prefix(text);
-    let times = match base {
-        "B/s" | "Bps" | "byte/s" | "Byte/s" => 8.0,
-        "" if power > 0 => 1.0,
-        "b" | "b/s" | "E" | "bE" => 1.0,
-        _ if is_one_of(&["bps", "bit/s", "bits/s", "bit", "bits", "bit_s", "bit/sec"], base) => 1.0,
+    let (prefix, base) = match base.strip_prefix('i') {
+        Some(base) if power > 0 && !base.is_empty() => (binary(power), base),
+        _ => (Unit::tens(power - 9), base),
+    };
+    let spelt = base.to_ascii_lowercase();
+    let per_second = ["ps", "/s", "/sec", "_s", "persec"];
+    let amount = per_second.iter().find_map(|end| spelt.strip_suffix(end));
+    let bits = match (base, amount.unwrap_or(&spelt)) {
+        ("B/s" | "Bps" | "B/sec", _) => 8.0,
+        (_, "byte" | "bytes") if amount.is_some() => 8.0,
+        ("", _) if power > 0 => 1.0,
+        ("b" | "b/s" | "b/sec" | "E" | "bE", _) | (_, "bit" | "bits") => 1.0,
+        _ if spelt == "bps" => 1.0,
         _ => return None,
     };
-    Some(Unit { power: power - 9, times })
+    Some(Unit { times: prefix.times * bits, ..prefix })
+}
+
+/// The binary prefix that is nearest to this power of ten, in a measure that counts in 10⁹.
+fn binary(power: i32) -> Unit {
+    Unit { power: -9, times: (1_u64 << (power / 3 * 10)) as f64 }
 }
 
 fn size_unit(text: &str) -> Option<Unit> {
     match metric_prefix(text) {
-        (power @ 1.., "iB" | "ib") => {
-            Some(Unit { power: -9, times: (1_u64 << (power / 3 * 10)) as f64 })
-        }
+        (power @ 1.., "iB" | "ib") => Some(binary(power)),
         (power @ 1.., "") => Some(Unit::tens(power - 9)),
         (power, base) => is_one_of(&["b", "byte", "bytes"], base).then(|| Unit::tens(power - 9)),
     }

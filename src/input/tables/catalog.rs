@@ -1,7 +1,6 @@
 //! The catalog table: `object, origin, [size]`, with a row for each origin of an object.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 
 use icnplan_icn::{Object, ObjectId, RouterId};
 use rustc_hash::FxHashMap;
@@ -9,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::{Column, Sheet};
 use crate::input::error::{Error, Findings, quoted};
 use crate::input::limits;
-use crate::input::names::Names;
+use crate::input::names::{Names, Respellings};
 use crate::input::quantity::Measure;
 
-const COLUMNS: &[Column] = &[
+pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["object", "content"]),
     Column::text(&["origin", "router"]),
     Column::number(&["size"], Measure::Size).optional(),
@@ -20,7 +19,7 @@ const COLUMNS: &[Column] = &[
 
 #[derive(Debug, Default)]
 pub(in crate::input) struct Catalog {
-    file: PathBuf,
+    table: Findings,
     /// In the order of their first rows.
     pub(super) objects: Vec<Object>,
     pub(super) names: Names<ObjectId>,
@@ -35,12 +34,13 @@ impl Catalog {
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
-        let mut catalog = Self { file: found.file().to_owned(), ..Self::default() };
+        let mut catalog = Self { table: found.fresh(), ..Self::default() };
         let (mut origin_lines, mut size_lines) = (FxHashMap::default(), FxHashMap::default());
-        let mut rows = sheet.rows();
+        let (mut rows, mut respellings) = (sheet.rows(), Respellings::default());
         while let Some(row) = rows.next(found) {
             let (name, line) = (row.text(0, found), row.line);
-            let (origin, size) = (row.router(1, routers, found), row.number(2, found));
+            let origin = row.router(1, routers, &mut respellings, found);
+            let size = row.number(2, found);
             let Some(name) = name else { continue };
             let (id, name) = (catalog.object(&name, line), quoted(&name));
             if let Some(origin) = origin {
@@ -64,6 +64,7 @@ impl Catalog {
         if catalog.objects.is_empty() {
             return Err(found.stop(None, "there are no objects below the header"));
         }
+        respellings.note(routers, found);
         catalog.names.note_lookalikes("objects", found);
         Ok(catalog)
     }
@@ -83,7 +84,7 @@ impl Catalog {
         self.origins.iter().map(|(&router, objects)| (router, objects.as_slice()))
     }
 
-    pub(super) fn row(&self, object: ObjectId) -> (&Path, usize) {
-        (&self.file, self.first_lines[object.index()])
+    pub(super) fn row(&self, object: ObjectId) -> (&Findings, usize) {
+        (&self.table, self.first_lines[object.index()])
     }
 }

@@ -1,16 +1,14 @@
 //! The demand table: `router, object, rate`.
 
-use std::path::{Path, PathBuf};
-
 use icnplan_icn::{ConsumerId, Object, ObjectId, RouterId};
 
 use super::{Catalog, Column, Sheet};
 use crate::input::error::{Error, Findings, quoted};
 use crate::input::limits;
-use crate::input::names::{Names, hint};
+use crate::input::names::{Names, Respellings, hint};
 use crate::input::quantity::Measure;
 
-const COLUMNS: &[Column] = &[
+pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["router", "node"]),
     Column::text(&["object", "content"]),
     Column::number(&["rate", "demand"], Measure::Rate),
@@ -19,7 +17,7 @@ const COLUMNS: &[Column] = &[
 
 #[derive(Debug)]
 pub(in crate::input) struct Demand {
-    file: PathBuf,
+    table: Findings,
     /// The objects that are in demand and in no catalog, in the order of their first rows.
     pub(super) objects: Vec<Object>,
     /// The routers that have rows, in the network's order, with their rows in the objects' order.
@@ -41,11 +39,13 @@ impl Demand {
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
-        let mut objects = Objects { catalog, others: Names::default() };
+        let mut objects =
+            Objects { catalog, others: Names::default(), respellings: Respellings::default() };
+        let mut respellings = Respellings::default();
         let mut by_router = vec![Vec::new(); routers.len()];
-        let (mut rows, mut count) = (sheet.rows(), 0);
+        let (mut rows, mut count) = (sheet.rows().about(routers), 0);
         while let Some(row) = rows.next(found) {
-            let router = row.router(0, routers, found);
+            let router = row.router(0, routers, &mut respellings, found);
             let object = row.text(1, found).map(|name| objects.id(&name, row.line, found));
             let rate = row.rate(2, 3, found).unwrap_or(0.0);
             if let Some((router, object)) = router.zip(object) {
@@ -63,10 +63,12 @@ impl Demand {
             requests.sort_by_key(|request| request.object);
             report_repeats(requests, router, &objects, found);
         }
+        respellings.note(routers, found);
+        catalog.iter().for_each(|catalog| objects.respellings.note(&catalog.names, found));
         objects.others.note_lookalikes("objects", found);
         let requests = (0..).map(RouterId::new).zip(by_router).filter(|(_, rows)| !rows.is_empty());
         let objects = objects.others.iter().map(Object::new).collect();
-        Ok(Self { file: found.file().to_owned(), objects, requests: requests.collect() })
+        Ok(Self { table: found.fresh(), objects, requests: requests.collect() })
     }
 
     /// Each router that has demand, with the rate that it asks of each object.
@@ -83,10 +85,10 @@ impl Demand {
         &self,
         consumer: ConsumerId,
         object: Option<ObjectId>,
-    ) -> Option<(&Path, usize)> {
+    ) -> Option<(&Findings, usize)> {
         let (_, requests) = self.requests.get(consumer.index())?;
         let rows = requests.iter().filter(|it| object.is_none_or(|object| it.object == object));
-        Some((&self.file, rows.map(|request| request.line as usize).min()?))
+        Some((&self.table, rows.map(|request| request.line as usize).min()?))
     }
 }
 
@@ -105,11 +107,12 @@ fn report_repeats(requests: &[Request], router: &str, objects: &Objects<'_>, fou
 struct Objects<'a> {
     catalog: Option<&'a Catalog>,
     others: Names<ObjectId>,
+    respellings: Respellings,
 }
 
 impl Objects<'_> {
     fn id(&mut self, name: &str, line: usize, found: &mut Findings) -> ObjectId {
-        let listed = self.catalog.and_then(|catalog| catalog.names.get(name));
+        let listed = self.catalog.and_then(|catalog| self.respellings.find(&catalog.names, name));
         if let Some(id) = listed.or_else(|| self.others.get(name)) {
             return id;
         }

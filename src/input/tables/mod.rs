@@ -5,11 +5,15 @@ mod cells;
 mod column;
 mod demand;
 mod header;
+mod margins;
 mod notation;
 mod routers;
 mod sheet;
+mod workbook;
 
-use std::path::PathBuf;
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use icnplan_icn::{InvalidInstance, Object, Place, Router, RouterId};
 
@@ -19,10 +23,12 @@ pub(super) use demand::Demand;
 pub(super) use header::Header;
 pub(super) use routers::migration;
 pub(super) use sheet::Sheet;
+pub(super) use workbook::{Kind, sheet_names};
 
 use super::Scenario;
 use super::error::{Error, Findings, Mistake};
 use super::names::Names;
+use crate::files::{Contents, Worksheet};
 
 /// What a scenario's tables say about a network.
 #[derive(Debug)]
@@ -36,19 +42,27 @@ pub(super) struct Tables {
 
 impl Tables {
     /// Reads every table that the scenario names, and reports the mistakes of all together.
-    pub(super) fn read(scenario: &Scenario, mut routers: Vec<Router>) -> Result<Self, Error> {
+    /// `open` is a workbook that has been read already.
+    pub(super) fn read(
+        scenario: &Scenario,
+        mut routers: Vec<Router>,
+        open: Option<(&Path, &[Worksheet])>,
+    ) -> Result<Self, Error> {
         let mut names = Names::default();
         for (index, router) in routers.iter().enumerate() {
             names.insert(&router.id, RouterId::new(index));
         }
-        let mut outcome = Outcome::default();
-        let catalog =
-            outcome.of(&scenario.catalog, |text, found| Catalog::read(text, &names, found));
-        let demand = outcome.of(&scenario.demand, |text, found| {
+        let workbooks = open.map(|(path, sheets)| (path, sheets.into())).into_iter().collect();
+        let mut outcome = Outcome { workbooks, ..Outcome::default() };
+        let catalog = outcome
+            .of(Kind::CATALOG, &scenario.catalog, |text, found| Catalog::read(text, &names, found));
+        let demand = outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
             Demand::read(text, &names, catalog.as_ref(), found)
         });
         let terms = &scenario.routers;
-        outcome.of(terms, |text, found| routers::apply(text, &names, &mut routers, found));
+        outcome.of(Kind::ROUTERS, terms, |text, found| {
+            routers::apply(text, &names, &mut routers, found)
+        });
         outcome.error.into_result()?;
         Ok(Self { routers, catalog, demand, notes: outcome.notes })
     }
@@ -74,8 +88,10 @@ impl Tables {
                 (Place::Path(_, Some(object)), None, Some(catalog)) => Some(catalog.row(object)),
                 _ => None,
             };
-            let (file, line) = row.map(|(file, line)| (file.to_owned(), line)).unzip();
-            Mistake { file, line, message: mistake.message }
+            match row {
+                Some((table, line)) => table.mistake(Some(line), mistake.message),
+                None => Mistake::anywhere(mistake.message),
+            }
         });
         Error { mistakes: mistakes.collect(), more: invalid.more }
     }
@@ -83,24 +99,42 @@ impl Tables {
 
 /// The mistakes and notes of all tables so far.
 #[derive(Default)]
-struct Outcome {
+struct Outcome<'a> {
+    workbooks: HashMap<&'a Path, Cow<'a, [Worksheet]>>,
     error: Error,
     notes: Vec<String>,
 }
 
-impl Outcome {
+impl<'a> Outcome<'a> {
     /// A table as far as it could be read, so that the next can be checked against it.
     fn of<T>(
         &mut self,
-        path: &Option<PathBuf>,
+        kind: Kind,
+        path: &'a Option<PathBuf>,
         read: impl FnOnce(&str, &mut Findings) -> Result<T, Error>,
     ) -> Option<T> {
-        let mut found = Findings::new(path.as_ref()?);
-        let table = found.read().and_then(|text| read(&text, &mut found));
+        let path = path.as_ref()?;
+        let mut found = Findings::new(path);
+        let table = self.text(kind, path, &mut found).and_then(|text| read(&text, &mut found));
         match found.finish() {
             Ok(notes) => self.notes.extend(notes),
             Err(error) => self.error.absorb(error),
         }
         table.map_err(|error| self.error.absorb(error)).ok()
+    }
+
+    fn text(
+        &mut self,
+        kind: Kind,
+        path: &'a Path,
+        found: &mut Findings,
+    ) -> Result<Cow<'_, str>, Error> {
+        if !self.workbooks.contains_key(path) {
+            match found.read_contents()? {
+                Contents::Text(text) => return Ok(found.accept(text).into()),
+                Contents::Workbook(sheets) => self.workbooks.insert(path, sheets.into()),
+            };
+        }
+        Ok(kind.find(&self.workbooks[path], found)?.text.as_str().into())
     }
 }

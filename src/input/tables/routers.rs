@@ -5,10 +5,10 @@ use icnplan_icn::{Migration, Router, RouterId};
 use super::sheet::Row;
 use super::{Column, Sheet};
 use crate::input::error::{Error, Findings, quoted};
-use crate::input::names::{Names, unknown};
+use crate::input::names::{Names, Respellings, unknown};
 use crate::input::quantity::Measure;
 
-const COLUMNS: &[Column] = &[
+pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["router", "node"]),
     Column::text(&["migration"]).optional(),
     Column::number(&["migration_cost"], Measure::Money).optional(),
@@ -32,9 +32,9 @@ pub(super) fn apply(
 ) -> Result<(), Error> {
     let sheet = Sheet::new(text, COLUMNS, found)?;
     let mut lines = vec![None; routers.len()];
-    let mut rows = sheet.rows();
+    let (mut rows, mut respellings) = (sheet.rows().about(names), Respellings::default());
     while let Some(row) = rows.next(found) {
-        let Some(id) = row.router(0, names, found) else {
+        let Some(id) = row.router(0, names, &mut respellings, found) else {
             set_terms(row, &mut Router::default(), found);
             continue;
         };
@@ -47,6 +47,7 @@ pub(super) fn apply(
         }
         set_terms(row, router, found);
     }
+    respellings.note(names, found);
     Ok(())
 }
 

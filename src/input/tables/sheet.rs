@@ -5,12 +5,14 @@ use std::cell::{Cell, OnceCell};
 use std::fmt;
 
 use csv::StringRecord;
+use icnplan_icn::RouterId;
 
 use super::cells::{Unpadded, records, unpadded};
+use super::margins::{self, Cells};
 use super::notation::Notation;
 use super::{Column, Header};
 use crate::input::error::{Error, Findings, quoted};
-use crate::input::names::{Names, tidied, trimmed};
+use crate::input::names::{Names, Respellings, tidied, trimmed};
 use crate::input::quantity::{Measure, Unit};
 use crate::text::listed;
 
@@ -19,6 +21,8 @@ pub(in crate::input) struct Sheet<'a> {
     body: Cow<'a, str>,
     header: Header,
     units: Vec<Unit>,
+    /// The line of the row of units, if there is one.
+    units_line: Option<usize>,
     /// Looked into only once a number is ambiguous.
     notation: OnceCell<Notation>,
     guess_noted: Cell<bool>,
@@ -45,12 +49,46 @@ impl<'a> Sheet<'a> {
         if let Some(line) = open_quote.map(|lines| header.line + lines) {
             return Err(found.stop(line, "a quote opens here and is never closed"));
         }
-        Ok(Self { body, header, units, notation: OnceCell::new(), guess_noted: Cell::new(false) })
+        let (notation, guess_noted) = Default::default();
+        let mut sheet = Self { body, header, units, units_line: None, notation, guess_noted };
+        if let Some((line, units)) = sheet.row_of_units(found) {
+            (sheet.units_line, sheet.units) = (Some(line), units);
+        }
+        Ok(sheet)
+    }
+
+    /// The first row's line and the units with it, if it gives nothing else.
+    fn row_of_units(&self, found: &mut Findings) -> Option<(usize, Vec<Unit>)> {
+        let mut rows = self.rows();
+        let (cells, line) = rows.advance().then(|| (rows.row.cells(), rows.row.line))?;
+        if !margins::is_units(&cells) {
+            return None;
+        }
+        let mut units = self.units.clone();
+        for (unit, (column, cell)) in units.iter_mut().zip(cells) {
+            let Some((measure, stated)) = column.measure.zip(margins::unit_in(cell)) else {
+                continue;
+            };
+            let (name, advice) = (quoted(stated), measure.unit_examples());
+            match measure.unit(stated) {
+                Some(stated) if *unit == Unit::OWN || *unit == stated => *unit = stated,
+                Some(_) => found.add(line, format_args!("{name} is not the unit in its heading")),
+                None => found.add(line, format_args!("unknown unit {name}; {advice}")),
+            }
+        }
+        found.note(format_args!("read line {line} as the units of the columns"));
+        Some((line, units))
     }
 
     pub(in crate::input) fn rows(&self) -> Rows<'_> {
-        let reader = records(&self.body, self.header.delimiter);
-        Rows { reader, row: Row { sheet: self, record: StringRecord::new(), line: 0 } }
+        self.rows_from(0)
+    }
+
+    /// Their lines are right only from the start.
+    fn rows_from(&self, offset: usize) -> Rows<'_> {
+        let body = &self.body[offset..];
+        let row = Row { sheet: self, record: StringRecord::new(), line: 0 };
+        Rows { reader: records(body, self.header.delimiter), body, row, routers: None }
     }
 
     fn notation(&self) -> &Notation {
@@ -70,13 +108,27 @@ impl<'a> Sheet<'a> {
 
 pub(in crate::input) struct Rows<'s> {
     reader: csv::Reader<&'s [u8]>,
+    body: &'s str,
     row: Row<'s>,
+    routers: Option<&'s Names<RouterId>>,
 }
 
 impl<'s> Rows<'s> {
+    /// Keeps a router that is named `Total` from being taken for one.
+    pub(super) fn about(self, routers: &'s Names<RouterId>) -> Self {
+        Self { routers: Some(routers), ..self }
+    }
+
     /// The next row of data. One whose cells do not line up with the header is reported instead.
     pub(in crate::input) fn next(&mut self, found: &mut Findings) -> Option<&Row<'s>> {
         while self.advance() {
+            if self.row.sheet.units_line == Some(self.row.line) {
+                continue;
+            }
+            if self.is_totals() {
+                found.note(format_args!("skipped line {}, a row of totals", self.row.line));
+                continue;
+            }
             let Some(stray) = self.row.stray_cell() else { return Some(&self.row) };
             let advice = match self.row.sheet.header.delimiter {
                 b',' => "; a name or number with a comma in it needs quotes",
@@ -87,11 +139,44 @@ impl<'s> Rows<'s> {
         None
     }
 
+    /// Whether this is the last row, and either says that it is a total or names nothing and is one.
+    fn is_totals(&self) -> bool {
+        let is_label = |name: &str| {
+            margins::is_total(name) && self.routers.is_none_or(|it| it.get(name).is_none())
+        };
+        // Nearly every row is told by its first name, and there may be millions.
+        let first = self.row.cell(0);
+        if !first.is_empty() && self.routers.is_some_and(|it| it.get(first).is_some()) {
+            return false;
+        }
+        let cells = self.row.cells();
+        let rest = || self.row.sheet.rows_from(self.reader.position().byte() as usize);
+        margins::names(&cells).all(|name| name.is_empty() || is_label(name))
+            && !rest().advance()
+            && (self.row.record.iter().map(trimmed).any(is_label) || self.is_a_sum())
+    }
+
+    /// Whether an amount in this row is about the sum of those above it.
+    fn is_a_sum(&self) -> bool {
+        let (sheet, mut ignored) = (self.row.sheet, Findings::default());
+        let noted = sheet.guess_noted.get();
+        let is_sum = (0..sheet.units.len()).any(|column| {
+            let Some(total) = self.row.number(column, &mut ignored) else { return false };
+            let (mut above, mut sum) = (sheet.rows(), 0.0);
+            while above.advance() && above.row.line < self.row.line {
+                sum += above.row.number(column, &mut ignored).unwrap_or(0.0);
+            }
+            (total - sum).abs() <= 0.01 * sum
+        });
+        sheet.guess_noted.set(noted);
+        is_sum
+    }
+
     fn advance(&mut self) -> bool {
         // Text in memory, split at an ASCII byte into rows of any length, cannot fail to be read.
         while self.reader.read_record(&mut self.row.record).unwrap_or(false) {
             if let Some(start) = self.row.record.position().filter(|_| self.row.is_data()) {
-                let Sheet { body, header, .. } = self.row.sheet;
+                let (body, header) = (self.body, &self.row.sheet.header);
                 let ahead = body.as_bytes()[start.byte() as usize..].iter();
                 let blank_lines = ahead.take_while(|&&byte| byte == b'\n').count();
                 self.row.line = header.line + start.line() as usize - 1 + blank_lines;
@@ -145,6 +230,11 @@ impl Row<'_> {
         self.sheet.header.cells[column].map_or("", |cell| self.at(cell))
     }
 
+    fn cells(&self) -> Cells<'_> {
+        let columns = self.sheet.header.columns.iter().enumerate();
+        columns.map(|(index, column)| (column, self.cell(index))).collect()
+    }
+
     fn filled(&self, column: usize, found: &mut Findings) -> Option<&str> {
         let (cell, column) = (self.cell(column), &self.sheet.header.columns[column]);
         if cell.is_empty() && column.required {
@@ -170,10 +260,11 @@ impl Row<'_> {
         &self,
         column: usize,
         routers: &Names<T>,
+        respellings: &mut Respellings,
         found: &mut Findings,
     ) -> Option<T> {
         let name = self.text(column, found)?;
-        let router = routers.get(&name);
+        let router = respellings.find(routers, &name);
         if router.is_none() {
             found.add(self.line, routers.unknown("router", &name));
         }

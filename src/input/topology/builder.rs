@@ -1,24 +1,45 @@
 //! Makes a tidy topology of the nodes and links that a file lists, and notes what it mended.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 use petgraph::graph::{NodeIndex, UnGraph};
 
 use super::nodes::{Node, sites};
 use super::{Terms, Topology};
 use crate::input::error::{Error, Findings, quoted};
-use crate::input::names::{Names, tidied};
+use crate::input::names::{Names, Respellings, tidied};
 use crate::input::quantity::{Measure, Unit};
 use crate::input::{LinkData, limits};
 use crate::text::counted;
 
+/// What a link from B to A is, beside one from A to B.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    /// Parallel to it.
+    Undirected,
+    /// Its way back. A link that has none still carries traffic both ways.
+    Directed,
+    /// Its way back, and the only one.
+    OneWay,
+}
+
+impl Direction {
+    pub(super) fn of(is_directed: bool) -> Self {
+        if is_directed { Self::Directed } else { Self::Undirected }
+    }
+}
+
 pub(super) struct Builder<'f> {
     pub(super) found: &'f mut Findings,
-    /// Whether a link from B to A is the way back of one from A to B, and not parallel to it.
-    directed: bool,
+    /// That of the links to come.
+    pub(super) direction: Direction,
     keys: Names<usize>,
+    /// Where a key that differs only by case or width is the same key.
+    respellings: Option<Respellings>,
     nodes: Vec<Node>,
-    arcs: BTreeMap<[usize; 2], Terms>,
+    /// The terms from a pair's first node to its second, then those back.
+    links: BTreeMap<[usize; 2], [Option<Terms>; 2]>,
     loops: usize,
     parallels: usize,
     bad_speeds: Findings,
@@ -26,10 +47,34 @@ pub(super) struct Builder<'f> {
 }
 
 impl<'f> Builder<'f> {
-    pub(super) fn new(found: &'f mut Findings, directed: bool) -> Self {
-        let (bad_speeds, bad_costs) = (Findings::new(found.file()), Findings::new(found.file()));
-        let (keys, nodes, arcs, loops, parallels) = Default::default();
-        Self { found, directed, keys, nodes, arcs, loops, parallels, bad_speeds, bad_costs }
+    pub(super) fn new(found: &'f mut Findings, direction: Direction) -> Self {
+        let (bad_speeds, bad_costs) = (found.fresh(), found.fresh());
+        let (keys, respellings, nodes, links, loops, parallels) = Default::default();
+        Self {
+            found,
+            direction,
+            keys,
+            respellings,
+            nodes,
+            links,
+            loops,
+            parallels,
+            bad_speeds,
+            bad_costs,
+        }
+    }
+
+    pub(super) fn ignoring_case(self) -> Self {
+        Self { respellings: Some(Respellings::default()), ..self }
+    }
+
+    /// The position of the node with this key.
+    pub(super) fn find(&mut self, key: &str) -> Option<usize> {
+        let key = tidied(key);
+        match &mut self.respellings {
+            Some(respellings) => respellings.find(&self.keys, &key),
+            None => self.keys.get(&key),
+        }
     }
 
     /// Adds a node under the key by which links refer to it.
@@ -37,7 +82,7 @@ impl<'f> Builder<'f> {
         let key = tidied(key);
         if key.is_empty() {
             self.found.add(line, "a node has no id");
-        } else if self.keys.get(&key).is_some() {
+        } else if self.find(&key).is_some() {
             self.found.add(line, format_args!("the node {} is listed twice", quoted(&key)));
         } else {
             self.keys.insert(&key, self.nodes.len());
@@ -54,7 +99,7 @@ impl<'f> Builder<'f> {
         terms: Terms,
     ) -> Result<(), Error> {
         for end in ends {
-            if self.keys.get(&tidied(end)).is_none() {
+            if self.find(end).is_none() {
                 self.node(line, end, Node::default())?;
             }
         }
@@ -64,7 +109,7 @@ impl<'f> Builder<'f> {
     pub(super) fn link(&mut self, line: usize, ends: [&str; 2], terms: Terms) -> Result<(), Error> {
         let ends = ends.map(|end| {
             let end = tidied(end);
-            let position = self.keys.get(&end);
+            let position = self.find(&end);
             if end.is_empty() {
                 self.found.add(line, "a link lacks an end");
             } else if position.is_none() {
@@ -75,14 +120,49 @@ impl<'f> Builder<'f> {
         match ends {
             [Some(a), Some(b)] if a == b => self.loops += 1,
             [Some(a), Some(b)] => {
-                let pair = if self.directed { [a, b] } else { [a.min(b), a.max(b)] };
-                let earlier = self.arcs.get(&pair).copied();
-                self.parallels += usize::from(earlier.is_some());
-                self.arcs.insert(pair, earlier.map_or(terms, |earlier| merged(earlier, terms)));
+                let both = self.links.entry([a.min(b), a.max(b)]).or_default();
+                let ways = match self.direction {
+                    Direction::Undirected => &mut both[..],
+                    _ => std::slice::from_mut(&mut both[usize::from(a > b)]),
+                };
+                self.parallels += usize::from(ways.iter().any(Option::is_some));
+                for way in ways {
+                    *way = Some(way.map_or(terms, |earlier| merged(earlier, terms)));
+                }
             }
             _ => {}
         }
-        limits::LINKS.check(self.arcs.len()).map_err(|over| self.found.stop(line, over))
+        limits::LINKS.check(self.links.len()).map_err(|over| self.found.stop(line, over))
+    }
+
+    /// Whether a link from the first of these ends to the second has been added.
+    pub(super) fn has_link(&mut self, ends: [&str; 2]) -> bool {
+        let [Some(a), Some(b)] = ends.map(|end| self.find(end)) else { return false };
+        self.links.get(&[a.min(b), a.max(b)]).is_some_and(|both| both[usize::from(a > b)].is_some())
+    }
+
+    /// The unit that a file states for its speeds.
+    pub(super) fn unit(&mut self, line: usize, text: &str) -> Option<Unit> {
+        let unit = Unit::of_speeds(text);
+        if unit.is_none() {
+            let advice = Measure::Capacity.unit_examples();
+            self.bad_speeds.add(line, format_args!("unknown unit {}; {advice}", quoted(text)));
+        }
+        unit
+    }
+
+    /// For a speed that has no usual unit, so that it must carry its own.
+    pub(super) fn unitless(&mut self, line: usize, name: &str, text: &str) -> Option<Unit> {
+        let is_bare = Measure::Plain.parse(text).is_ok();
+        if is_bare {
+            self.bad_speeds.add(line, format_args!("the {name} {} has no unit", quoted(text)));
+        }
+        (!is_bare).then_some(Unit::OWN)
+    }
+
+    /// Records what is wrong with a cost, which matters only if costs are asked for.
+    pub(super) fn bad_cost(&mut self, line: usize, message: impl Display) {
+        self.bad_costs.add(line, message);
     }
 
     /// A link's speed in Gbit/s, where a bare number is in this unit.
@@ -114,17 +194,23 @@ impl<'f> Builder<'f> {
         for site in sites(self.nodes, &keys, self.found) {
             graph.add_node(site);
         }
-        let mut links = BTreeMap::new();
-        for (&[a, b], &terms) in &self.arcs {
-            let back = self.arcs.get(&[b, a]).copied().unwrap_or(terms);
-            let both = [completed(terms, back), completed(back, terms)];
-            links.entry([a.min(b), a.max(b)]).or_insert(both);
+        let mut one_way = 0;
+        for (&[a, b], &[out, back]) in &self.links {
+            let both = if self.direction == Direction::OneWay {
+                one_way += usize::from(out.and(back).is_none());
+                [out, back]
+            } else {
+                [Some(completed(out, back)), Some(completed(back, out))]
+            };
+            graph.add_edge(NodeIndex::new(a), NodeIndex::new(b), both);
         }
-        for ([a, b], terms) in links {
-            graph.add_edge(NodeIndex::new(a), NodeIndex::new(b), terms);
+        self.respellings.iter().for_each(|it| it.note(&self.keys, self.found));
+        if one_way > 0 {
+            self.found.note(format_args!("{} with no way back", counted(one_way, "link")));
         }
         if self.parallels > 0 {
-            let has_speeds = self.arcs.values().any(|terms| terms.capacity.is_some());
+            let has_speeds =
+                self.links.values().flatten().flatten().any(|it| it.capacity.is_some());
             let how = if has_speeds { ", adding up their speeds" } else { "" };
             let links = counted(self.parallels, "parallel link");
             self.found.note(format_args!("merged {links}{how}"));
@@ -133,7 +219,8 @@ impl<'f> Builder<'f> {
             self.found.note(format_args!("dropped {}", counted(self.loops, "loop")));
         }
         let (bad_speeds, bad_costs) = (self.bad_speeds.take_error(), self.bad_costs.take_error());
-        Ok(Topology { format, graph, default_link_data: LinkData::Paper, bad_speeds, bad_costs })
+        let default_link_data = LinkData::Paper;
+        Ok(Topology { format, graph, default_link_data, bad_speeds, bad_costs, by_row: None })
     }
 }
 
@@ -148,6 +235,7 @@ fn merged(a: Terms, b: Terms) -> Terms {
 }
 
 /// One direction's terms, with the other's where it has none.
-fn completed(own: Terms, other: Terms) -> Terms {
+fn completed(own: Option<Terms>, other: Option<Terms>) -> Terms {
+    let (own, other) = (own.unwrap_or_default(), other.unwrap_or_default());
     Terms { capacity: own.capacity.or(other.capacity), price: own.price.or(other.price) }
 }

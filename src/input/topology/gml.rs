@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use quick_xml::escape::unescape;
+use html_escape::decode_html_entities;
 
 use super::Topology;
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::element::{Element, Tree};
-use super::nodes::point;
+use super::nodes::{guess_degrees, point};
 use crate::input::error::{Error, Findings, quoted};
 
 /// It opens with `graph [`, after a few keys such as `Creator`.
@@ -26,15 +26,31 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
     if let Some(second) = graphs.next() {
         found.add(second.line, "this is a second graph; a file may hold only one");
     }
-    let mut builder = Builder::new(found, graph.value("directed") == Some("1"));
+    let direction = |element: &Element<'_>| Some(Direction::of(element.value("directed")? == "1"));
+    let usual = direction(graph).unwrap_or(Direction::Undirected);
+    let mut builder = Builder::new(found, usual);
+    let creator = graph.value("Creator").or(top.value("Creator")).unwrap_or_default();
+    // Gephi draws with `y` upward.
+    let downward = if creator.starts_with("Gephi") { -1.0 } else { 1.0 };
+    let mut nodes = Vec::new();
     for element in graph.all("node").filter(|node| node.value("isGroup") != Some("1")) {
-        let mut node = element.attributes().node();
+        let attributes = element.attributes();
+        let mut node = attributes.node();
         let drawn = element.child("graphics").and_then(|it| point(it.value("x"), it.value("y")));
-        node.position = drawn.or(node.position);
+        node.position = drawn.map(|[x, y]| [x, downward * y]).or(node.position);
+        nodes.push((element, drawn.is_none() && attributes.pos().is_some(), node));
+    }
+    guess_degrees(nodes.iter_mut().filter(|(_, by_pos, _)| *by_pos).map(|(_, _, node)| node));
+    for (element, _, node) in nodes {
         builder.node(element.line, element.value("id").unwrap_or_default(), node)?;
     }
+    let units = graph.attributes().units();
     for edge in graph.all("edge") {
-        let terms = edge.attributes().terms(edge.line, &mut builder);
+        let mut attributes = edge.attributes();
+        // That is Gephi's word for a weight.
+        attributes.0.extend(edge.value("value").map(|value| ("weight".into(), value.into())));
+        let terms = attributes.terms(&units, edge.line, &mut builder);
+        builder.direction = direction(edge).unwrap_or(usual);
         builder.link(edge.line, edge.ends(), terms)?;
     }
     builder.finish("GML")
@@ -65,13 +81,10 @@ fn parse<'a>(tokens: &mut Tokens<'a>) -> Result<Element<'a>, String> {
     tree.finish()
 }
 
-/// Strings use XML's entities, but real files also hold a bare `&`.
+/// Strings use HTML's entities, but real files also hold a bare `&`.
 fn unescaped(text: &str) -> Cow<'_, str> {
     let Some((plain, rest)) = text.split_once('&') else { return text.into() };
-    let pieces = rest.split('&').map(|piece| {
-        let written = format!("&{piece}");
-        unescape(&written).map(Cow::into_owned).unwrap_or(written)
-    });
+    let pieces = rest.split('&').map(|it| decode_html_entities(&format!("&{it}")).into_owned());
     std::iter::once(plain.to_owned()).chain(pieces).collect::<String>().into()
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Topology;
 use super::attributes::Attributes;
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::element::Element;
 use super::nodes::{Node, point};
 use crate::input::error::{Error, Findings};
@@ -17,9 +17,11 @@ pub(super) fn read(root: &Element<'_>, found: &mut Findings) -> Result<Topology,
     }
     let (mut nodes, mut edges) = (Vec::new(), Vec::new());
     gather(graph, &mut nodes, &mut edges, found);
-    let linked: FxHashSet<&str> = edges.iter().flat_map(|edge| edge.ends()).collect();
+    let linked: FxHashSet<&str> = edges.iter().flat_map(|(edge, _)| edge.ends()).collect();
     let (node_keys, edge_keys) = (Keys::of(root, "node"), Keys::of(root, "edge"));
-    let mut builder = Builder::new(found, graph.value("edgedefault") == Some("directed"));
+    let mut builder = Builder::new(found, Direction::Undirected);
+    let graph_keys = Keys::of(root, "graph");
+    let units = graph_keys.data(graph).units();
     for node in nodes {
         let id = node.value("id").unwrap_or_default();
         // A group is only a box around its nodes, unless links end at it.
@@ -27,8 +29,9 @@ pub(super) fn read(root: &Element<'_>, found: &mut Findings) -> Result<Topology,
             builder.node(node.line, id, with_yed_graphics(node, node_keys.data(node).node()))?;
         }
     }
-    for edge in edges {
-        let terms = edge_keys.data(edge).terms(edge.line, &mut builder);
+    for (edge, direction) in edges {
+        let terms = edge_keys.data(edge).terms(&units, edge.line, &mut builder);
+        builder.direction = direction;
         builder.link(edge.line, edge.ends(), terms)?;
     }
     builder.finish("GraphML")
@@ -38,20 +41,24 @@ pub(super) fn read(root: &Element<'_>, found: &mut Findings) -> Result<Topology,
 fn gather<'e, 'a>(
     graph: &'e Element<'a>,
     nodes: &mut Vec<&'e Element<'a>>,
-    edges: &mut Vec<&'e Element<'a>>,
+    edges: &mut Vec<(&'e Element<'a>, Direction)>,
     found: &mut Findings,
 ) {
     for node in graph.all("node") {
         nodes.push(node);
         node.all("graph").for_each(|inner| gather(inner, nodes, edges, found));
     }
-    edges.extend(graph.all("edge"));
+    let usual = graph.value("edgedefault") == Some("directed");
+    for edge in graph.all("edge") {
+        let own = edge.value("directed").map(|it| it == "1" || it.eq_ignore_ascii_case("true"));
+        edges.push((edge, Direction::of(own.unwrap_or(usual))));
+    }
     for hyperedge in graph.all("hyperedge") {
         found.add(hyperedge.line, "a <hyperedge> cannot be read; a link has two ends");
     }
 }
 
-/// The `<key>` declarations for nodes or for edges.
+/// The `<key>` declarations for the graph, for nodes or for edges.
 struct Keys<'e> {
     names: FxHashMap<&'e str, &'e str>,
     defaults: FxHashMap<String, &'e str>,

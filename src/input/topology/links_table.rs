@@ -1,11 +1,17 @@
-//! A table of `from, to, [capacity], [price]`, in which a row is a link in both directions.
+//! A table of `from, to, [capacity], [price]`, in which a row is a link in both directions, or
+//! else one arc.
 
-use super::builder::Builder;
+use std::borrow::Cow;
+
+use super::builder::{Builder, Direction};
 use super::{Terms, Topology};
 use crate::input::LinkData;
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Measure;
-use crate::input::tables::{Column, Header, Sheet};
+use crate::input::tables::{Column, Header, Kind, Sheet};
+use crate::text::counted;
+
+pub(in crate::input) const LINKS: Kind = Kind(&["links", "link"], COLUMNS);
 
 const COLUMNS: &[Column] = &[
     Column::text(&["from", "source", "src"]),
@@ -24,16 +30,37 @@ pub(super) fn resembles(text: &str) -> bool {
     Header::find(text, COLUMNS).is_some()
 }
 
-pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
+pub(in crate::input) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
     let sheet = Sheet::new(text, COLUMNS, found)?;
-    let mut builder = Builder::new(found, false);
-    let mut rows = sheet.rows();
-    while let Some(row) = rows.next(builder.found) {
-        let ends = [0, 1].map(|column| row.text(column, builder.found));
-        let (capacity, price) = (row.rate(2, 4, builder.found), row.number(3, builder.found));
+    let (mut rows, mut links) = (sheet.rows(), Vec::new());
+    while let Some(row) = rows.next(found) {
+        let ends = [0, 1].map(|column| row.text(column, found).map(Cow::into_owned));
+        let (capacity, price) = (row.rate(2, 4, found), row.number(3, found));
         if let [Some(from), Some(to)] = ends {
-            builder.link_and_ends(row.line, [&from, &to], Terms { capacity, price })?;
+            links.push((row.line, [from, to], Terms { capacity, price }));
         }
+    }
+    let mut apart = found.clone();
+    let topology = build(&links, Direction::Undirected, found)?;
+    let by_row = build(&links, Direction::OneWay, &mut apart)?;
+    let both_ways = by_row.links().filter(|(_, ways)| ways.iter().all(Option::is_some)).count();
+    if both_ways > 0 {
+        found.note(format_args!(
+            "found {} of routers listed both ways; if a row is one direction, use --link-rows directed",
+            counted(both_ways, "pair")
+        ));
+    }
+    Ok(Topology { by_row: Some(Box::new((by_row, apart.finish()?))), ..topology })
+}
+
+fn build(
+    links: &[(usize, [String; 2], Terms)],
+    direction: Direction,
+    found: &mut Findings,
+) -> Result<Topology, Error> {
+    let mut builder = Builder::new(found, direction).ignoring_case();
+    for (line, [from, to], terms) in links {
+        builder.link_and_ends(*line, [from, to], *terms)?;
     }
     builder.note_lookalikes();
     Ok(Topology { default_link_data: LinkData::File, ..builder.finish("a table of links")? })

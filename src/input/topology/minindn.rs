@@ -1,10 +1,13 @@
-//! Mini-NDN's `.conf` files: `[nodes]`, `[switches]` and `[links]`, with `key=value` settings.
+//! Mini-NDN's `.conf` files: `[nodes]`, `[switches]`, `[links]` and `[faces]`, with `key=value` settings.
+
+use rustc_hash::FxHashMap;
 
 use super::attributes::Attributes;
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::nodes::{Node, point};
 use super::{Topology, statements};
-use crate::input::error::{Error, Findings};
+use crate::input::error::{Error, Findings, quoted};
+use crate::input::quantity::Measure;
 
 const NODE_SECTIONS: [&str; 4] = ["nodes", "switches", "stations", "accesspoints"];
 
@@ -14,8 +17,8 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
-    let mut builder = Builder::new(found, false);
-    let (mut current, mut links) = (String::new(), None);
+    let mut builder = Builder::new(found, Direction::Undirected).ignoring_case();
+    let (mut current, mut links, mut faces) = (String::new(), None, Vec::new());
     for (line, statement) in statements(text).filter(|(_, it)| !it.starts_with(';')) {
         if let Some(name) = section(statement) {
             current = name;
@@ -25,23 +28,67 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
                 statement.split_once([':', ' ', '\t']).unwrap_or((statement, ""));
             builder.node(line, name, node(&attributes(settings)))?;
         } else if let Some(links) = links.as_mut().filter(|_| current == "links") {
-            links.push((line, statement));
+            links.extend(pair(line, statement, builder.found));
+        } else if current == "faces" {
+            faces.extend(pair(line, statement, builder.found));
         }
     }
     let links = links.ok_or_else(|| builder.found.stop(None, "there is no [links] section"))?;
-    for (line, statement) in links {
-        let Some((from, rest)) = statement.split_once(':') else {
-            builder.found.add(line, "expected a link, as in: a:b delay=10ms");
-            continue;
-        };
-        let settings = attributes(rest);
-        let mut terms = settings.terms(line, &mut builder);
-        // Mini-NDN's routing takes the delay, in milliseconds, for a link's cost.
-        let delay = settings.any(&["delay"]).map(|delay| delay.trim_end_matches("ms"));
-        terms.price = terms.price.or_else(|| builder.cost(line, delay?));
-        builder.link(line, [from, rest.split_whitespace().next().unwrap_or_default()], terms)?;
+    // Routing takes a face's cost for that of its link, and else the delay in milliseconds.
+    let mut face_costs = FxHashMap::default();
+    for (line, ends, settings) in faces {
+        let cost = settings.any(&["cost"]).and_then(|cost| builder.cost(line, cost));
+        face_costs.extend(cost.map(|cost| (unordered(ends, &mut builder), cost)));
+    }
+    let mut is_any_bare = false;
+    for (line, ends, settings) in links {
+        let mut terms = settings.terms(&Attributes::default(), line, &mut builder);
+        terms.price = terms.price.or(face_costs.get(&unordered(ends, &mut builder)).copied());
+        if let Some(delay) = settings.any(&["delay"]).filter(|_| terms.price.is_none()) {
+            is_any_bare |= delay.ends_with(|last: char| last.is_ascii_digit());
+            terms.price = milliseconds(delay);
+            if terms.price.is_none() {
+                let delay = quoted(delay);
+                builder.bad_cost(line, format_args!("the delay {delay} is no time in s, ms or us"));
+            }
+        }
+        builder.link(line, ends, terms)?;
+    }
+    if is_any_bare {
+        builder.found.note("a delay with no unit is read as microseconds, as tc reads it");
     }
     builder.finish("Mini-NDN")
+}
+
+/// A link or a face: its line, its ends and its settings.
+fn pair<'a>(
+    line: usize,
+    statement: &'a str,
+    found: &mut Findings,
+) -> Option<(usize, [&'a str; 2], Attributes<'a>)> {
+    let Some((from, rest)) = statement.split_once(':') else {
+        found.add(line, "expected a link, as in: a:b delay=10ms");
+        return None;
+    };
+    Some((line, [from, rest.split_whitespace().next().unwrap_or_default()], attributes(rest)))
+}
+
+fn unordered(ends: [&str; 2], builder: &mut Builder<'_>) -> [Option<usize>; 2] {
+    let [a, b] = ends.map(|end| builder.find(end));
+    [a.min(b), a.max(b)]
+}
+
+/// A time in the units of Linux's `tc`, to which Mininet hands it.
+fn milliseconds(time: &str) -> Option<f64> {
+    let number = time.trim_end_matches(|it: char| it.is_ascii_alphabetic());
+    let value = Measure::Plain.parse(number).ok()?;
+    match time[number.len()..].to_ascii_lowercase().as_str() {
+        "s" | "sec" | "secs" => Some(value * 1e3),
+        "ms" | "msec" | "msecs" => Some(value),
+        "" | "us" | "usec" | "usecs" => Some(value / 1e3),
+        "ns" | "nsec" | "nsecs" => Some(value / 1e6),
+        _ => None,
+    }
 }
 
 fn section(statement: &str) -> Option<String> {

@@ -21,6 +21,7 @@ use petgraph::algo::connected_components;
 use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
 
+pub(super) use links_table::{LINKS, read as from_table};
 pub(super) use node_link::read as from_json;
 
 use super::LinkData;
@@ -32,12 +33,15 @@ use super::error::{Error, Findings, quoted};
 #[derive(Debug, Clone)]
 pub(crate) struct Topology {
     format: &'static str,
-    /// A link's terms are those from its first end to its second, then those back.
-    graph: UnGraph<Site, [Terms; 2]>,
+    /// A link's terms are those from its first end to its second, then those back, for each
+    /// way that it carries traffic.
+    graph: UnGraph<Site, [Option<Terms>; 2]>,
     default_link_data: LinkData,
     /// Speeds and costs that could not be read, which matters only if they are asked for.
     bad_speeds: Error,
     bad_costs: Error,
+    /// For a table: the same with an arc for each row, and the notes on reading it so.
+    by_row: Option<Box<(Topology, Vec<String>)>>,
 }
 
 #[derive(Debug, Clone)]
@@ -135,11 +139,24 @@ impl Topology {
     }
 
     pub(crate) fn links_with_speed(&self) -> usize {
-        self.graph.edge_weights().filter(|[terms, _]| terms.capacity.is_some()).count()
+        self.links_with(|terms| terms.capacity)
     }
 
     pub(crate) fn links_with_cost(&self) -> usize {
-        self.graph.edge_weights().filter(|[terms, _]| terms.price.is_some()).count()
+        self.links_with(|terms| terms.price)
+    }
+
+    fn links_with(&self, term: fn(&Terms) -> Option<f64>) -> usize {
+        self.graph
+            .edge_weights()
+            .filter(|ways| ways.iter().flatten().find_map(term).is_some())
+            .count()
+    }
+
+    /// This table with an arc for each row, and the notes on reading it so.
+    pub(super) fn by_row(&self) -> Result<(&Self, &[String]), Error> {
+        let refusal = || Error::in_options(["--link-rows is for a table of links".to_owned()]);
+        self.by_row.as_deref().map(|(topology, notes)| (topology, &notes[..])).ok_or_else(refusal)
     }
 
     pub(crate) fn components(&self) -> usize {
@@ -147,7 +164,7 @@ impl Topology {
     }
 
     /// The positions of each link's ends, and its terms in each direction.
-    pub(super) fn links(&self) -> impl Iterator<Item = ([usize; 2], [Terms; 2])> {
+    pub(super) fn links(&self) -> impl Iterator<Item = ([usize; 2], [Option<Terms>; 2])> {
         let edges = self.graph.raw_edges().iter();
         edges.map(|edge| ([edge.source().index(), edge.target().index()], edge.weight))
     }

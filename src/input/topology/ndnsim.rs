@@ -1,24 +1,36 @@
 //! ndnSIM's annotated topologies: a `router` section, then a `link` section.
 
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::nodes::{Node, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Unit;
+use crate::text::counted;
 
 pub(super) fn recognises(text: &str) -> bool {
-    statements(text).next().is_some_and(|(_, first)| first.eq_ignore_ascii_case("router"))
+    let is_first = statements(text).next().is_some_and(|(_, first)| opens_routers(first));
+    is_first || body(text).any(|(_, statement)| statement.eq_ignore_ascii_case("link"))
+}
+
+fn opens_routers(statement: &str) -> bool {
+    statement.eq_ignore_ascii_case("router")
+}
+
+/// ndnSIM passes over whatever comes before `router`.
+fn body(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    statements(text).skip_while(|(_, statement)| !opens_routers(statement)).skip(1)
 }
 
 pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
-    // To ndnSIM, a link that is listed again the other way round is the same link.
-    let mut builder = Builder::new(found, true);
-    let mut in_links = false;
-    for (line, statement) in statements(text).skip(1) {
+    let mut builder = Builder::new(found, Direction::Directed);
+    let (mut in_links, mut skipped) = (false, 0);
+    for (line, statement) in body(text) {
         let words: Vec<&str> = statement.split_whitespace().take(4).collect();
         let word = |index: usize| words.get(index).copied();
         if statement.eq_ignore_ascii_case("link") {
             in_links = true;
+        } else if in_links && builder.has_link([word(1).unwrap_or_default(), words[0]]) {
+            skipped += 1;
         } else if in_links {
             // from, to, bandwidth, metric, delay, queue
             let terms = Terms {
@@ -32,6 +44,10 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
             let node = Node { position: placed.map(|[x, y]| [x, -y]), ..Node::default() };
             builder.node(line, words[0], node)?;
         }
+    }
+    if skipped > 0 {
+        let links = counted(skipped, "link");
+        builder.found.note(format_args!("skipped {links} listed again in reverse, as ndnSIM does"));
     }
     if !in_links {
         builder.found.add(None, "there is no \"link\" section; is the file cut short?");

@@ -1,6 +1,6 @@
 //! Rocketfuel's `.intra` files: a line of `from to weight` for each direction of a link.
 
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Measure;
@@ -16,7 +16,7 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
-    let mut builder = Builder::new(found, true);
+    let mut builder = Builder::new(found, Direction::Directed);
     for (line, statement) in statements(text) {
         let Some([from, to, weight]) = fields(statement) else {
             builder.found.add(line, "expected two routers and a weight, as Rocketfuel lists links");

@@ -1,16 +1,14 @@
 //! SNDlib's native and XML network files. Their demands are between nodes, not for content, and
 //! are passed over.
 
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::element::Element;
 use super::nodes::{Node, guess_degrees, point};
 use super::{Terms, Topology, statements};
-use crate::input::error::{Error, Findings};
+use crate::input::error::{Error, Findings, quoted};
 use crate::input::quantity::Unit;
 
-const MBPS_PER_GBPS: f64 = 1000.0;
-
-/// What SNDlib says of a link. Capacities are in Mbit/s.
+/// What SNDlib says of a link.
 struct Offer<'a> {
     installed: Option<&'a str>,
     routing_cost: Option<&'a str>,
@@ -20,20 +18,34 @@ struct Offer<'a> {
 
 impl Offer<'_> {
     /// What is installed, at its routing cost. The largest module stands in for either if it is 0.
-    fn terms(&self, line: usize, builder: &mut Builder<'_>) -> Terms {
+    fn terms(&self, line: usize, unit: Option<Unit>, builder: &mut Builder<'_>) -> Terms {
+        let Some(unit) = unit else { return Terms::default() };
         let positive = |value: &f64| *value > 0.0;
-        let installed = self.installed.and_then(|text| builder.speed(line, text, Unit::MBPS));
+        let installed = self.installed.and_then(|text| builder.speed(line, text, unit));
         let routing = self.routing_cost.and_then(|text| builder.cost(line, text));
         let modules = self.modules.iter().filter_map(|[capacity, cost]| {
-            builder.speed(line, capacity, Unit::MBPS).filter(positive).zip(builder.cost(line, cost))
+            builder.speed(line, capacity, unit).filter(positive).zip(builder.cost(line, cost))
         });
         let module = modules.max_by(|a, b| a.0.total_cmp(&b.0));
-        let routing = routing.filter(positive).map(|cost| cost * MBPS_PER_GBPS);
+        let routing = routing.filter(positive).map(|cost| unit.price_of_own(cost));
         Terms {
             capacity: installed.filter(positive).or(module.map(|(capacity, _)| capacity)),
             price: routing.or(module.map(|(capacity, cost)| cost / capacity)),
         }
     }
+}
+
+/// The unit of capacities, and of the flow that a routing cost is for.
+fn unit(stated: Option<(usize, &str)>, builder: &mut Builder<'_>) -> Option<Unit> {
+    let Some((line, text)) = stated.filter(|(_, text)| !text.is_empty()) else {
+        return Some(Unit::MBPS);
+    };
+    let unit = builder.unit(line, text);
+    if unit.is_none() {
+        builder
+            .bad_cost(line, format_args!("costs are for each {}, which is unknown", quoted(text)));
+    }
+    unit
 }
 
 pub(super) fn is_native(text: &str) -> bool {
@@ -44,7 +56,11 @@ pub(super) fn is_native(text: &str) -> bool {
 pub(super) fn read_native(text: &str, found: &mut Findings) -> Result<Topology, Error> {
     let [listed_nodes, links] = sections(text, found)?;
     // Some networks list each link once in each direction.
-    let mut builder = Builder::new(found, true);
+    let mut builder = Builder::new(found, Direction::Directed);
+    let meta = statements(text).take_while(|&(_, line)| section(line) != Some("NODES"));
+    let mut settings = meta.filter_map(|(line, it)| Some((line, it.split_once('=')?)));
+    let stated = settings.find(|(_, (key, _))| key.trim().eq_ignore_ascii_case("unit"));
+    let unit = unit(stated.map(|(line, (_, value))| (line, value.trim())), &mut builder);
     let mut nodes = Vec::new();
     for (line, statement) in listed_nodes {
         let (id, position) = match words(statement)[..] {
@@ -64,7 +80,7 @@ pub(super) fn read_native(text: &str, found: &mut Findings) -> Result<Topology, 
             builder.found.add(line, "expected a link, as in: L1 ( A B ) 0 0 0 0 ( 155 156 )");
             continue;
         };
-        let terms = offer.terms(line, &mut builder);
+        let terms = offer.terms(line, unit, &mut builder);
         builder.link(line, ends, terms)?;
     }
     builder.finish("SNDlib native")
@@ -120,7 +136,9 @@ pub(super) fn read_xml(root: &Element<'_>, found: &mut Findings) -> Result<Topol
         return Err(found.stop(root.line, "there is no <networkStructure> of nodes and links"));
     };
     let in_degrees = nodes.value("coordinatesType") == Some("geographical");
-    let mut builder = Builder::new(found, true);
+    let mut builder = Builder::new(found, Direction::Directed);
+    let stated = root.child("meta").and_then(|meta| meta.child("unit"));
+    let unit = unit(stated.map(|unit| (unit.line, unit.text.trim())), &mut builder);
     for element in nodes.all("node") {
         let at = element.child("coordinates").and_then(|it| point(it.value("x"), it.value("y")));
         let (degrees, position) = if in_degrees { (at, None) } else { (None, at) };
@@ -136,7 +154,7 @@ pub(super) fn read_xml(root: &Element<'_>, found: &mut Findings) -> Result<Topol
                 .filter_map(|it| Some([it.value("capacity")?, it.value("cost")?]))
                 .collect(),
         };
-        let terms = offer.terms(link.line, &mut builder);
+        let terms = offer.terms(link.line, unit, &mut builder);
         builder.link(link.line, link.ends(), terms)?;
     }
     builder.finish("SNDlib XML")

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::planner::error::Error;
-use crate::planner::handover::Task;
+use crate::planner::handover::{Task, second_opinion};
 use crate::planner::run::Run;
 use crate::planner::tolerance;
 
@@ -21,10 +21,10 @@ pub(crate) fn plan(run: &mut Run) -> Result<(), Error> {
     let monitor = run.clock.monitor.clone().on_progress(move |_| clock.report(None, None));
     let outcome = task.solve_model(run, &relaxation, None, &monitor)?;
     if outcome.termination == Termination::Infeasible {
-        run.prove(f64::INFINITY);
+        second_opinion::prove(run, f64::INFINITY);
     }
     let (Some(point), Some(bound)) = (outcome.solution, outcome.bound) else { return Ok(()) };
-    run.prove(formulated.cost(bound));
+    second_opinion::prove(run, formulated.cost(bound));
     run.note(format_args!("the relaxation costs {}", run.bound()));
 
     let fraction = |router, object| formulated.stored(&point.values, router, object);

@@ -1,10 +1,10 @@
 //! Hands a formulation to a solver, within a run's limits.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use icnplan_backends::{Backend, Monitor, Outcome, Settings, Termination};
-use icnplan_icn::internal::{Goal, Scope};
+use icnplan_backends::{Backend, Limit, Monitor, Outcome, Settings, Termination};
+use icnplan_icn::internal::{Goal, Scope, sufficient_bound};
 use icnplan_icn::{Design, Formulated, FormulationError, Routing, Variant};
 use icnplan_milp::Model;
 
@@ -79,19 +79,28 @@ impl<'a> Task<'a> {
         let (money_unit, clock) = (formulated.cost(1.0), run.clock.clone());
         let shown = self.variant == run.options.variant && self.scope.is_whole();
         // A little more than is needed, lest rounding leave it short.
-        let cutoff =
-            run.cutoff(self.cutoff_gap.max(tolerance::AUDIT)) * (1.0 + tolerance::FINEST_GAP);
+        let cutoff = sufficient_bound(run.cost(), self.cutoff_gap) * (1.0 + tolerance::FINEST_GAP);
         let beaten = run.clock.monitor.interrupt().child();
         let monitor =
             run.clock.monitor.clone().with_interrupt(beaten.clone()).on_progress(move |engine| {
                 let [cost, bound] =
                     [engine.objective, engine.bound].map(|value| Some(value? * money_unit));
                 clock.report(cost.filter(|_| shown), bound.filter(|_| shown));
-                if bound >= Some(cutoff) {
+                if bound >= Some(cutoff) || clock.stopped() == Some(Limit::Memory) {
                     beaten.raise();
                 }
             });
-        let outcome = self.solve_model(run, formulated.model(), start, &monitor)?;
+        let latest = Arc::new(Mutex::new(Vec::new()));
+        let streamed = Arc::clone(&latest);
+        let monitor = monitor.on_point(move |point| {
+            point.clone_into(&mut streamed.lock().unwrap_or_else(PoisonError::into_inner));
+        });
+        let outcome = self.solve_model(run, formulated.model(), start, &monitor);
+        let outcome = outcome.inspect_err(|_| {
+            // What the engine found before it failed may still pass the audit.
+            let point = latest.lock().unwrap_or_else(PoisonError::into_inner);
+            formulated.design(&point).into_iter().for_each(|design| run.submit(design));
+        })?;
         let bound = match outcome.termination {
             Termination::Infeasible => f64::INFINITY,
             _ => outcome.bound.map_or(f64::NEG_INFINITY, |bound| formulated.cost(bound)),

@@ -6,7 +6,9 @@
 //! are many.
 
 mod engine;
+pub(crate) mod second_opinion;
 
+use icnplan_backends::Limit;
 use icnplan_icn::internal::Scope;
 
 pub(crate) use self::engine::{Solved, Task, backend};
@@ -54,7 +56,10 @@ pub(crate) fn solve_leaf(
 /// Submits the best plan of the whole compact model, and proves its bound.
 pub(crate) fn solve_whole(run: &mut Run) -> Result<(), Error> {
     let bound = Task::new(run, Scope::default()).improve(run)?;
-    run.prove(bound);
+    second_opinion::prove(run, bound);
+    // An engine that met no limit has called its point optimal, but clearing out its noise cost
+    // more than the gap.
+    run.limit = run.limit.or(Some(Limit::Precision));
     Ok(())
 }
 

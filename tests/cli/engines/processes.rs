@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
-use crate::support::{ENGINES, PROGRAM, Scratch};
+use crate::support::{ENGINES, PROGRAM, Scratch, has_solver};
 
 /// A market split, for which points are easy to find and the optimum is out of reach.
 fn with_endless_model() -> Scratch {
@@ -157,4 +157,30 @@ fn a_time_limit_ends_the_solve_and_quiet_shows_no_progress() {
         let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!((answer["limit"].as_str(), &*output.stderr), (Some("time"), &b""[..]));
     });
+}
+
+#[test]
+fn a_limit_in_gurobis_own_settings_is_a_limit_and_keeps_the_solution() {
+    if !has_solver("gurobi") {
+        return;
+    }
+    let scratch = with_endless_model();
+    for (setting, limit) in [("SolutionLimit 1", "solutions"), ("WorkLimit 0.05", "work")] {
+        scratch.write("gurobi.env", setting);
+        let answer = scratch.run("solve endless.lp --solver gurobi --json", 0).json();
+        assert_eq!([&answer["status"], &answer["limit"]], ["feasible", limit]);
+    }
+}
+
+#[test]
+fn a_broken_licence_is_named_in_the_list_of_solvers() {
+    if !has_solver("gurobi") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.write("gurobi.lic", "no licence\n");
+    let mut command = scratch.command("solvers");
+    let listed = command.env("GRB_LICENSE_FILE", scratch.path("gurobi.lic")).output().unwrap();
+    let words = String::from_utf8(listed.stdout).unwrap();
+    assert!(words.split_whitespace().collect::<String>().contains("itslicencefails"), "{words}");
 }

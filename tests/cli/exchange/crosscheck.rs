@@ -4,7 +4,7 @@
 use serde_json::Value;
 
 use super::{assert_says, with_instance};
-use crate::support::{ENGINES, Scratch, assert_close};
+use crate::support::{ENGINES, Scratch, assert_close, has_solver};
 
 fn results(report: &Value) -> impl Iterator<Item = &Value> {
     report["results"].as_array().unwrap().iter()
@@ -46,9 +46,35 @@ fn a_licences_size_limit_is_a_skipped_row() {
     let scratch = Scratch::new();
     let terms: String = (0..2500).map(|column| format!(" + x{column}")).collect();
     scratch.write("wide.lp", format!("Minimize\n{terms}\nSubject To\n{terms} >= 1\nEnd"));
-    let solved_or_skipped =
-        |result: &Value| result["status"] == "skipped" || result["objective"] == 1.0;
-    assert!(results(&scratch.run("crosscheck wide.lp --json", 0).json()).all(solved_or_skipped));
+    let report = scratch.run("crosscheck wide.lp --json", 0).json();
+    for solver in ["gurobi", "cplex"].into_iter().filter(|solver| has_solver(solver)) {
+        let row = results(&report).find(|result| result["solver"] == solver).unwrap();
+        if row["objective"] == 1.0 {
+            eprintln!("skipped: {solver} has a full licence");
+            continue;
+        }
+        assert_eq!(row["status"], "skipped");
+        assert_says(row["note"].as_str().unwrap(), "too large for this");
+    }
+    assert!(results(&report).any(|row| row["solver"] == ENGINES[0] && row["objective"] == 1.0));
+}
+
+#[test]
+fn a_big_m_hides_no_broken_row() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "jobs.lp",
+        "Minimize\n a + b\nSubject To\n a - b + 1e7 first <= 9999997\n b - a + 1e7 second <= 9999997\n\
+         first + second = 1\nBounds\n a <= 50\n b <= 50\nBinary\n first second\nEnd",
+    );
+    let output = scratch.command("crosscheck jobs.lp --json").output().unwrap();
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    for row in results(&report) {
+        let is_engine = ENGINES.iter().any(|engine| row["solver"] == *engine);
+        assert!(row["objective"].as_f64().map_or(!is_engine, |found| found > 2.999), "{row}");
+    }
+    let blamed = report["contradictions"].as_array().unwrap().iter();
+    assert!(blamed.filter_map(Value::as_str).all(|fault| fault.starts_with("glpk")), "{report}");
 }
 
 #[test]

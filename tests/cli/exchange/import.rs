@@ -73,3 +73,11 @@ fn a_files_word_does_not_make_a_network_infeasible() {
     assert_eq!(printed.json()["status"], "unknown");
     assert_says(&printed.stderr, "SCIP says that its model is infeasible");
 }
+
+#[test]
+fn a_point_under_cbcs_unknown_status_counts_if_it_is_valid() {
+    let scratch = with_instance();
+    let text = solution(&scratch, "", "cbc").replace("Stopped on iterations", "Status unknown");
+    scratch.write("s.sol", text);
+    assert_eq!(scratch.run("import net.json s.sol --json", 0).json()["total_cost"], 49.0);
+}

@@ -2,9 +2,11 @@
 
 peer.py SOLVER MODEL                     print the columns, rows and nonzeros
 peer.py SOLVER MODEL SOLUTION [START]    solve, with the log on standard output
+peer.py domains SOLVER MODEL...          print the first column's domain in each, as JSON
 """
 
 import importlib
+import json
 import sys
 from typing import Any
 
@@ -27,7 +29,7 @@ def cplex(package: Any, path: str, solution: str = "", start: str = "") -> None:
         model.MIP_starts.read(start)
     if solution:
         model.solve()
-        model.solution.write(solution)
+        (model.MIP_starts if solution.endswith(".mst") else model.solution).write(solution)
 
 
 def highspy(package: Any, path: str, solution: str = "", start: str = "") -> None:
@@ -48,6 +50,32 @@ def pyscipopt(package: Any, path: str, solution: str = "", start: str = "") -> N
     model.writeBestSol(solution)
 
 
+def domain(package: Any, path: str) -> tuple[float, float, bool]:
+    if package.__name__ == "gurobipy":
+        model = package.read(path)
+        column = model.getVars()[0]
+        return max(column.LB, -1e20), min(column.UB, 1e20), column.VType != "C"
+    model = package.Cplex(path)
+    columns = model.variables
+    is_integer = columns.get_num_integer() + columns.get_num_binary() > 0
+    return columns.get_lower_bounds(0), columns.get_upper_bounds(0), is_integer
+
+
+def domains(name: str, *paths: str) -> None:
+    package = importlib.import_module(name)
+    refusal = package.GurobiError if name == "gurobipy" else package.exceptions.CplexError
+    found: list[object] = []
+    for path in paths:
+        try:
+            found.append(domain(package, path))
+        except refusal:
+            found.append(None)
+    print("domains", json.dumps(found))
+
+
 if __name__ == "__main__":
     name, *paths = sys.argv[1:]
-    globals()[name](importlib.import_module(name), *paths)
+    if name == "domains":
+        domains(*paths)
+    else:
+        globals()[name](importlib.import_module(name), *paths)

@@ -189,3 +189,67 @@ fn gurobi_and_cplex_count_the_full_geant_model_as_we_do() {
         assert_says(&peer.run(&scratch, &["geant.mps"]), &expected);
     }
 }
+
+/// CPLEX refuses a bound that is stated twice, and wherever it reads a file, so must we.
+#[test]
+fn every_pair_of_mps_bounds_is_read_as_gurobi_and_cplex_read_it() {
+    let bounds = [
+        "LO b x 2",
+        "LO b x -2",
+        "UP b x 7",
+        "UP b x -4",
+        "UP b x 0",
+        "FX b x 3",
+        "FX b x 0",
+        "FX b x 1",
+        "MI b x",
+        "PL b x",
+        "FR b x",
+        "BV b x",
+        "LI b x 1",
+        "UI b x 5",
+        "UI b x -3",
+        "*",
+    ];
+    let (scratch, mut files) = (Scratch::new(), Vec::new());
+    for column in [" x o 1 r 1", " m 'MARKER' 'INTORG'\n x o 1 r 1\n m 'MARKER' 'INTEND'"] {
+        for (first, second) in bounds.iter().flat_map(|first| bounds.map(|it| (first, it))) {
+            let head = format!("NAME t\nROWS\n N o\n L r\nCOLUMNS\n{column}\nRHS\n s r 9\nBOUNDS");
+            let text = format!("{head}\n {first}\n {second}\nENDATA\n").replace("\n *", "");
+            scratch.write(&format!("{}.mps", files.len()), &text);
+            files.push(text);
+        }
+    }
+    for peer in [Dialect::Gurobi, Dialect::Cplex].into_iter().filter_map(Peer::find) {
+        let mut command = peer.program();
+        command.args(["-c", include_str!("peer.py"), "domains", peer.package().unwrap()]);
+        command.args((0..files.len()).map(|index| format!("{index}.mps")));
+        let output = command.current_dir(scratch.path("")).output().unwrap().stdout;
+        let output = String::from_utf8(output).unwrap();
+        let listed = output.lines().find_map(|line| line.strip_prefix("domains ")).unwrap();
+        let domains: Vec<Option<(f64, f64, bool)>> = serde_json::from_str(listed).unwrap();
+        assert!(domains.iter().flatten().count() > 150, "{peer}");
+        for (text, theirs) in files.iter().zip(domains) {
+            let ours = file::read(text, Format::Mps).ok().map(|file| {
+                let domain = file.model.domain(file.model.columns().next().unwrap());
+                (domain.lower.max(-1e20), domain.upper.min(1e20), domain.integer)
+            });
+            assert!(
+                ours == theirs || theirs.is_none() && peer.0 == Dialect::Cplex,
+                "{peer} reads {theirs:?}, and we {ours:?}, in:\n{text}"
+            );
+        }
+    }
+}
+
+#[test]
+#[cfg(any(feature = "highs", feature = "cbc", feature = "scip"))]
+fn a_start_that_gurobi_or_cplex_wrote_is_completed_to_a_plan() {
+    let scratch = super::with_instance();
+    scratch.run("export net.json -o m.mps", 0);
+    for peer in [Dialect::Gurobi, Dialect::Cplex].into_iter().filter_map(Peer::find) {
+        peer.run(&scratch, &["m.mps", "their.mst"]);
+        let plan = scratch.run("import net.json their.mst --json", 0).json();
+        assert_close(plan["total_cost"].as_f64().unwrap(), 49.0, 1e-9);
+    }
+}

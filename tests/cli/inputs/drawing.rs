@@ -103,7 +103,10 @@ fn an_option_with_no_use_or_no_meaning_is_refused() {
     scratch.write("demand.csv", "router,object,rate\nDenver,news,1\n");
     let cases: [(&str, &[&str]); 9] = [
         ("instance.json --alpha 1 --capacity 5", &["--alpha cannot", "--capacity cannot"]),
-        ("abilene --demand demand.csv --objects 5", &["--objects cannot be used with --demand"]),
+        (
+            "abilene --demand demand.csv --objects 5",
+            &["--objects cannot be used with a demand table"],
+        ),
         ("abilene --link-data file", &["no link speeds or costs"]),
         ("abilene --consumers 0", &["--consumers must be at least 1"]),
         ("abilene --budget -1x", &["cannot be negative"]),

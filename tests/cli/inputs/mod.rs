@@ -1,23 +1,20 @@
 //! Instances, plans, topologies and tables, as users have them.
 
+mod dialects;
 mod drawing;
 mod instances;
 mod limits;
 mod tables;
 mod topologies;
+mod workbooks;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
 
 use flate2::{Compression, write::GzEncoder};
 use icnplan::icn::Instance;
 use icnplan::input;
 
-use crate::support::Scratch;
-
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
-}
+use crate::support::{Scratch, fixture};
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::default());

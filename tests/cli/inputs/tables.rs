@@ -5,14 +5,17 @@ use icnplan::icn::{Instance, Migration};
 use super::{assert_refused, assert_says, generate, resavings, router_names, terms};
 use crate::support::{Scratch, assert_close};
 
-const LINKS: &str = "from,to,capacity,price\nKöln,Bonn,10,2\nBonn,\"Trier, Süd\",2.5,3\n";
-const DEMAND: &str = "router,object,rate\nBonn,news,0.5\n\"Trier, Süd\",télé,1.125\nBonn,télé,2\n";
-const CATALOG: &str = "object,origin,size\ntélé,Köln,4\nnews,Köln,\nnews,Bonn,\n";
-const ROUTERS: &str = "router,migration,migration_cost,max_storage,lat,lon\n\
+pub(super) const LINKS: &str =
+    "from,to,capacity,price\nKöln,Bonn,10,2\nBonn,\"Trier, Süd\",2.5,3\n";
+pub(super) const DEMAND: &str =
+    "router,object,rate\nBonn,news,0.5\n\"Trier, Süd\",télé,1.125\nBonn,télé,2\n";
+pub(super) const CATALOG: &str = "object,origin,size\ntélé,Köln,4\nnews,Köln,\nnews,Bonn,\n";
+pub(super) const ROUTERS: &str = "router,migration,migration_cost,max_storage,lat,lon\n\
                        Köln,forbidden,,,50.938,6.96\nBonn,,1200,8,,\n";
-const ALL: &str = "links.csv --demand demand.csv --catalog catalog.csv --routers routers.csv";
+pub(super) const ALL: &str =
+    "links.csv --demand demand.csv --catalog catalog.csv --routers routers.csv";
 
-fn operator() -> Scratch {
+pub(super) fn operator() -> Scratch {
     let scratch = Scratch::new();
     scratch.write("links.csv", LINKS);
     scratch.write("demand.csv", DEMAND);
@@ -174,10 +177,78 @@ fn a_table_that_would_lose_data_is_refused() {
 }
 
 #[test]
-fn a_slip_that_makes_a_new_router_gets_a_note() {
+fn a_name_in_another_case_or_width_is_the_same_name() {
     let scratch = operator();
-    scratch.write("links.csv", format!("{LINKS}BONN,Köln,1,1\n"));
-    assert_says(&generate(&scratch, "links.csv").1, &["\"Bonn\" and \"BONN\" look alike"]);
+    let (expected, _) = generate(&scratch, ALL);
+    scratch.write("links.csv", LINKS.replace("\nBonn", "\nBONN"));
+    scratch.write("demand.csv", DEMAND.replace("Bonn,news", "ｂｏｎｎ,News"));
+    scratch.write("catalog.csv", CATALOG.replace("Köln,4", "KÖLN,4"));
+    scratch.write("routers.csv", ROUTERS.replace("Bonn", "bonn"));
+    let (instance, notes) = generate(&scratch, ALL);
+    assert_eq!(instance, expected);
+    let respelt =
+        ["BONN", "ｂｏｎｎ", "News", "KÖLN", "bonn"].map(|it| format!("read \"{it}\" as"));
+    assert_says(&notes, &respelt.each_ref().map(String::as_str));
+
+    scratch.write("links.csv", format!("{LINKS}Koln,Bonn,1,1\n"));
+    assert_says(&generate(&scratch, "links.csv").1, &["\"Köln\" and \"Koln\" look alike"]);
+}
+
+#[test]
+fn a_row_of_units_is_obeyed_and_a_row_of_totals_is_skipped() {
+    let scratch = operator();
+    let (expected, _) = generate(&scratch, ALL);
+    let rows = "Bonn,news,500\n\"Trier, Süd\",télé,1125\nBonn,télé,2000";
+    for (units, totals) in [(",,Mbps", "Total,,3625"), ("-,(name),[Mbit/s]", ",,3625\n,,")] {
+        scratch.write("demand.csv", format!("router,object,rate\n{units}\n{rows}\n{totals}"));
+        scratch.write("links.csv", format!("{LINKS}TOTAL:,,12.5,5"));
+        scratch.write("catalog.csv", format!("{CATALOG}Sum,,4"));
+        scratch.write("routers.csv", format!("{ROUTERS}Total,,1200,8,,"));
+        let (instance, notes) = generate(&scratch, ALL);
+        assert_eq!(instance, expected);
+        assert_says(
+            &notes,
+            &["line 2 as the units", "demand.csv: skipped line 6, a row of totals"],
+        );
+    }
+    for (table, complaint) in [
+        (format!("{DEMAND},,7"), "line 5: the row \", , 7\" has no \"router\""),
+        (format!("{DEMAND}Total,,3.625\nKöln,news,1"), "line 5: unknown router \"Total\""),
+        (DEMAND.replace("rate", "rate\n,,TB/month"), "line 2: unknown unit \"TB/month\""),
+        (DEMAND.replace("rate", "rate (kbps)\n,,Mbps"), "is not the unit in its heading"),
+    ] {
+        scratch.write("demand.csv", table);
+        assert_refused(&scratch, ALL, &[complaint]);
+    }
+    scratch.write("links.csv", format!("{LINKS}Total,Bonn,1,1"));
+    scratch.write("routers.csv", format!("{ROUTERS}Total,,7,,,"));
+    let (instance, _) = generate(&scratch, "links.csv --routers routers.csv");
+    assert_eq!(instance.routers[3].migration_cost, Some(7.0));
+}
+
+#[test]
+fn an_empty_price_is_taken_from_the_tables_own() {
+    let scratch = operator();
+    scratch.write("links.csv", format!("{LINKS}Köln,Aachen,1,\nBonn,Aachen,1,1e9\n"));
+    let (instance, notes) = generate(&scratch, ALL);
+    assert_eq!(terms(&instance, "Aachen", "Köln"), (1.0, 3.0));
+    assert_says(&notes, &["no price for 1 of 4 links: taken as 3,", "no migration cost for 2"]);
+}
+
+#[test]
+fn a_row_may_be_one_direction_of_a_link() {
+    let scratch = operator();
+    scratch.write("links.csv", format!("{LINKS}Bonn,Köln,4,9\n"));
+    let (instance, notes) = generate(&scratch, ALL);
+    assert_eq!(terms(&instance, "Bonn", "Köln").0, 14.0);
+    assert_says(&notes, &["merged 1 parallel link", "--link-rows directed"]);
+
+    let (instance, notes) = generate(&scratch, &format!("{ALL} --link-rows directed"));
+    assert_eq!(terms(&instance, "Köln", "Bonn"), (10.0, 2.0));
+    assert_eq!(terms(&instance, "Bonn", "Köln"), (4.0, 9.0));
+    assert_eq!(instance.arcs.len(), 3 + instance.producers.len() + instance.consumers.len());
+    assert!(notes.contains("1 link with no way back") && !notes.contains("merged"), "{notes}");
+    assert_refused(&scratch, "abilene --link-rows directed", &["is for a table of links"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `plan` and `check` commands.
 
 mod check;
+mod claims;
 
 use serde_json::{Value, json};
 

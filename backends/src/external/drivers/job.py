@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import NoReturn
 
 FOLDER = Path(__file__).parent
 INFINITE = 1e20
 REPORT_EVERY = 0.1
+UNLICENSED = 77
 
 
 @dataclass
@@ -80,11 +83,18 @@ def when_asked_to_stop(stop: Callable[[], object]) -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
-def main(version: str, solve: Callable[[Job], Answer]) -> None:
-    """Solves the job given as an argument, or prints the solver's version."""
+def refuse_licence(reason: Exception) -> NoReturn:
+    print(" ".join(str(reason).split()), file=sys.stderr)
+    sys.exit(UNLICENSED)
+
+
+def main(version: Callable[[], str], solve: Callable[[Job], Answer]) -> None:
+    """Solves the job given as an argument, or prints the version of a solver that starts."""
     if len(sys.argv) == 1:
-        print(version)
+        print(version())
         return
+    # A batch system signals every process. The parent then asks for the best point so far.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     job = Job(**json.loads(sys.argv[1]))
     answer = solve(job)
     Path(path(job.answer)).write_text(json.dumps(asdict(answer)), encoding="utf-8")

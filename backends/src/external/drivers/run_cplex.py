@@ -3,9 +3,19 @@
 import cplex
 from cplex.callbacks import MIPInfoCallback
 from cplex.exceptions import CplexSolverError
-from job import INFINITE, Answer, Job, Reporter, finite, main, path, when_asked_to_stop
+from job import (
+    INFINITE,
+    Answer,
+    Job,
+    Reporter,
+    finite,
+    main,
+    path,
+    refuse_licence,
+    when_asked_to_stop,
+)
 
-SIZE_LIMIT_ERROR = 1016
+ERRORS = {1016: "size-limit", 1001: "memory"}
 
 # The codes of an LP are below 100, and those of a MIP above. "Optimal, with infeasibilities after
 # unscaling" (5, 115) counts as optimal, since every point is checked.
@@ -17,6 +27,11 @@ STATUSES = {
     "interrupt": (13, 113, 114),
     "memory": (111, 112, 116, 117),
     "precision": (6,),
+    "nodes": (105, 106),
+    "iterations": (10,),
+    "solutions": (104,),
+    "work": (25, 131, 132),
+    "objective": (12, 21, 22),
 }
 
 
@@ -73,9 +88,16 @@ def solve(job: Job) -> Answer:
         model.solve()
         return answer(job, model)
     except CplexSolverError as error:
-        too_large = error.args[2] == SIZE_LIMIT_ERROR
-        return Answer("size-limit" if too_large else "failed", str(error))
+        return Answer(ERRORS.get(error.args[2], "failed"), str(error))
+
+
+def version() -> str:
+    try:
+        cplex.Cplex().end()
+    except CplexSolverError as error:
+        refuse_licence(error)
+    return str(cplex.__version__)
 
 
 if __name__ == "__main__":
-    main(cplex.__version__, solve)
+    main(version, solve)

@@ -2,7 +2,7 @@
 
 import gurobipy
 from gurobipy import GRB
-from job import Answer, Job, Reporter, finite, main, path, when_asked_to_stop
+from job import Answer, Job, Reporter, finite, main, path, refuse_licence, when_asked_to_stop
 
 STATUSES = {
     GRB.OPTIMAL: "optimal",
@@ -14,7 +14,14 @@ STATUSES = {
     GRB.MEM_LIMIT: "memory",
     GRB.NUMERIC: "precision",
     GRB.SUBOPTIMAL: "precision",
+    GRB.NODE_LIMIT: "nodes",
+    GRB.ITERATION_LIMIT: "iterations",
+    GRB.SOLUTION_LIMIT: "solutions",
+    GRB.WORK_LIMIT: "work",
+    GRB.USER_OBJ_LIMIT: "objective",
+    GRB.CUTOFF: "objective",
 }
+ERRORS = {GRB.Error.SIZE_LIMIT_EXCEEDED: "size-limit", GRB.Error.OUT_OF_MEMORY: "memory"}
 
 
 def load(job: Job) -> gurobipy.Model:
@@ -28,7 +35,8 @@ def load(job: Job) -> gurobipy.Model:
     model.Params.Seed = job.seed or 0
     if job.start:
         model.read(path(job.start))
-    model.Params.TimeLimit = job.seconds_left()
+    # A gurobi.env may have set a shorter limit.
+    model.Params.TimeLimit = min(model.Params.TimeLimit, job.seconds_left())
     return model
 
 
@@ -64,9 +72,16 @@ def solve(job: Job) -> Answer:
         optimize(model)
         return answer(job, model)
     except gurobipy.GurobiError as error:
-        too_large = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED
-        return Answer("size-limit" if too_large else "failed", str(error))
+        return Answer(ERRORS.get(error.errno, "failed"), str(error))
+
+
+def version() -> str:
+    try:
+        gurobipy.Env(params={"OutputFlag": 0}).dispose()
+    except gurobipy.GurobiError as error:
+        refuse_licence(error)
+    return ".".join(map(str, gurobipy.gurobi.version()))
 
 
 if __name__ == "__main__":
-    main(".".join(map(str, gurobipy.gurobi.version())), solve)
+    main(version, solve)

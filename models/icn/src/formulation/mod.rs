@@ -16,7 +16,6 @@ use icnplan_milp::{Model, ModelError, sum};
 use self::builder::Builder;
 pub use self::scope::{Goal, Scope, spending_limit};
 use self::siting::Siting;
-pub use self::size::available_memory;
 use crate::{
     Caching, Design, Flow, Formulation, Instance, ObjectId, PathTree, RouterId, TOLERANCE, Variant,
 };

@@ -3,8 +3,8 @@
 use icnplan_milp::{Col, Domain, sum};
 
 use super::builder::{Builder, unit_for};
-use super::{Goal, Result};
-use crate::{Instance, NetworkModel, ObjectId, Placement, RouterId};
+use super::{Goal, Result, spending_limit};
+use crate::{Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
 
 /// Limits on money and storage of these sizes are written as they are.
 const ORDINARY: std::ops::Range<f64> = 1.0..1e7;
@@ -72,7 +72,7 @@ impl Siting {
                 site.k.iter().filter(|copy| scope.may_store(instance, site.router, copy.0));
             let sizes = copies.map(|&(object, k)| (k, instance[object].size));
             if sizes.clone().map(|term| term.1).sum::<f64>() > limit {
-                let stored = sum(sizes) - limit * site.m;
+                let stored = sum(sizes.clone()) - with_room(b, limit, sizes) * site.m;
                 b.row(
                     "storage_limit",
                     site.router,
@@ -93,6 +93,7 @@ impl Siting {
         // A budget far beyond what there is to buy would scale the prices down to nothing.
         let unit = unit_for(budget.min(everything), ORDINARY);
         let limit = if budget / unit < ORDINARY.end { budget } else { everything };
+        let limit = with_room(b, limit, purchases.clone());
         b.row("budget", (), (sum(purchases) * unit.recip()).at_most(limit / unit))
     }
 
@@ -155,6 +156,13 @@ impl Site {
         }
         Ok(())
     }
+}
+
+/// A limit for an engine here, whose bound must also hold for the plans that the search takes to
+/// fit. That is another limit only where an amount is small enough to hide in the rounding.
+fn with_room(b: &Builder, limit: f64, mut terms: impl Iterator<Item = (Col, f64)>) -> f64 {
+    let is_tiny = |(_, amount)| amount > 0.0 && amount < TOLERANCE * limit;
+    if b.scope.solved_here && terms.any(is_tiny) { spending_limit(limit) } else { limit }
 }
 
 fn binary(decided: Option<bool>) -> Domain {

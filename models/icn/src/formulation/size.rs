@@ -1,9 +1,8 @@
 //! Refuses a model that would not fit in memory, before any of it is built.
 
-use std::fs;
-
 use super::{FormulationError, Result, Scope};
 use crate::Formulation;
+use crate::memory::available_memory;
 
 /// Bytes in the IR, with names and with what writing a file takes.
 const BYTES_PER_COLUMN: f64 = 44.0;
@@ -32,7 +31,8 @@ impl Size {
         if needed < SMALL {
             return Ok(());
         }
-        let available = available_memory();
+        // Arrays reserve more addresses than they use.
+        let available = available_memory() / 1.25;
         if needed <= available {
             return Ok(());
         }
@@ -50,19 +50,4 @@ impl Size {
             available / 1e9,
         )))
     }
-}
-
-/// The least of Linux's limits on this process. Elsewhere, the memory of a large workstation.
-pub fn available_memory() -> f64 {
-    let number_after = |file: &str, key: &str| -> Option<f64> {
-        fs::read_to_string(file).ok()?.split_once(key)?.1.split_whitespace().next()?.parse().ok()
-    };
-    let limits = [
-        number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024.0),
-        number_after("/sys/fs/cgroup/memory.max", ""),
-        number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-        // Arrays reserve more addresses than they use.
-        number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 1.25),
-    ];
-    limits.into_iter().flatten().reduce(f64::min).unwrap_or(32e9)
 }

@@ -51,7 +51,15 @@ impl Warnings {
                 warning.count += 1;
                 warning.line = warning.line.min(line);
             }
-            None => self.0.push(Warning { line, message, count: 1 }),
+            None => self.0.push(Warning { line, message, count: 1, example: None }),
+        }
+    }
+
+    pub(super) fn add_with_example(&mut self, line: usize, message: &'static str, example: &str) {
+        let kinds = self.0.len();
+        self.add(line, message);
+        if let Some(first) = self.0.get_mut(kinds) {
+            first.example = Some(example.to_owned());
         }
     }
 

@@ -41,14 +41,20 @@ pub struct Warning {
     pub message: &'static str,
     /// How often it occurs.
     pub count: usize,
+    /// The form as the file first has it, where the line may not be enough to find it.
+    pub example: Option<String>,
 }
 
 impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.count {
-            1 => write!(f, "line {}: {}", self.line, self.message),
-            count => write!(f, "line {} and {} more: {}", self.line, count - 1, self.message),
+        write!(f, "line {}", self.line)?;
+        if self.count > 1 {
+            write!(f, " and {} more", self.count - 1)?;
         }
+        if let Some(example) = &self.example {
+            write!(f, ": {}", quoted(example))?;
+        }
+        write!(f, ": {}", self.message)
     }
 }
 

@@ -129,7 +129,7 @@ notes
     line 22: an integer column with only a lower bound is read as unbounded above; GLPK may bound it by 1
     line 23: a negative upper bound with no lower bound makes that minus infinity, as in CPLEX and Gurobi; HiGHS, SCIP and GLPK keep it at 0
     line 24: a bound of 1e20 or more is read as infinite; CBC and GLPK keep it
-    line 25: a bound is stated twice; the first or a BV counts, as in Gurobi (CPLEX refuses it)
+    line 25: a bound is stated twice; the first counts, within 0 and 1 after a BV, as in Gurobi (CPLEX refuses it)
     line 27: what follows ENDATA is ignored
     ");
 }
@@ -140,10 +140,30 @@ fn of_two_mps_bounds_on_one_side_the_first_or_a_bv_counts() {
         ("LO x 1\n FX x 3", "x >= 1"),
         ("BV x\n FX x 1", "x binary"),
         ("UP x 5\n BV x", "x binary"),
+        ("FX x 0\n BV x", "x = 0 integer"),
     ] {
         let read = understood(&format!("ROWS\n N z\nCOLUMNS\n x z 1\nBOUNDS\n {bounds}\nENDATA"));
         assert!(read.contains(&format!("  {domain}\nline 7: a bound is stated twice")), "{read}");
     }
+}
+
+#[test]
+fn pulps_comment_gives_the_sense_unless_the_file_states_one() {
+    let text = "*SENSE:Maximize\nNAME p\nROWS\n N z\nCOLUMNS\n x z 1\nENDATA";
+    let read = file::read(text, Format::Mps).unwrap();
+    assert_eq!(read.model.sense(), icnplan_milp::Sense::Maximize);
+    assert!(read.warnings[0].to_string().ends_with("other readers ignore it, and minimise"));
+    let stated = file::read(&text.replace("ROWS", "OBJSENSE\n MIN\nROWS"), Format::Mps).unwrap();
+    assert_eq!(stated.model.sense(), icnplan_milp::Sense::Minimize);
+}
+
+#[test]
+fn a_name_with_a_sign_in_it_is_never_split_in_silence() {
+    let text = "Maximize\n 3 to_Saint-Malo - y\nSubject To\n c: to_Saint-Malo <= 2\nEnd";
+    let warning = file::read(text, Format::Lp).unwrap().warnings.remove(0).to_string();
+    assert!(warning.starts_with("line 2 and 1 more: `to_Saint-Malo`: a sign"), "{warning}");
+    let listed = file::read(&text.replace("End", "Generals\n to_Saint-Malo\nEnd"), Format::Lp);
+    assert!(listed.unwrap_err().message.starts_with("`to_Saint-Malo` has a sign in it"));
 }
 
 #[test]
@@ -193,6 +213,7 @@ end";
       w(a-b) binary
       -5 <= max <= 5 integer
       gen = 2 integer
+    line 8: `x+y`: a sign with no space around it is read as a sign, as in CPLEX; Gurobi reads the whole word as one name, so rename the column or add spaces
     ");
 }
 

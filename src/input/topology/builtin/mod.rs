@@ -1,6 +1,6 @@
 //! The topologies that need no file. Each lists `NAME @ LAT LON`, then `NAME -- NAME`.
 
-use super::builder::Builder;
+use super::builder::{Builder, Direction};
 use super::nodes::{Node, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
@@ -22,7 +22,7 @@ pub(in crate::input) fn find(name: &str) -> Option<(&'static str, &'static str)>
 }
 
 pub(in crate::input) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
-    let mut builder = Builder::new(found, false);
+    let mut builder = Builder::new(found, Direction::Undirected);
     for (line, statement) in statements(text) {
         if let Some((name, place)) = statement.split_once(" @ ") {
             let (lat, lon) = place.split_once(' ').unzip();

@@ -8,7 +8,7 @@ use super::section::Section;
 use crate::Matrix;
 use crate::file::draft::{Draft, DraftRow};
 use crate::file::portable::Side;
-use crate::file::problem::unsupported;
+use crate::file::problem::{quoted, unsupported};
 use crate::file::{ModelFile, ReadError};
 
 pub(in crate::file) fn read(text: &str) -> Result<ModelFile, ReadError> {
@@ -131,7 +131,13 @@ impl<'t> Reader<'t> {
             let value = factor * number.unwrap_or(1.0);
             let multiplied = number.is_some() && self.scanner.symbol("*");
             let line = self.scanner.line;
+            let before = self.scanner;
             let name = if self.at_statement_start() { None } else { self.scanner.name() };
+            if name.is_some()
+                && let Some(word) = before.joined_word()
+            {
+                self.draft.warnings.add_with_example(line, JOINED_NAME, word);
+            }
             if ["[", "^", "*"].iter().any(|symbol| self.scanner.at(symbol)) {
                 return Err(self.scanner.error(unsupported("quadratic terms")));
             }
@@ -270,6 +276,10 @@ impl<'t> Reader<'t> {
     /// A column outside any expression.
     fn column(&mut self) -> Result<usize, ReadError> {
         let line = self.scanner.line;
+        if let Some(word) = self.scanner.joined_word().map(quoted) {
+            let cause = "Gurobi reads it as one name and CPLEX does not; rename the column";
+            return Err(self.scanner.error(format_args!("{word} has a sign in it: {cause}")));
+        }
         let name = self.scanner.name().ok_or_else(|| self.scanner.expected("a column's name"))?;
         let known = self.draft.columns.len();
         let column = self.draft.column(name, line);
@@ -319,6 +329,8 @@ const ROW_CONSTANT: &str = "a number among a row's terms is moved to the right-h
 const LEFT_BOUND: &str = "a row has a bound on its left; most readers refuse or misread that";
 const REPEATED_TERM: &str =
     "a column appears twice in a sum and is added up; some readers refuse that";
+const JOINED_NAME: &str = "a sign with no space around it is read as a sign, as in CPLEX; Gurobi \
+    reads the whole word as one name, so rename the column or add spaces";
 const INTEGERS: &str = "a column under Integers with no upper bound is read as unbounded, as in \
     Gurobi; CPLEX bounds it by 1";
 const UNUSED_COLUMN: &str = "a column that is in neither the objective nor a row is added, as in \

@@ -116,6 +116,20 @@ impl<'t> Scanner<'t> {
         (length > 0).then(|| self.take(length))
     }
 
+    /// The next word, if a sign joins a name in it to what follows, as in `New-York`.
+    pub(super) fn joined_word(&self) -> Option<&'t str> {
+        let (bytes, length) = (self.rest.as_bytes(), self.name_length());
+        let is_joined = matches!(bytes[length..], [b'-' | b'+', next, ..] if next > b' ');
+        let word = || {
+            bytes
+                .iter()
+                .take(LOOKAHEAD)
+                .take_while(|&&byte| byte > b' ' && !b"<>=".contains(&byte))
+                .count()
+        };
+        (length > 0 && is_joined).then(|| &self.rest[..self.rest.floor_char_boundary(word())])
+    }
+
     fn name_length(&self) -> usize {
         let bytes = self.rest.as_bytes();
         let mut length = 0;

@@ -48,6 +48,10 @@ impl<'t> BoundLine<'t> {
         let column = draft.find_column(name).ok_or_else(unknown)?;
         Ok(Self { set, column, lower, upper, integer: matches!(kind.as_str(), "LI" | "UI" | "BV") })
     }
+
+    fn is_binary(&self) -> bool {
+        self.integer && self.lower.and(self.upper).is_some()
+    }
 }
 
 /// Which of each column's bounds the file has stated.
@@ -61,25 +65,38 @@ struct Stated {
 }
 
 impl StatedBounds {
-    pub(super) fn apply(&mut self, bound: &BoundLine<'_>, line: usize, draft: &mut Draft<'_>) {
+    /// As Gurobi does: a line that restates a bound can only make its column integer, or binary.
+    pub(super) fn apply(
+        &mut self,
+        bound: &BoundLine<'_>,
+        line: usize,
+        draft: &mut Draft<'_>,
+    ) -> Result<(), String> {
         self.0.resize(draft.columns.len(), Stated::default());
         let (stated, column) = (&mut self.0[bound.column], &mut draft.columns[bound.column]);
-        let old = column.domain;
-        let mut new = old;
-        (new.lower, new.upper) =
-            (bound.lower.unwrap_or(old.lower), bound.upper.unwrap_or(old.upper));
-        new.integer |= bound.integer;
+        let domain = &mut column.domain;
+        let (lower, upper) =
+            (bound.lower.unwrap_or(domain.lower), bound.upper.unwrap_or(domain.upper));
         let restates =
             stated.lower && bound.lower.is_some() || stated.upper && bound.upper.is_some();
-        if restates && new != old {
+        if restates && (lower, upper) != (domain.lower, domain.upper) {
             draft.warnings.add(line, STATED_TWICE);
         }
-        let is_binary = bound.integer && bound.lower.and(bound.upper).is_some();
-        if !restates || is_binary {
-            (column.domain, column.line) = (new, line);
-            stated.lower |= bound.lower.is_some();
-            stated.upper |= bound.upper.is_some();
+        domain.integer |= bound.integer;
+        if bound.is_binary() {
+            (domain.lower, domain.upper) = (domain.lower.max(lower), domain.upper.min(upper));
+            if domain.lower > domain.upper {
+                return Err("this BV makes a column binary whose bounds exclude 0 and 1".into());
+            }
+        } else if restates {
+            return Ok(());
+        } else {
+            (domain.lower, domain.upper) = (lower, upper);
         }
+        column.line = line;
+        stated.lower |= bound.lower.is_some();
+        stated.upper |= bound.upper.is_some();
+        Ok(())
     }
 
     pub(super) fn apply_defaults(mut self, draft: &mut Draft<'_>) {
@@ -103,8 +120,8 @@ impl StatedBounds {
     }
 }
 
-const STATED_TWICE: &str =
-    "a bound is stated twice; the first or a BV counts, as in Gurobi (CPLEX refuses it)";
+const STATED_TWICE: &str = "a bound is stated twice; the first counts, within 0 and 1 after a BV, \
+    as in Gurobi (CPLEX refuses it)";
 const NO_BOUNDS: &str =
     "an integer column with no bounds is read as binary, as CPLEX and Gurobi do";
 const NO_UPPER_BOUND: &str =

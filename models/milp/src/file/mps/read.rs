@@ -24,6 +24,9 @@ struct Reader<'t> {
     draft: Draft<'t>,
     line: usize,
     negated: bool,
+    /// The line of the comment that is PuLP's only word of a maximisation.
+    maximize_comment: Option<usize>,
+    states_sense: bool,
     rows: Rows<'t>,
     /// The coefficients, with a line for each stretch of the file that is about one column.
     stretches: Matrix,
@@ -48,7 +51,7 @@ impl<'t> Reader<'t> {
             let words = Fields::free(line);
             let words = words.as_slice();
             if words.is_empty() || line.starts_with('*') {
-                self.negated |= line.trim_end() == NEGATED;
+                self.comment(line.trim_end());
                 continue;
             }
             let read = match Section::opened_by(words, line.starts_with([' ', '\t']), section) {
@@ -69,6 +72,15 @@ impl<'t> Reader<'t> {
         }
         self.after_end(lines)?;
         self.finish()
+    }
+
+    fn comment(&mut self, line: &str) {
+        self.negated |= line == NEGATED;
+        if line.strip_prefix("*SENSE:").map(str::trim).and_then(sense_named)
+            == Some(Sense::Maximize)
+        {
+            self.maximize_comment = Some(self.line);
+        }
     }
 
     fn warn(&mut self, message: &'static str) {
@@ -122,6 +134,7 @@ impl<'t> Reader<'t> {
     fn sense(&mut self, word: &str) -> Result<(), String> {
         let unknown = || format!("expected MIN or MAX, found {}", quoted(word));
         self.draft.sense = sense_named(word).ok_or_else(unknown)?;
+        self.states_sense = true;
         if self.draft.sense == Sense::Maximize {
             self.warn(OBJSENSE);
         }
@@ -222,7 +235,7 @@ impl<'t> Reader<'t> {
     fn bound(&mut self, fields: &[&'t str]) -> Result<(), String> {
         let bound = BoundLine::parse(fields, &self.draft)?;
         if self.is_first_set(Section::Bounds, bound.set) {
-            self.bounds.apply(&bound, self.line, &mut self.draft);
+            self.bounds.apply(&bound, self.line, &mut self.draft)?;
         }
         Ok(())
     }
@@ -265,6 +278,10 @@ impl<'t> Reader<'t> {
         self.end_stretch();
         let Self { mut draft, stretches, stretch_columns, .. } = self;
         self.bounds.apply_defaults(&mut draft);
+        if let Some(line) = self.maximize_comment.filter(|_| !self.states_sense && !self.negated) {
+            draft.sense = Sense::Maximize;
+            draft.warnings.add(line, SENSE_COMMENT);
+        }
         if self.negated && draft.sense == Sense::Minimize {
             (draft.sense, draft.constant) = (Sense::Maximize, 0.0 - draft.constant);
             draft.columns.iter_mut().for_each(|column| column.cost = 0.0 - column.cost);
@@ -286,6 +303,8 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 
 const OBJSENSE: &str = "OBJSENSE makes this a maximisation; CBC ignores it, GLPK refuses it, and \
     CPLEX sees it only with MAX on a line of its own";
+const SENSE_COMMENT: &str = "this comment, as PuLP writes it, makes this a maximisation; other \
+    readers ignore it, and minimise";
 const REPEATED_ENTRY: &str = "a column has two entries in one row, which are added up; some \
     readers refuse this or keep only one";
 const SCATTERED_COLUMN: &str = "a column continues after others; some readers refuse this";

@@ -20,7 +20,8 @@ fn claim(status: &str) -> Claim {
         // What follows then is the relaxation's point.
         _ if status.contains("no integer solution") => Claim::Unknown,
         _ if status.starts_with("Optimal") => Claim::Optimal,
-        _ if status.starts_with("Stopped") => Claim::Feasible,
+        // CBC says the latter of a point that it was given, or that it has not finished with.
+        _ if status.starts_with("Stopped") || status == "Status unknown" => Claim::Feasible,
         _ => Claim::Unknown,
     }
 }

@@ -49,16 +49,42 @@ impl<'t> Listing<'t> {
         matches!(self.claim, Claim::Optimal | Claim::Feasible)
     }
 
+    /// The point in a start as Gurobi and CPLEX write them: no objective, and only integer columns.
+    fn as_start(&self, portable: &Portable<'_>) -> Result<Option<Vec<f64>>, ReadError> {
+        let model = portable.model;
+        let entries = match (&self.values, self.dialect, self.objective) {
+            (Values::All(entries), Dialect::Gurobi, None)
+                if entries.len() == model.integer_count() =>
+            {
+                entries
+            }
+            (Values::Nonzero(entries), Dialect::Cplex, None) => entries,
+            _ => return Ok(None),
+        };
+        let mut values = by_name(entries, portable)?;
+        values.truncate(model.column_count());
+        let continuous = model.columns().filter(|&col| !model.domain(col).integer);
+        let mut continuous = continuous.map(|col| values[col.index()]).peekable();
+        let is_start = !entries.is_empty()
+            && continuous.peek().is_some()
+            && continuous.all(|value| value.is_none());
+        Ok(is_start.then(|| zeros_for_none(values)))
+    }
+
     pub(super) fn matched_to(self, portable: &Portable<'_>) -> Result<SolutionFile, ReadError> {
         let has_point = self.has_point();
         // Solvers write a missing bound as 1e20, 1e30 or 1e100.
         let finite = |value: &f64| value.abs() < crate::file::draft::INFINITE;
+        let start = if has_point { self.as_start(portable)? } else { None };
         Ok(SolutionFile {
+            integers_only: start.is_some(),
             dialect: self.dialect,
             claim: self.claim,
             objective: self.objective.filter(|value| has_point && value.is_finite()),
             bound: self.bound.filter(finite),
-            values: has_point.then(|| self.values.point(portable)).transpose()?,
+            values: has_point
+                .then(|| start.map_or_else(|| self.values.point(portable), Ok))
+                .transpose()?,
             row_duals: self.row_duals,
             rounding: 5.0 * 10f64.powi(-self.digits),
         })
@@ -69,8 +95,8 @@ impl Values<'_> {
     fn point(self, portable: &Portable<'_>) -> Result<Vec<f64>, ReadError> {
         let needed = portable.column_count();
         let (listed, mut point) = match self {
-            Self::All(entries) => (entries.len(), by_name(&entries, portable)?),
-            Self::Nonzero(entries) => (needed, by_name(&entries, portable)?),
+            Self::All(entries) => (entries.len(), zeros_for_none(by_name(&entries, portable)?)),
+            Self::Nonzero(entries) => (needed, zeros_for_none(by_name(&entries, portable)?)),
             Self::InOrder(values) => (values.len(), values),
         };
         if listed != needed {
@@ -84,7 +110,11 @@ impl Values<'_> {
     }
 }
 
-fn by_name(entries: &[Entry<'_>], portable: &Portable<'_>) -> Result<Vec<f64>, ReadError> {
+fn zeros_for_none(values: Vec<Option<f64>>) -> Vec<f64> {
+    values.into_iter().map(Option::unwrap_or_default).collect()
+}
+
+fn by_name(entries: &[Entry<'_>], portable: &Portable<'_>) -> Result<Vec<Option<f64>>, ReadError> {
     let fault = |entry: &Entry<'_>, what: &str| ReadError {
         line: entry.line,
         message: format!("column {} {what}", quoted(&entry.name)),
@@ -100,7 +130,7 @@ fn by_name(entries: &[Entry<'_>], portable: &Portable<'_>) -> Result<Vec<f64>, R
     let mut value_of = |column| {
         name.clear();
         portable.spell_column(column, &mut name);
-        unmatched.remove(&fingerprint(&name)).map_or(0.0, |position| entries[position].value)
+        unmatched.remove(&fingerprint(&name)).map(|position| entries[position].value)
     };
     let point = portable.columns().map(&mut value_of).collect();
     match unmatched.values().min() {

@@ -93,6 +93,9 @@ pub struct SolutionFile {
     pub bound: Option<f64>,
     /// A value per column of the model, when the claim is `Optimal` or `Feasible`.
     pub values: Option<Vec<f64>>,
+    /// Whether the file is a start that gives the integer columns alone. The others are then 0 in
+    /// `values`, and are yet to be solved for.
+    pub integers_only: bool,
     /// A dual value per [row of the file](Portable::file_rows). Read from `glpsol --write` only.
     pub row_duals: Option<Vec<f64>>,
     /// The relative error with which this form rounds its values.
