@@ -13,7 +13,7 @@ fn main() {
 
 #[cfg(feature = "cbc")]
 fn compile_cbc_bridge() {
-    const SOURCE: &str = "src/engines/cbc.cpp";
+    const SOURCE: &str = "src/engines/cbc/cbc.cpp";
     println!("cargo::rerun-if-changed={SOURCE}");
     let cbc = pkg_config::Config::new().range_version("2.10".."2.11").probe("cbc");
     let cbc = cbc.unwrap_or_else(|error| {

@@ -13,25 +13,41 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! | Module | Holds |
-//! |---|---|
-//! | [`input`] | Instances from files, tables and the paper's scenario |
-//! | [`planner`] | The methods that find and prove a plan |
-//! | [`icn`] | Instances, plans, their audit, and the formulations |
-//! | [`milp`] | The IR for any MILP, with MPS and LP files |
-//! | [`backends`] | The solvers, behind one trait |
+//! | Module | Holds | Commands |
+//! |---|---|---|
+//! | [`input`] | Instances from files, tables and the paper's scenario | `generate` |
+//! | [`planner`] | The methods that find and prove a plan; models with one's own rows | `plan` |
+//! | [`analysis`] | Questions that take several solves | `plan` |
+//! | [`report`] | The summary and the page | `plan`, `import` |
+//! | [`exchange`] | Models and solutions in files | `export`, `import`, `solve` |
+//! | [`crosscheck`] | One problem on many solvers | `crosscheck` |
+//! | [`inspect`] | What a file holds | `inspect` |
+//! | [`study`] | Sweeps over seeded runs | `study` |
+//! | [`icn`] | Instances, plans, their audit, and the formulations | `check` |
+//! | [`milp`] | The IR for any MILP, with MPS and LP files | |
+//! | [`backends`] | The solvers, behind one trait; [`Solvers`] finds them | `solvers` |
 
+pub mod analysis;
+pub mod crosscheck;
+pub mod exchange;
 pub mod input;
+pub mod inspect;
 pub mod planner;
+pub mod report;
+pub mod study;
 
-mod crosscheck;
-mod exchange;
+mod error;
 mod files;
-mod report;
-mod study;
+mod memory;
+mod request;
+mod solvers;
 mod text;
 
 #[doc(hidden)]
 pub mod cli;
 
+pub use error::Error;
+pub use files::{FileError, write_atomically};
+pub use request::Request;
+pub use solvers::{SolverEntry, SolverListing, Solvers};
 pub use {icnplan_backends as backends, icnplan_icn as icn, icnplan_milp as milp};

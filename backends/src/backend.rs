@@ -5,6 +5,7 @@ use std::fmt;
 use icnplan_milp::Model;
 use serde::{Deserialize, Serialize};
 
+use crate::options::given;
 use crate::{Error, Limit, Monitor, Settings};
 
 /// A solver. Call it through [`solve`](crate::solve), which checks what it says.
@@ -22,11 +23,17 @@ pub trait Backend: Send + Sync {
         Capabilities::default()
     }
 
+    /// Refuses, by name, any of [`Settings::options`] that the solver does not know, whose value
+    /// it would not take, or that could make its claims false. By default it knows none.
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        given(self.name(), options).next().map_or(Ok(()), |option| Err(option.unknown()))
+    }
+
     /// Solves a model and says what the solver made of it.
     ///
     /// The model has a column, no crossed bounds, whole bounds on its integer columns and numbers
     /// of a size that solvers can handle. The settings ask for no capability that the backend
-    /// lacks, and a start is feasible.
+    /// lacks, their options have been checked, and a start is feasible.
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error>;
 }
 
@@ -154,12 +161,18 @@ pub struct Claim {
     pub bound: Option<f64>,
     /// One dual per row, as in [`Duals::rows`](crate::Duals::rows), if the settings ask for them.
     pub row_duals: Option<Vec<f64>>,
+    /// The nodes of its search, if it counts them.
+    #[serde(default)]
+    pub nodes: Option<u64>,
+    /// Its simplex or barrier iterations, if it counts them.
+    #[serde(default)]
+    pub iterations: Option<u64>,
 }
 
 impl Claim {
     /// A verdict with no point and no bound.
     pub fn new(verdict: Verdict) -> Self {
-        Self { verdict, point: None, bound: None, row_duals: None }
+        Self { verdict, point: None, bound: None, row_duals: None, nodes: None, iterations: None }
     }
 
     /// The claim that no point is better than this one.

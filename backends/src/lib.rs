@@ -36,6 +36,7 @@ mod engines;
 mod error;
 mod external;
 mod monitor;
+mod options;
 mod outcome;
 mod process;
 mod registry;
@@ -51,7 +52,7 @@ pub use conflict::{Conflict, Side, explain_infeasibility};
 #[doc(hidden)]
 pub use engines::highs_files;
 pub use error::Error;
-pub use monitor::{Interrupt, Monitor, Progress};
+pub use monitor::{Interrupt, Monitor, Progress, Step};
 pub use outcome::{Duals, Limit, Outcome, Solution, Termination, relative_gap};
 pub use registry::{default_backend, find, solver_names};
 pub use settings::Settings;

@@ -67,6 +67,20 @@ impl Progress {
     }
 }
 
+/// Where work of many parts stands, such as the solves of a study or the bytes of a file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// What is being worked on.
+    pub subject: String,
+    /// What is counted, in the plural.
+    pub unit: &'static str,
+    /// How many are done.
+    pub done: u64,
+    /// How many there are in all.
+    pub all: u64,
+}
+
 type Listener<T> = Option<Arc<dyn Fn(&T) + Send + Sync>>;
 
 /// The caller's ears and its stop button. The default hears nothing and never stops.
@@ -76,6 +90,7 @@ type Listener<T> = Option<Arc<dyn Fn(&T) + Send + Sync>>;
 pub struct Monitor {
     interrupt: Interrupt,
     progress: Listener<Progress>,
+    step: Listener<Step>,
     log: Listener<str>,
     warning: Listener<str>,
     point: Listener<[f64]>,
@@ -93,6 +108,19 @@ impl Monitor {
     #[must_use]
     pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(move |progress| listener(*progress))), ..self }
+    }
+
+    /// Tells `listener` when work of many parts begins, and as they end.
+    #[must_use]
+    pub fn on_step(self, listener: impl Fn(&Step) + Send + Sync + 'static) -> Self {
+        Self { step: Some(Arc::new(listener)), ..self }
+    }
+
+    /// For solves that are only parts of the caller's work, whose figures would mislead.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_progress(&self) -> Self {
+        Self { progress: None, ..self.clone() }
     }
 
     /// Sends each line of the log to `listener`, in place of any earlier one.
@@ -131,6 +159,13 @@ impl Monitor {
     /// Tells the caller where the solve stands.
     pub fn report(&self, progress: Progress) {
         self.progress.iter().for_each(|listener| listener(&progress));
+    }
+
+    /// Tells the caller how many parts are done.
+    pub fn report_step(&self, subject: &str, unit: &'static str, done: u64, all: u64) {
+        if let Some(listener) = &self.step {
+            listener(&Step { subject: subject.to_owned(), unit, done, all });
+        }
     }
 
     /// Writes whole lines to the log.

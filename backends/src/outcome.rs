@@ -42,6 +42,8 @@ pub enum Limit {
     Objective,
     /// The solver failed, after a plan had been found.
     Failure,
+    /// A gap that one of the solver's own options set, which is wider than the one asked for.
+    Gap,
 }
 
 impl Limit {
@@ -58,6 +60,7 @@ impl Limit {
             Self::Work => "work",
             Self::Objective => "objective",
             Self::Failure => "failure",
+            Self::Gap => "gap",
         }
     }
 }
@@ -100,12 +103,16 @@ pub struct Outcome {
     pub duals: Option<Duals>,
     /// The wall time taken.
     pub elapsed: Duration,
+    /// The nodes that the solver searched, if it counts them.
+    pub nodes: Option<u64>,
+    /// The solver's simplex or barrier iterations, if it counts them.
+    pub iterations: Option<u64>,
 }
 
 impl Outcome {
     pub(crate) fn new(termination: Termination) -> Self {
-        let elapsed = Duration::ZERO;
-        Self { termination, limit: None, solution: None, bound: None, duals: None, elapsed }
+        let (limit, solution, bound, duals, elapsed, nodes, iterations) = Default::default();
+        Self { termination, limit, solution, bound, duals, elapsed, nodes, iterations }
     }
 
     pub(crate) fn stopped(limit: Limit) -> Self {

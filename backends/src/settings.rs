@@ -28,6 +28,9 @@ pub struct Settings {
     /// The format in which a solver that works through files is given the model. Default: MPS.
     #[serde(skip)]
     pub file_format: Option<Format>,
+    /// The solver's own options, by its own names, such as `("limits/nodes", "100")` for SCIP.
+    /// One that it does not know, or that could make its proofs false, is refused.
+    pub options: Vec<(String, String)>,
     /// How far the solver may miss a row, a bound or a whole number. Default: 1e-7.
     pub(crate) tolerance: f64,
 }
@@ -42,6 +45,7 @@ impl Default for Settings {
             start: None,
             duals: false,
             file_format: None,
+            options: Vec::new(),
             tolerance: TOLERANCE / 10.0,
         }
     }
@@ -84,8 +88,14 @@ impl Settings {
                 return Err(Error::Unsupported { solver: backend.name().into(), capability });
             }
         }
+        backend.check_options(&self.options)?;
         let start = self.start.as_deref();
         start.map_or(Ok(()), |start| model.check(start, TOLERANCE).map_err(Error::Start))
+    }
+
+    /// For a model derived from the caller's, to which their start, duals and options do not apply.
+    pub(crate) fn for_a_side_solve(&self) -> Self {
+        Self { start: None, duals: false, options: Vec::new(), ..self.clone() }
     }
 
     /// The seed in a range that every solver takes. CBC reads 0 as "use the clock".

@@ -1,17 +1,40 @@
 //! What the fuzz targets share. Each one checks that a reader never panics, and that what it
 //! accepts can be written and read again.
 
+use std::fs::File;
 use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use icnplan::input::{self, Loaded};
 use icnplan::milp::file::{self, Format};
-use tempfile::NamedTempFile;
+use tempfile::TempDir;
 
-/// A file of these bytes, which is removed when it is dropped.
-pub fn saved(bytes: &[u8]) -> NamedTempFile {
-    let mut file = NamedTempFile::new().unwrap();
-    file.write_all(bytes).unwrap();
-    file
+/// In memory where that can be had, as a disk would take most of the time.
+static FOLDER: LazyLock<TempDir> =
+    LazyLock::new(|| TempDir::new_in("/dev/shm").or_else(|_| TempDir::new()).unwrap());
+
+/// A file of these bytes, which lasts until the next call.
+pub fn saved(bytes: &[u8]) -> PathBuf {
+    let path = FOLDER.path().join("input");
+    File::create(&path).and_then(|mut file| file.write_all(bytes)).unwrap();
+    path
+}
+
+/// Reads a network, with its own speeds and costs if it has any.
+pub fn check_network(path: &Path) {
+    let source = match input::Source::open(path) {
+        Ok(source) => source,
+        Err(error) => return check_error(&error),
+    };
+    let mut scenario = input::Scenario::default();
+    (scenario.consumers, scenario.producers, scenario.objects) = (Some(2), Some(1), Some(2));
+    scenario.link_data = Some(input::LinkData::File);
+    let with_own_links = source.load(&scenario);
+    scenario.link_data = None;
+    // An instance file or a workbook refuses the options of a draw.
+    let loaded = with_own_links.or_else(|_| source.load(&scenario));
+    check_instance(loaded.or_else(|_| source.load(&Default::default())));
 }
 
 /// An instance must read back exactly, and an error must be safe to print.

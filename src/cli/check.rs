@@ -49,7 +49,7 @@ struct Verdict {
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let instance = self.input.load()?.instance;
+        let instance = self.input.load(false)?.instance;
         let plan = input::read_plan(&self.plan)?;
         let faults = audit(&instance, &plan).err();
         let mut out = io::stdout();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Answer;
 use super::input_args::InputArgs;
-use super::outcome::{check_outputs, is_piped};
+use super::output::{check_outputs, is_piped};
 use crate::files;
 use crate::input::{Loaded, write_instance};
 use crate::text::{listed, printable};
@@ -39,7 +39,7 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
         check_outputs(&self.input.files(), self.output.as_deref())?;
-        let loaded = if self.quiet { self.input.load_quietly() } else { self.input.load() }?;
+        let loaded = self.input.load(self.quiet)?;
         let file = self.output.as_deref().filter(|path| !is_piped(path));
         if let Some(path) = file {
             files::write_atomically(path, |out| write_instance(&loaded.instance, out))?;

@@ -1,10 +1,10 @@
 //! The flags that choose an instance.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
+use super::output::print_notes;
 use crate::input::{self, Budget, LinkData, LinkRows, Loaded, Measure, Scenario};
 
 const MONEY: &str = "Money (given with an instance file, these override it)";
@@ -103,12 +103,10 @@ enum LinkRowsArg {
 
 impl InputArgs {
     /// Loads the instance, and prints the notes on it to standard error.
-    pub(crate) fn load(&self) -> Result<Loaded, input::Error> {
-        self.load_quietly().inspect(|loaded| print_notes(&loaded.notes))
-    }
-
-    pub(crate) fn load_quietly(&self) -> Result<Loaded, input::Error> {
-        input::load(&self.input, &self.scenario())
+    pub(crate) fn load(&self, quiet: bool) -> Result<Loaded, input::Error> {
+        let loaded = input::load(&self.input, &self.scenario())?;
+        print_notes(if quiet { &[] } else { &loaded.notes });
+        Ok(loaded)
     }
 
     /// Every file that it names, which no output may replace.
@@ -147,13 +145,6 @@ impl InputArgs {
             catalog: self.catalog.clone(),
             routers: self.routers.clone(),
         }
-    }
-}
-
-pub(crate) fn print_notes(notes: &[String]) {
-    for note in notes {
-        // A closed standard error is no reason to stop.
-        let _ = writeln!(io::stderr(), "note: {note}");
     }
 }
 

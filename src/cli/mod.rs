@@ -1,6 +1,5 @@
 //! The command line. It is no part of the library's API.
 
-mod auto_options;
 mod check;
 mod crosscheck;
 mod export;
@@ -9,14 +8,15 @@ mod import;
 mod input_args;
 mod inspect;
 mod method_args;
-mod model_file;
 mod outcome;
+mod output;
 mod plan;
 mod progress;
 mod self_description;
 mod solve;
 mod solver_args;
 mod solvers;
+mod steps;
 mod study;
 mod variant_args;
 
@@ -75,6 +75,7 @@ const SOLVER_FAILED: u8 = 3;
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    crate::text::name_options_as_flags();
     match Cli::parse().command.run() {
         Ok(Answer::Yes) => ExitCode::SUCCESS,
         Ok(Answer::No) => ExitCode::from(ANSWER_IS_NO),
@@ -113,6 +114,8 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn is_solver_failure(error: &anyhow::Error) -> bool {
-    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref());
-    causes.any(icnplan_backends::Error::is_solver_failure)
+    error.chain().any(|cause| {
+        cause.downcast_ref().is_some_and(crate::Error::is_solver_failure)
+            || cause.downcast_ref().is_some_and(icnplan_backends::Error::is_solver_failure)
+    })
 }

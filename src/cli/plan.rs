@@ -2,11 +2,13 @@
 
 use std::time::Instant;
 
-use super::Answer;
 use super::input_args::InputArgs;
 use super::method_args::MethodArgs;
-use super::outcome::{FollowUp, OutputArgs};
-use crate::planner;
+use super::outcome::OutputArgs;
+use super::solver_args::solvers;
+use super::{Answer, progress};
+use crate::Request;
+use crate::analysis::Inquiry;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,31 +28,43 @@ Exit status: 0 with a plan, 1 with none, 2 for bad input, 3 if the solver fails 
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
-    problem: ProblemArgs,
+    input: InputArgs,
+    #[command(flatten)]
+    how: MethodArgs,
     #[command(flatten)]
     output: OutputArgs,
 }
 
-// What to solve and how. A study's keys are these flags.
-#[derive(clap::Args)]
-pub(super) struct ProblemArgs {
-    #[command(flatten)]
-    pub(super) input: InputArgs,
-    #[command(flatten)]
-    pub(super) how: MethodArgs,
-}
-
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let started = Instant::now();
-        let ProblemArgs { input, how } = &self.problem;
-        let mut options = how.options(input.seed())?;
-        self.output.check(&input.files())?;
-        let loaded = if how.solver.quiet { input.load_quietly() } else { input.load() }?;
+        let (started, solver) = (Instant::now(), &self.how.solver);
+        let request = Request { scenario: self.input.scenario(), ..self.how.request() };
+        let mut options = request.options(&solvers()?)?;
+        solver.note_threads(options.backend.as_deref());
+        self.output.check(&self.input.files())?;
+        let loaded = self.input.load(solver.quiet)?;
+        options.time_limit = solver.time_left(started);
 
-        let mut follow_up = FollowUp::new(&options, started);
-        options.time_limit = self.output.prepare(&loaded, &mut follow_up);
-        let plan = planner::plan(&loaded.instance, &options, &how.solver.monitor())?;
-        self.output.deliver(&loaded, &plan, &follow_up)
+        let extent = self.output.extent();
+        let mut inquiry = Inquiry::start(&loaded.instance, &options, extent, &progress::monitor());
+        let plan = inquiry.plan(&solver.monitor())?;
+        self.output.deliver(&loaded, plan, inquiry)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use clap::Args as _;
+
+    #[test]
+    fn every_flag_that_changes_the_plan_is_a_key_of_a_request() {
+        let command = super::Args::augment_args(clap::Command::new("plan"));
+        let flags =
+            command.get_arguments().filter(|flag| flag.get_help_heading() != Some("Output"));
+        let names = flags.filter_map(|flag| Some(flag.get_long()?.replace('-', "_")));
+        let keys = crate::request::KEYS.iter().map(|&(name, ..)| name).chain(["quiet", "verbose"]);
+        assert_eq!(BTreeSet::from_iter(names), keys.map(String::from).collect());
     }
 }

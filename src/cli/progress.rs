@@ -1,6 +1,6 @@
 //! The progress line of a long solve, and Ctrl-C.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use std::{process, thread};
@@ -10,6 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
+use super::output::{print_aside, print_warning};
 use crate::text::{amount, percent};
 
 /// A solve shorter than this shows no progress.
@@ -49,8 +50,7 @@ pub(super) fn ctrl_c() -> Interrupt {
 
 /// A monitor that stops on Ctrl-C, and prints warnings.
 pub(super) fn monitor() -> Monitor {
-    let warn = |text: &str| print_line(&format!("warning: {text}"));
-    Monitor::default().with_interrupt(ctrl_c()).on_warning(warn)
+    Monitor::default().with_interrupt(ctrl_c()).on_warning(print_warning)
 }
 
 /// The monitor with a progress line on standard error, and the log there too if `verbose`.
@@ -65,7 +65,7 @@ pub(super) fn shown(monitor: Monitor, verbose: bool) -> Monitor {
     let monitor = monitor.on_progress(move |progress| {
         line.lock().unwrap_or_else(PoisonError::into_inner).update(progress);
     });
-    if verbose { monitor.on_log(print_line) } else { monitor }
+    if verbose { monitor.on_log(print_aside) } else { monitor }
 }
 
 struct Line {
@@ -90,8 +90,8 @@ impl Line {
             spinner.set_message(text);
             self.due = elapsed + REDRAW;
         } else {
-            print_line(&text);
-            self.hint.take().into_iter().for_each(print_line);
+            print_aside(&text);
+            self.hint.take().into_iter().for_each(print_aside);
             self.due = elapsed + elapsed.min(LONGEST_PAUSE);
         }
     }
@@ -100,11 +100,6 @@ impl Line {
 fn spinner() -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
     ProgressBar::new_spinner().with_style(style)
-}
-
-fn print_line(line: &str) {
-    // A closed standard error is no reason to stop solving.
-    let _ = writeln!(io::stderr(), "{line}");
 }
 
 fn describe(elapsed: Duration, progress: Progress) -> String {

@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::ensure;
-use icnplan_backends::{Settings, Termination, explain_infeasibility, solve};
+use icnplan_backends::Termination;
 use icnplan_milp::Model;
-use icnplan_milp::file::Portable;
+use icnplan_milp::file::Format;
 
-use super::Answer;
-use super::input_args::print_notes;
-use super::model_file::{self, FormatArg};
-use super::outcome::{check_outputs, is_piped, write_json};
-use super::solver_args::SolverArgs;
-use crate::exchange::{Solved, format_by_name};
+use super::output::{
+    check_outputs, is_piped, print_json, print_notes, print_warnings_about, write_json,
+};
+use super::solver_args::{SolverArgs, solvers};
+use super::variant_args::model_format;
+use super::{Answer, progress};
+use crate::exchange::{self, format_by_name};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,12 +39,13 @@ pub(super) struct Args {
 
     /// Convert the model in place of solving it: .mps or .lp, either with .gz
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["explain", "output", "solver", "gap", "time_limit", "threads"])]
+    #[arg(conflicts_with_all = ["explain", "output", "gap", "time_limit", "threads"])]
+    #[arg(conflicts_with_all = ["solver", "solver_option"])]
     write: Option<PathBuf>,
 
     /// The format to write, where the name does not tell
-    #[arg(long, requires = "write", ignore_case = true)]
-    format: Option<FormatArg>,
+    #[arg(long, requires = "write", ignore_case = true, value_parser = model_format())]
+    format: Option<Format>,
 
     /// If the model is infeasible, find a minimal set of conflicting rows and bounds
     #[arg(long)]
@@ -70,21 +72,22 @@ impl Args {
     }
 
     fn read(&self) -> anyhow::Result<Model> {
-        model_file::parse(&self.model, &model_file::read(&self.model)?)
+        let file = exchange::read_model(&self.model)?;
+        print_warnings_about(&self.model, &file.warnings);
+        Ok(file.model)
     }
 
     fn convert(&self, path: &Path) -> anyhow::Result<Answer> {
-        let format = model_file::format_for(path, self.format)?;
+        exchange::format_for(path, self.format)?;
         check_outputs(&[&self.model], [path])?;
         ensure!(!(self.json && is_piped(path)), "two outputs go to standard output");
-        let model = self.read()?;
-        let portable = Portable::new(&model);
-        let notes = model_file::write(path, format, &model, &portable)?;
+        let written =
+            exchange::write_model(&self.read()?, path, self.format, &progress::monitor())?;
         if !self.solver.quiet {
-            print_notes(&notes);
+            print_notes(&written.notes);
         }
         if self.json {
-            model_file::print_size(format, &model, &portable)?;
+            print_json(&written)?;
         }
         Ok(Answer::Yes)
     }
@@ -96,38 +99,26 @@ impl Args {
         let names_model = output.and_then(format_by_name).is_some();
         ensure!(!names_model, "-o writes the result as JSON; to convert the model, use --write");
         let model = self.read()?;
-        let backend = self.solver.backend()?;
+        let backend = solvers()?.choose(self.solver.solver.as_deref())?;
+        self.solver.note_threads(Some(&*backend));
+        let mut settings = self.solver.request().settings();
+        settings.time_limit = self.solver.time_left(started);
 
-        let monitor = self.solver.monitor();
-        let outcome = solve(&*backend, &model, &self.settings_since(started), &monitor)?;
-        let infeasible = outcome.termination == Termination::Infeasible;
-        let conflict = (self.explain && infeasible).then(|| {
-            explain_infeasibility(&*backend, &model, &self.settings_since(started), &monitor)
-        });
-        drop(monitor);
-
-        let conflict = conflict.transpose()?;
-        let solved = Solved { model: &model, solver: backend.name(), outcome, conflict };
+        let solved =
+            exchange::solve(&model, &*backend, &settings, self.explain, &self.solver.monitor())?;
+        let infeasible = solved.outcome.termination == Termination::Infeasible;
         if let Some(path) = output {
             write_json(path, &solved)?;
         }
         match output.is_some_and(is_piped) {
             true => {}
-            false if self.json => write_json(Path::new("-"), &solved)?,
+            false if self.json => print_json(&solved)?,
             false => writeln!(io::stdout(), "{solved}")?,
         }
         if self.explain != infeasible && !self.solver.quiet {
             print_notes(&[if infeasible { TRY_EXPLAIN } else { NOTHING_TO_EXPLAIN }.into()]);
         }
         Ok(if solved.outcome.solution.is_some() { Answer::Yes } else { Answer::No })
-    }
-
-    /// The time limit covers reading, solving and explaining.
-    fn settings_since(&self, started: Instant) -> Settings {
-        let mut settings = self.solver.settings();
-        settings.time_limit =
-            settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-        settings
     }
 }
 

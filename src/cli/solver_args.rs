@@ -1,15 +1,16 @@
 //! The flags that choose a solver and limit it.
 
-use std::io::{self, Write};
 use std::process::Command;
-use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use clap::builder::PossibleValuesParser;
-use icnplan_backends::{Backend, Capability, Isolated, Monitor, Settings};
+use icnplan_backends::{Backend, Capability, Monitor};
 
+use super::output::print_notes;
 use super::progress;
+use crate::request::{gap, seconds, solver_option, threads};
+use crate::{Request, Solvers};
 
 /// The hidden subcommand that makes the program a worker.
 pub(super) const WORKER: &str = "worker";
@@ -21,6 +22,10 @@ pub(super) struct SolverArgs {
     #[arg(long, value_name = "NAME", ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(icnplan_backends::solver_names()))]
     pub(super) solver: Option<String>,
+
+    /// Set one of the solver's own options, such as mip_heuristic_effort=0.2; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = solver_option)]
+    solver_option: Vec<(String, String)>,
 
     /// Stop once the answer is proven within this fraction of the optimum [default: 1e-4]
     #[arg(long, value_name = "FRACTION", value_parser = gap, allow_negative_numbers = true)]
@@ -44,25 +49,27 @@ pub(super) struct SolverArgs {
 }
 
 impl SolverArgs {
-    pub(super) fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.gap = self.gap.unwrap_or(settings.gap);
-        settings.time_limit = self.time_limit;
-        settings.threads = self.threads;
-        settings
+    pub(super) fn request(&self) -> Request {
+        Request {
+            solver: self.solver.clone(),
+            solver_options: self.solver_option.clone(),
+            gap: self.gap,
+            time_limit: self.time_limit,
+            threads: self.threads,
+            ..Request::default()
+        }
     }
 
-    /// The solver asked for, or else the default one. In a build with no engine the error says
-    /// how to get one.
-    pub(super) fn backend(&self) -> anyhow::Result<Arc<dyn Backend>> {
-        let default = icnplan_backends::default_backend();
-        let default = default.as_ref().map_or("highs", |backend| backend.name());
-        let backend = backend_named(self.solver.as_deref().unwrap_or(default))?;
-        let serial = !backend.capabilities().has(Capability::Threads);
-        if serial && self.threads > Some(1) && !self.quiet {
-            writeln!(io::stderr(), "note: {} solves on one thread", backend.name())?;
+    /// The time limit covers all that a command does.
+    pub(super) fn time_left(&self, started: Instant) -> Option<Duration> {
+        self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()))
+    }
+
+    pub(super) fn note_threads(&self, backend: Option<&dyn Backend>) {
+        let serial = backend.filter(|backend| !backend.capabilities().has(Capability::Threads));
+        if let Some(backend) = serial.filter(|_| self.threads > Some(1) && !self.quiet) {
+            print_notes(&[format!("{} solves on one thread", backend.name())]);
         }
-        Ok(backend)
     }
 
     /// Stops on Ctrl-C, and shows progress or the log. The progress line is erased when the last
@@ -73,30 +80,12 @@ impl SolverArgs {
     }
 }
 
-/// The solver of this name. A linked engine runs in worker processes.
-pub(super) fn backend_named(name: &str) -> anyhow::Result<Arc<dyn Backend>> {
+/// Linked engines run in worker processes.
+pub(super) fn solvers() -> anyhow::Result<Solvers> {
     let program = std::env::current_exe().context("cannot find this program to start a worker")?;
-    Ok(Isolated::find(name, move || {
+    Ok(Solvers::isolated(move || {
         let mut command = Command::new(&program);
         command.arg(WORKER);
         command
-    })?)
-}
-
-fn gap(text: &str) -> Result<f64, &'static str> {
-    let gap = match text.strip_suffix('%') {
-        Some(percent) => percent.parse().map(|percent: f64| percent / 100.0),
-        None => text.parse(),
-    };
-    let gap = gap.ok().filter(|gap| (0.0..=1.0).contains(gap));
-    gap.ok_or("expected a fraction from 0 to 1, such as 0.01, or a percentage, such as 1%")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or("expected a number of seconds, such as 60 or 0.5")
-}
-
-fn threads(text: &str) -> Result<usize, &'static str> {
-    text.parse().ok().filter(|&threads| threads > 0).ok_or("expected a whole number from 1 up")
+    }))
 }

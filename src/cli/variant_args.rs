@@ -2,6 +2,9 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use icnplan_icn::{Caching, Formulation, NetworkModel, Routing, Variant};
+use icnplan_milp::file::Format;
+
+use crate::Request;
 
 #[derive(clap::Args, Debug, Clone, Default)]
 #[command(next_help_heading = "What to solve")]
@@ -24,13 +27,18 @@ pub(super) struct VariantArgs {
 }
 
 impl VariantArgs {
-    pub(super) fn variant(&self) -> Variant {
-        Variant::new(
+    pub(super) fn added_to(&self, request: Request) -> Request {
+        let variant = Variant::new(
             self.model.unwrap_or_default(),
             self.routing.unwrap_or_default(),
             self.caching.unwrap_or_default(),
-        )
+        );
+        Request { variant, formulation: self.formulation, ..request }
     }
+}
+
+pub(super) fn model_format() -> impl TypedValueParser<Value = Format> {
+    one_of(&[Format::Mps, Format::Lp], Format::extension)
 }
 
 /// Parses one of a library's choices by its name, which keeps clap out of the library's API.

@@ -11,10 +11,11 @@ use super::trial::{Trial, agree};
 use crate::exchange::{Finding, precise};
 use crate::text::{counted, listed, printable, seconds};
 
-/// The trials, and the ways in which they contradict each other.
+/// The trials, and the ways in which they contradict each other. It prints as a table with a
+/// verdict, and serialises with every trial.
 #[derive(Debug, Serialize)]
-pub(crate) struct Report {
-    pub(crate) agree: bool,
+pub struct Report {
+    pub(super) agree: bool,
     pub(super) contradictions: Vec<String>,
     pub(super) results: Vec<Trial>,
     #[serde(skip)]
@@ -30,8 +31,18 @@ impl Report {
         report
     }
 
+    /// Whether no answers contradict each other.
+    pub fn agree(&self) -> bool {
+        self.agree
+    }
+
+    /// Each answer that is wrong or refuted, in a sentence.
+    pub fn contradictions(&self) -> &[String] {
+        &self.contradictions
+    }
+
     /// Why the check is not complete, if that is the solvers' doing.
-    pub(crate) fn solver_trouble(&self) -> Option<String> {
+    pub fn solver_trouble(&self) -> Option<String> {
         match self.results.iter().find(|trial| trial.status == Finding::Failed) {
             Some(trial) => Some(format!("{trial} gave no answer")),
             None => self.answers().next().is_none().then(|| "no solver could be tried".into()),

@@ -20,10 +20,7 @@ fn compare(
 ) -> Report {
     let mut backends = vec![default_backend().unwrap()];
     backends.extend(others.into_iter().map(|fake| Arc::new(fake) as Arc<dyn Backend>));
-    Report::new(
-        run(subjects, &backends, &Settings::default(), &Monitor::default(), 2, || ()),
-        sense,
-    )
+    Report::new(run(subjects, &backends, &Settings::default(), &Monitor::default(), 2), sense)
 }
 
 /// Caching pays here, and the budget binds.

@@ -1,124 +1,130 @@
-//! Turns another solver's solution into a plan, believing nothing that cannot be checked.
+//! Brings another solver's solution of an exported model back as a plan.
 
-use icnplan_backends::{Backend, Monitor, Settings, solve};
+use std::fmt::Display;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use icnplan_backends::Monitor;
 use icnplan_icn::internal::conclude;
-use icnplan_icn::{Faults, Formulated, FormulationError, Instance, Plan, Status, Variant, audit};
-use icnplan_milp::file::SolutionFile;
-use icnplan_milp::{Domain, Model, Violations};
+use icnplan_icn::{Formulated, Instance, Plan, Status};
+use icnplan_milp::file::{Claim, Portable, SolutionFile};
 
-use super::precise;
+use super::MAX_MODEL_BYTES;
+use super::point::imported_plan;
+use crate::Error;
+use crate::files::read_text_within;
+use crate::memory::to_build_here;
+use crate::planner::{self, Method, Options};
+use crate::text::{amount, option, printable, with_causes};
 
-/// Gurobi, CPLEX and GLPK take a value this far from a whole number for whole.
-const SOLVER_TOLERANCE: f64 = 1e-5;
-/// A row is measured by its largest term, but gathers the rounding of all of them.
-const ROUNDINGS_PER_ROW: f64 = 20.0;
+/// The default time for the planner's bound. The hard solving was meant to happen elsewhere.
+const PROOF_TIME: Duration = Duration::from_secs(10);
 
-/// Why a point gives no plan.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Refusal {
-    #[error(
-        "it states an objective of {}, but its values cost {} in this model",
-        precise(*stated),
-        precise(*found)
-    )]
-    Objective { stated: f64, found: f64 },
-    #[error("its values break the model: {0}")]
-    Broken(Violations),
-    #[error("it is a start, which has only the integer columns, and {0}")]
-    Start(String),
-    #[error(transparent)]
-    NoDesign(#[from] FormulationError),
-    #[error("its plan fails the audit: {0}")]
-    Audit(Faults),
+/// The plan in a solution file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Imported {
+    /// It is audited, and `optimal` only if the planner's own bound proves it.
+    pub plan: Plan,
+    /// Why it is not optimal, or why there is none.
+    pub notes: Vec<String>,
 }
 
-/// The audited plan in a solution file, with no bound. Its status is `Unknown` if the file has no
-/// point, whatever else the file claims.
-pub(crate) fn imported_plan(
+/// Reads a solution of the model that [`export`](super::export) writes for the same instance,
+/// variant and formulation. The planner then looks for a bound within the options' limits, or for
+/// 10 s.
+pub fn import(
     instance: &Instance,
-    variant: Variant,
-    formulated: &Formulated<'_>,
-    file: &SolutionFile,
-    engine: Option<&dyn Backend>,
+    solution: impl AsRef<Path>,
+    options: &Options,
     monitor: &Monitor,
-) -> Result<Plan, Refusal> {
-    let Some(point) = &file.values else { return Ok(Plan::empty(variant)) };
-    if file.integers_only {
-        let point =
-            completed(formulated.model(), point, engine, monitor).map_err(Refusal::Start)?;
-        return audited_plan(instance, variant, formulated, &point);
-    }
-    let tolerance = SOLVER_TOLERANCE.max(ROUNDINGS_PER_ROW * file.rounding);
-    formulated.model().check_roughly(point, tolerance).map_err(Refusal::Broken)?;
-    if let Some(stated) = file.objective {
-        check_objective(formulated.model(), point, stated, file.rounding)?;
-    }
-    audited_plan(instance, variant, formulated, point)
-}
-
-/// The best point that has these values in its integer columns.
-fn completed(
-    model: &Model,
-    start: &[f64],
-    engine: Option<&dyn Backend>,
-    monitor: &Monitor,
-) -> Result<Vec<f64>, String> {
-    let engine = engine.ok_or("this build has no engine to solve for the others")?;
-    let mut fixed = model.clone();
-    for col in model.columns().filter(|&col| model.domain(col).integer) {
-        let (domain, value) = (model.domain(col), start[col.index()]);
-        let whole = value.round();
-        if !((domain.lower..=domain.upper).contains(&whole)
-            && (value - whole).abs() <= SOLVER_TOLERANCE)
-        {
-            return Err(format!("{} cannot be {value}", model.column_name(col)));
+) -> Result<Imported, Error> {
+    let started = Instant::now();
+    let (file, mut plan) = read(instance, solution.as_ref(), options, monitor)?;
+    let mut notes = Vec::from_iter(file.values.is_none().then(|| no_solution(&file)));
+    let left = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+    let for_a_bound = Options {
+        method: Method::Auto,
+        formulation: None,
+        // The imported plan may itself use up most of the gap.
+        gap: options.gap / 4.0,
+        time_limit: left.or(Some(PROOF_TIME)),
+        ..options.clone()
+    };
+    match planner::plan(instance, &for_a_bound, monitor) {
+        Ok(own) => {
+            prove(&mut plan, &own, options.gap);
+            notes.extend(shortfall(&file, &plan, &own));
         }
-        fixed.set_domain(col, Domain::continuous(whole, whole)).map_err(|it| it.to_string())?;
+        Err(error) => notes.push(format!("no bound is proven: {}", with_causes(&error))),
     }
-    let outcome =
-        solve(engine, &fixed, &Settings::default(), monitor).map_err(|it| it.to_string())?;
-    Ok(outcome.solution.ok_or("no solution was found that has their values")?.values)
+    plan.seconds = started.elapsed().as_secs_f64();
+    Ok(Imported { plan, notes })
 }
 
-/// A solution of a model with other prices may well be feasible in this one, and only its objective
-/// gives it away.
-fn check_objective(
-    model: &Model,
-    point: &[f64],
-    stated: f64,
-    rounding: f64,
-) -> Result<(), Refusal> {
-    /// CBC prints its objective to eight decimals, however small it is.
-    const LAST_DECIMAL: f64 = 1e-8;
-    let found = model.objective_value(point);
-    let allowed = (icnplan_backends::TOLERANCE + 2.0 * rounding) * found.abs() + LAST_DECIMAL;
-    if (stated - found).abs() <= allowed {
-        Ok(())
-    } else {
-        Err(Refusal::Objective { stated, found })
-    }
-}
-
-/// The plan at a solution of a formulation, once it has passed the audit.
-pub(crate) fn audited_plan(
+fn read(
     instance: &Instance,
-    variant: Variant,
-    formulated: &Formulated<'_>,
-    point: &[f64],
-) -> Result<Plan, Refusal> {
-    let plan = Plan::new(instance, variant, &formulated.design(point)?);
-    audit(instance, &plan).map_err(Refusal::Audit)?;
-    Ok(plan)
+    path: &Path,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<(SolutionFile, Plan), Error> {
+    let text = read_text_within(path, MAX_MODEL_BYTES)?.content;
+    let (variant, formulation) = (options.variant, options.formulation.unwrap_or_default());
+    let formulated = Formulated::within(instance, variant, formulation, &to_build_here())?;
+    let refused = |reason: &dyn Display| {
+        Error::Refused(format!(
+            "{}: {}\nThe file must be a whole solution of the model that `export` writes for \
+             this input and these options (here: {formulation}, {}, {}, {}).",
+            path.display(),
+            printable(&reason.to_string()),
+            variant.model,
+            variant.routing,
+            variant.caching,
+        ))
+    };
+    let file = Portable::new(formulated.model()).read_solution(&text).map_err(|it| refused(&it))?;
+    let engine = options.solver().ok();
+    let plan = imported_plan(instance, variant, &formulated, &file, engine.as_deref(), monitor);
+    Ok((file, plan.map_err(|refusal| refused(&refusal))?))
 }
 
 /// Gives `plan` what the planner's `own` answer to the same problem proves about it.
 ///
 /// A file cannot prove anything itself. It does not say with what gap it was solved, and its
 /// `optimal` may be that of the same network with a smaller budget.
-pub(crate) fn prove(plan: &mut Plan, own: &Plan, gap: f64) {
+fn prove(plan: &mut Plan, own: &Plan, gap: f64) {
     let bound = match own.status {
         Status::Infeasible if plan.total_cost.is_none() => Some(f64::INFINITY),
         _ => own.lower_bound,
     };
     conclude(plan, bound, gap, own.limit.as_deref());
+}
+
+fn no_solution(file: &SolutionFile) -> String {
+    let says = match file.claim {
+        Claim::Infeasible => "that its model is infeasible",
+        Claim::Unbounded => "that its model is unbounded",
+        Claim::InfeasibleOrUnbounded => "that its model is infeasible or unbounded",
+        _ => "that it stopped before it found one",
+    };
+    format!("the file holds no solution: {} says {says}", file.dialect)
+}
+
+/// Why the imported plan is not called optimal.
+fn shortfall(file: &SolutionFile, plan: &Plan, own: &Plan) -> Option<String> {
+    let cheaper =
+        own.total_cost.filter(|&own| plan.total_cost.is_none_or(|cost| own < cost * (1.0 - 1e-6)));
+    match cheaper {
+        _ if plan.status == Status::Optimal => None,
+        Some(cost) => Some(format!("`icnplan plan` finds a plan that costs {}", amount(cost))),
+        None => (file.claim == Claim::Optimal).then(|| {
+            format!(
+                "{} calls this plan optimal, which the planner's bound does not yet confirm; a \
+                 longer {} or a wider {} may",
+                file.dialect,
+                option("time_limit"),
+                option("gap")
+            )
+        }),
+    }
 }

@@ -2,23 +2,48 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use icnplan_backends::{Conflict, Limit, Outcome, Side, Termination};
+use icnplan_backends::{
+    Backend, Conflict, Limit, Monitor, Outcome, Settings, Side, Termination, explain_infeasibility,
+};
 use icnplan_milp::Model;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::{Finding, precise};
+use crate::Error;
 use crate::text::{counted, percent, printable, seconds};
 
 /// How many values print, before the rest are only counted.
 const VALUES_SHOWN: usize = 50;
 
-/// A model, and what a solver made of it.
-pub(crate) struct Solved<'a> {
-    pub(crate) model: &'a Model,
-    pub(crate) solver: &'a str,
-    pub(crate) outcome: Outcome,
-    pub(crate) conflict: Option<Conflict>,
+/// A model, and what a solver made of it. It prints, and serialises, as `icnplan solve` shows it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Solved<'a> {
+    model: &'a Model,
+    solver: &'a str,
+    /// The checked result.
+    pub outcome: Outcome,
+    /// Rows and bounds that cannot hold together, if they were asked for and there are any.
+    pub conflict: Option<Conflict>,
+}
+
+/// Solves any model. With `explain`, it goes on to a conflict in an infeasible one, within the same
+/// time limit.
+pub fn solve<'a>(
+    model: &'a Model,
+    backend: &'a dyn Backend,
+    settings: &Settings,
+    explain: bool,
+    monitor: &Monitor,
+) -> Result<Solved<'a>, Error> {
+    let outcome = icnplan_backends::solve(backend, model, settings, monitor)?;
+    let conflict = (explain && outcome.termination == Termination::Infeasible).then(|| {
+        let mut rest = settings.clone();
+        rest.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(outcome.elapsed));
+        explain_infeasibility(backend, model, &rest, monitor)
+    });
+    Ok(Solved { model, solver: backend.name(), conflict: conflict.transpose()?, outcome })
 }
 
 impl Solved<'_> {
@@ -41,7 +66,7 @@ impl Solved<'_> {
         match nonzero.count() {
             0 if shown.len() == self.model.column_count() => Ok(()),
             0 => f.write_str("\nEvery other column is 0."),
-            more => write!(f, "\n... and {more} more that are not 0; --json gives them all."),
+            more => write!(f, "\n... and {more} more that are not 0; the JSON has them all."),
         }
     }
 
@@ -93,6 +118,9 @@ impl Display for Solved<'_> {
             write!(f, " (gap {})", percent(gap))?;
         }
         write!(f, "\nsolver     {}, {}", self.solver, seconds(outcome.elapsed.as_secs_f64()))?;
+        for (count, noun) in [(outcome.nodes, "node"), (outcome.iterations, "iteration")] {
+            count.map_or(Ok(()), |count| write!(f, ", {}", counted(count as usize, noun)))?;
+        }
         match (&self.conflict, outcome.termination, &outcome.solution) {
             (Some(conflict), Termination::Infeasible, _) => self.write_conflict(conflict, f),
             (_, _, Some(_)) => self.write_values(f),
@@ -111,6 +139,8 @@ impl Serialize for Solved<'_> {
         map.serialize_entry("bound", &outcome.bound)?;
         map.serialize_entry("seconds", &outcome.elapsed.as_secs_f64())?;
         map.serialize_entry("solver", self.solver)?;
+        map.serialize_entry("nodes", &outcome.nodes)?;
+        map.serialize_entry("iterations", &outcome.iterations)?;
         map.serialize_entry("values", &InOrder(self.values()))?;
         if let Some(conflict) = &self.conflict {
             map.serialize_entry("conflict", &self.conflict_as_json(conflict))?;

@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use read::{Contents, Text, WORKBOOK_OUT_OF_PLACE, read_text_within, read_within};
 pub(crate) use workbook::Worksheet;
-pub(crate) use write::{check_writable, write_atomically};
+pub(crate) use write::check_writable;
+pub use write::write_atomically;
 
 /// The most bytes that any file but a model may hold once unpacked.
 pub(crate) const MAX_BYTES: u64 = 1 << 30;
@@ -18,14 +19,19 @@ pub(crate) const MAX_BYTES: u64 = 1 << 30;
 /// Why a file could not be read or written.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot {verb} {}", path.display())]
-pub(crate) struct Error {
+pub struct FileError {
     verb: &'static str,
     path: PathBuf,
     #[source]
     pub(crate) cause: io::Error,
 }
 
-impl Error {
+impl FileError {
+    /// For `map_err`.
+    pub(crate) fn of(verb: &'static str, path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |cause| Self::new(verb, path, cause)
+    }
+
     fn new(verb: &'static str, path: &Path, cause: io::Error) -> Self {
         Self { verb, path: path.to_owned(), cause }
     }

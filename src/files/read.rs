@@ -6,7 +6,7 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::{Error, Worksheet, decode, refusal, workbook};
+use super::{FileError, Worksheet, decode, refusal, workbook};
 
 /// A packed file may grow this many times, or to [`FREE_EXPANSION`] if that is more.
 const MAX_EXPANSION: u64 = 200;
@@ -33,17 +33,17 @@ pub(crate) struct Text {
 
 /// Reads a text file however it was saved: gzipped or not, in any common encoding, with any line
 /// ends. The result has no byte-order mark. `limit` is on its bytes once unpacked.
-pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<Text, Error> {
+pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<Text, FileError> {
     match read_within(path, limit)? {
         Contents::Text(text) => Ok(text),
-        Contents::Workbook(_) => Err(Error::new("read", path, refusal(WORKBOOK_OUT_OF_PLACE))),
+        Contents::Workbook(_) => Err(FileError::new("read", path, refusal(WORKBOOK_OUT_OF_PLACE))),
     }
 }
 
 /// The same, for a file that may be a workbook.
-pub(crate) fn read_within(path: &Path, limit: u64) -> Result<Contents, Error> {
+pub(crate) fn read_within(path: &Path, limit: u64) -> Result<Contents, FileError> {
     let contents = read_bytes(path, limit).and_then(|bytes| unpack(bytes, limit));
-    contents.map_err(|cause| Error::new("read", path, cause))
+    contents.map_err(|cause| FileError::new("read", path, cause))
 }
 
 fn unpack(bytes: Vec<u8>, limit: u64) -> io::Result<Contents> {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use flate2::{Compression, write::GzEncoder};
 use tempfile::NamedTempFile;
 
-use super::Error;
+use super::FileError;
 
 const BUFFER_BYTES: usize = 1 << 16;
 const MAX_SYMLINKS: usize = 40;
@@ -17,10 +17,10 @@ const MAX_SYMLINKS: usize = 40;
 /// The writer is buffered, and packs with gzip when the name ends in `.gz`. A symbolic link is
 /// followed, and an existing file's permissions are kept. `-` is standard output; it, devices and
 /// pipes cannot be replaced, so they are written directly.
-pub(crate) fn write_atomically(
+pub fn write_atomically(
     path: &Path,
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Error> {
+) -> Result<(), FileError> {
     let gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
     let written = destination(path).and_then(|destination| match destination {
         Destination::StandardOutput => fill(io::stdout().lock(), gzip, content),
@@ -32,16 +32,16 @@ pub(crate) fn write_atomically(
             temporary.persist(target).map(drop).map_err(|failure| failure.error)
         }
     });
-    written.map_err(|cause| Error::new("write", path, cause))
+    written.map_err(|cause| FileError::new("write", path, cause))
 }
 
 /// Fails as [`write_atomically`] would, so that a long run is not spent on a mistyped path.
-pub(crate) fn check_writable(path: &Path) -> Result<(), Error> {
+pub(crate) fn check_writable(path: &Path) -> Result<(), FileError> {
     let checked = destination(path).and_then(|destination| match destination {
         Destination::File(target) => temporary_beside(&target).map(drop),
         Destination::StandardOutput | Destination::Stream => Ok(()),
     });
-    checked.map_err(|cause| Error::new("write", path, cause))
+    checked.map_err(|cause| FileError::new("write", path, cause))
 }
 
 enum Destination {

@@ -45,7 +45,7 @@ impl Error {
     }
 
     /// Mistakes in the options, which have no file.
-    pub(super) fn in_options(messages: impl IntoIterator<Item = String>) -> Self {
+    pub(crate) fn in_options(messages: impl IntoIterator<Item = String>) -> Self {
         let mistake = |message| Mistake::anywhere(message);
         Self { mistakes: messages.into_iter().map(mistake).collect(), more: 0 }
     }
@@ -190,7 +190,7 @@ impl Findings {
 }
 
 /// Users' text in quotes, cut short if it is long.
-pub(super) fn quoted(text: &str) -> impl Display {
+pub(crate) fn quoted(text: &str) -> impl Display {
     fmt::from_fn(move |f| write!(f, "\"{}\"", shortened(text)))
 }
 

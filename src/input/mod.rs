@@ -36,7 +36,8 @@ pub use plan::read_plan;
 pub use scenario::{Budget, LinkData, LinkRows, Scenario};
 pub use source::Source;
 
-pub(crate) use names::nearest;
+pub(crate) use error::quoted;
+pub(crate) use names::{hint, nearest};
 pub(crate) use quantity::Measure;
 pub(crate) use source::Content;
 pub(crate) use topology::Topology;

@@ -125,7 +125,7 @@ pub(super) fn unknown<'a>(
 }
 
 /// The end of a complaint about a name: the nearest valid one, or else the first few.
-pub(super) fn hint<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> impl Display {
+pub(crate) fn hint<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> impl Display {
     fmt::from_fn(move |f| {
         if let Some(nearest) = nearest(name, known.clone()) {
             return write!(f, "; did you mean {}?", quoted(nearest));

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use super::error::{Error, quoted};
 use super::quantity::{self, Measure};
+use crate::text::{option, setting};
 
 /// The options that make an instance of an input.
 ///
@@ -82,6 +83,23 @@ pub enum LinkRows {
     Directed,
 }
 
+impl LinkData {
+    pub(crate) const NAMES: &[(&str, Self)] = &[
+        ("paper", Self::Paper),
+        ("file", Self::File),
+        ("speeds", Self::Speeds),
+        ("costs", Self::Costs),
+    ];
+}
+
+impl LinkRows {
+    pub(crate) const NAMES: &[(&str, Self)] = &[
+        ("undirected", Self::Undirected),
+        ("directed", Self::Directed),
+        ("both", Self::Undirected),
+    ];
+}
+
 impl Budget {
     pub(super) fn money(self, migration_cost: f64) -> f64 {
         match self {
@@ -130,10 +148,10 @@ impl Scenario {
         let amounts = [
             ("alpha", self.alpha),
             ("capacity", self.capacity.filter(limited)),
-            ("access-capacity", self.access_capacity.filter(limited)),
+            ("access_capacity", self.access_capacity.filter(limited)),
             ("budget", budget),
-            ("migration-cost", self.migration_cost),
-            ("storage-cost", self.storage_cost),
+            ("migration_cost", self.migration_cost),
+            ("storage_cost", self.storage_cost),
         ];
         let counts = [
             ("consumers", self.consumers),
@@ -141,16 +159,16 @@ impl Scenario {
             ("objects", self.objects),
         ];
         let mut complaints = Vec::new();
-        for (option, value) in amounts {
+        for (name, value) in amounts {
             if let Some((value, Err(fault))) = value.map(|value| (value, quantity::amount(value))) {
-                complaints.push(format!("--{option} {value:?} {fault}"));
+                complaints.push(format!("{} {fault}", setting(name, format_args!("{value:?}"))));
             }
         }
-        for (option, _) in counts.into_iter().filter(|&(_, count)| count == Some(0)) {
-            complaints.push(format!("--{option} must be at least 1"));
+        for (name, _) in counts.into_iter().filter(|&(_, count)| count == Some(0)) {
+            complaints.push(format!("{} must be at least 1", option(name)));
         }
         if self.alpha.is_some_and(|alpha| alpha > MAX_ALPHA) {
-            complaints.push(format!("--alpha must be at most {MAX_ALPHA}"));
+            complaints.push(format!("{} must be at most {MAX_ALPHA}", option("alpha")));
         }
         complaints
     }
@@ -167,14 +185,26 @@ impl Scenario {
             ("objects", self.objects.is_some(), catalog.or(demand)),
             ("alpha", self.alpha.is_some(), demand),
             ("capacity", self.capacity.is_some(), None),
-            ("access-capacity", self.access_capacity.is_some(), both),
-            ("link-data", self.link_data.is_some(), None),
-            ("link-rows", self.link_rows.is_some(), None),
+            ("access_capacity", self.access_capacity.is_some(), both),
+            ("link_data", self.link_data.is_some(), None),
+            ("link_rows", self.link_rows.is_some(), None),
             ("demand", self.demand.is_some(), None),
             ("catalog", self.catalog.is_some(), None),
         ];
-        options.into_iter().filter(|&(_, given, _)| given).filter_map(move |(option, _, rival)| {
-            Some(format!("--{option} cannot be used with {}", instance.or(rival)?))
+        options.into_iter().filter(|&(_, given, _)| given).filter_map(move |(name, _, rival)| {
+            Some(format!("{} cannot be used with {}", option(name), instance.or(rival)?))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn outside_the_command_line_an_option_is_no_flag() {
+        let scenario = Scenario { link_rows: Some(LinkRows::Directed), ..Scenario::default() };
+        let message = scenario.check(true).unwrap_err().to_string();
+        assert!(message.starts_with("`link_rows` cannot be used"), "{message}");
     }
 }

@@ -10,37 +10,27 @@ use super::handover::{Solved, Task};
 use super::options::Options;
 use super::run::Run;
 
-/// How far all demand can grow and still be routed.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Headroom {
-    /// A factor that can be routed: infinite if no capacity stands in the way.
-    pub(crate) factor: f64,
-    /// Whether no factor is larger by more than the gap.
-    pub(crate) proven: bool,
-}
-
-/// The largest factor by which all demand can grow, with any placement that the budget buys.
-pub(crate) fn headroom(
+/// Minimises a goal in place of the total cost.
+pub(crate) fn least(
+    goal: Goal,
     instance: &Instance,
     options: &Options,
     monitor: &Monitor,
-) -> Result<Headroom, Error> {
-    let mut run = Run::start(instance, options, monitor);
-    let least = minimise(&mut run, options.variant, Goal::Congestion)?;
-    Ok(Headroom { factor: least.value.recip(), proven: least.is_proven(options.gap) })
+) -> Result<Least, Error> {
+    minimise(&mut Run::start(instance, options, monitor), options.variant, goal)
 }
 
 /// The best design for a goal.
-pub(super) struct Least {
-    pub(super) design: Option<Design>,
+pub(crate) struct Least {
+    pub(crate) design: Option<Design>,
     /// The goal's value at the design; infinite with none.
-    pub(super) value: f64,
+    pub(crate) value: f64,
     /// No design has a lower value. It is infinite if there is no design at all.
-    pub(super) bound: f64,
+    pub(crate) bound: f64,
 }
 
 impl Least {
-    pub(super) fn is_proven(&self, gap: f64) -> bool {
+    pub(crate) fn is_proven(&self, gap: f64) -> bool {
         is_proven(self.value, self.bound, gap)
     }
 
@@ -60,7 +50,7 @@ impl Least {
 
 /// Minimises a goal. Narrower models give a design early and splittable flows give a bound, so
 /// the whole model comes last, if at all.
-pub(super) fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error> {
+fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error> {
     let scope = Scope { goal, ..Scope::default() };
     let whole = Task { variant, ..Task::new(run, scope).closer(0.5) };
     let part = Task { time_share: 0.4, ..whole };

@@ -4,10 +4,10 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use icnplan_icn::Instance;
-use icnplan_icn::internal::available_memory;
 
 use super::error::Error;
 use super::options::{Method, Options};
+use crate::memory::available_memory;
 
 /// Bytes for a consumer and a node, in its trees and lists of sources.
 const PER_PAIR: f64 = 64.0;

@@ -1,6 +1,6 @@
 //! Finds the best migration plan for an instance, and proves how good it is.
 //!
-//! [`plan`] is the way in, and [`diagnose`] explains an instance that has no plan.
+//! [`plan`] is the way in. To add rows of one's own, [`formulate`] and then [`plan_model`].
 
 // The layers, lowest first. Each uses only those before it.
 //
@@ -12,12 +12,11 @@
 //   tree                                     branch and bound
 //   handover                                 what is left, to an engine
 //   baselines, phases                        the paper's heuristics; `auto` and `search`
-//   auxiliary, diagnosis                     other objectives
+//   auxiliary                                other objectives
 
 mod auxiliary;
 mod baselines;
 mod clock;
-mod diagnosis;
 mod error;
 mod handover;
 mod memory;
@@ -35,11 +34,13 @@ mod tree;
 use icnplan_backends::Monitor;
 use icnplan_icn::{Instance, Plan};
 
-pub(crate) use self::auxiliary::headroom;
-pub use self::diagnosis::{Bottleneck, Diagnosis, diagnose};
+pub(crate) use self::auxiliary::least;
 pub use self::error::Error;
+pub use self::handover::extensible::{formulate, plan_model};
 pub use self::options::{Method, Options};
 use self::run::Run;
+// Programs written against 0.1.0 find these here.
+pub use crate::analysis::{Bottleneck, Diagnosis, diagnose};
 
 /// Plans an instance. Any plan that it returns has passed the [audit](icnplan_icn::audit).
 ///

@@ -64,6 +64,8 @@ pub struct Options {
     pub formulation: Option<Formulation>,
     /// The solver for `Auto`, `Milp` and `Rounding`. `None` means the build's default engine.
     pub backend: Option<Arc<dyn Backend>>,
+    /// The solver's own options, as in [`Settings::options`].
+    pub solver_options: Vec<(String, String)>,
     /// The share of its cost within which a plan counts as optimal. Default: 1e-4.
     pub gap: f64,
     /// The wall time after which to stop with the best plan so far.
@@ -81,6 +83,7 @@ impl Default for Options {
             method: Method::default(),
             formulation: None,
             backend: None,
+            solver_options: Vec::new(),
             gap: Settings::default().gap,
             time_limit: None,
             threads: None,
@@ -90,6 +93,20 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The solver that was chosen, or else the build's default engine.
+    pub(crate) fn solver(&self) -> Result<Arc<dyn Backend>, Error> {
+        match self.backend.clone().or_else(icnplan_backends::default_backend) {
+            Some(backend) => Ok(backend),
+            // The error says how to get an engine.
+            None => Ok(icnplan_backends::find("highs")?),
+        }
+    }
+
+    /// The same limits for a question on the side, which `auto` answers with the solver untuned.
+    pub(crate) fn on_the_side(&self) -> Self {
+        Self { method: Method::Auto, formulation: None, solver_options: Vec::new(), ..self.clone() }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         let (method, refuse) = (self.method, |reason| Err(Error::Options(reason)));
         if !(0.0..=1.0).contains(&self.gap) {
@@ -103,6 +120,17 @@ impl Options {
             return refuse(format!(
                 "the {method} method uses no solver, so it cannot use {solver}"
             ));
+        }
+        if !self.solver_options.is_empty() {
+            if !method.uses_solver() {
+                return refuse(format!(
+                    "the {method} method uses no solver, so it takes no options"
+                ));
+            }
+            self.solver()?.check_options(&self.solver_options).map_err(|error| match error {
+                icnplan_backends::Error::Request(reason) => Error::Options(reason),
+                other => other.into(),
+            })?;
         }
         match (method, self.formulation) {
             (_, None) | (Method::Milp | Method::Rounding, _) => Ok(()),
@@ -121,6 +149,7 @@ impl fmt::Debug for Options {
             .field("method", &self.method)
             .field("formulation", &self.formulation)
             .field("backend", &self.backend.as_ref().map(|backend| backend.name()))
+            .field("solver_options", &self.solver_options)
             .field("gap", &self.gap)
             .field("time_limit", &self.time_limit)
             .field("threads", &self.threads)

@@ -26,7 +26,7 @@ const EXTRA_WORK: usize = 500_000_000;
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     let options = run.options;
     let problem = Problem::new(run.instance, options.variant, options.threads);
-    let has_engine = options.method == Method::Auto && handover::backend(options).is_ok();
+    let has_engine = options.method == Method::Auto && options.solver().is_ok();
     // The whole model's size grows as this product does.
     let size = run.instance.routers.len() * run.instance.arcs.len() * run.instance.consumers.len();
     let mut phases = Phases {

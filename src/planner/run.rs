@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use icnplan_backends::{Limit, Monitor};
+use icnplan_backends::{Limit, Monitor, Outcome};
 use icnplan_icn::internal::{conclude, is_proven, overloads, total_overload};
 use icnplan_icn::internal::{route_freely, route_in_turn};
 use icnplan_icn::{
@@ -12,7 +12,7 @@ use icnplan_icn::{
 
 use super::clock::Clock;
 use super::error::Error;
-use super::options::Options;
+use super::options::{Method, Options};
 use super::tolerance;
 use crate::text::with_causes;
 
@@ -35,6 +35,8 @@ pub(crate) struct Run<'a> {
     rejected: Option<Faults>,
     /// What kept an engine from going on.
     failure: Option<Error>,
+    /// The solver's nodes and iterations, where it counts them.
+    work: [Option<u64>; 2],
 }
 
 impl<'a> Run<'a> {
@@ -53,6 +55,7 @@ impl<'a> Run<'a> {
             closest: None,
             rejected: None,
             failure: None,
+            work: [None; 2],
         }
     }
 
@@ -198,6 +201,15 @@ impl<'a> Run<'a> {
         is_false
     }
 
+    /// What `auto` hands to an engine is only a part of its work, so that is not counted.
+    pub(crate) fn count_work(&mut self, outcome: &Outcome) {
+        if self.options.method != Method::Auto {
+            for (total, count) in self.work.iter_mut().zip([outcome.nodes, outcome.iterations]) {
+                *total = total.iter().copied().chain(count).reduce(u64::saturating_add);
+            }
+        }
+    }
+
     /// Records an error that leaves the plan in hand as good as it was.
     pub(crate) fn survive(&mut self, error: Error) {
         self.stage(format_args!("{}", with_causes(&error)));
@@ -248,6 +260,7 @@ impl<'a> Run<'a> {
         }
         let bound = Some(bound).filter(|&bound| bound > f64::NEG_INFINITY);
         conclude(&mut plan, bound, self.options.gap, limit.map(Limit::name));
+        [plan.nodes, plan.iterations] = self.work;
         plan.seconds = self.clock.elapsed().as_secs_f64();
         Ok(plan)
     }

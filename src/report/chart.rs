@@ -144,8 +144,14 @@ impl Ranged for Axis {
     }
 }
 
+type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+
 impl Chart {
-    pub(crate) fn draw(&self, size: (u32, u32)) -> anyhow::Result<Drawing> {
+    pub(crate) fn draw(&self, size: (u32, u32)) -> Result<Drawing, crate::Error> {
+        self.draw_all(size).map_err(crate::Error::page)
+    }
+
+    fn draw_all(&self, size: (u32, u32)) -> Drawn<Drawing> {
         let mut svg = String::new();
         let canvas = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         canvas.fill(&WHITE)?;
@@ -157,7 +163,7 @@ impl Chart {
     }
 
     /// Draws the title and the legend, and returns the height that they take.
-    fn draw_heading(&self, canvas: &Canvas) -> anyhow::Result<i32> {
+    fn draw_heading(&self, canvas: &Canvas) -> Drawn<i32> {
         let mut y = LINE_HEIGHT / 2 + 2;
         for (line, text) in self.title.iter().enumerate() {
             let bold = ("sans-serif", 17, FontStyle::Bold).into_font().color(&INK);
@@ -182,7 +188,7 @@ impl Chart {
         Ok(if x > 4 { y + LINE_HEIGHT } else { y })
     }
 
-    fn draw_plot(&self, canvas: &Canvas, top: i32) -> anyhow::Result<Vec<(Pixel, String)>> {
+    fn draw_plot(&self, canvas: &Canvas, top: i32) -> Drawn<Vec<(Pixel, String)>> {
         let mut plot = ChartBuilder::on(canvas)
             .margin_top(top)
             .margin_right(20)
@@ -235,11 +241,7 @@ impl Chart {
 }
 
 impl Series {
-    fn draw_points(
-        &self,
-        canvas: &Canvas,
-        pixel: impl Fn(f64, f64) -> Pixel,
-    ) -> anyhow::Result<()> {
+    fn draw_points(&self, canvas: &Canvas, pixel: impl Fn(f64, f64) -> Pixel) -> Drawn<()> {
         let colour = colour(self.look);
         for point in &self.points {
             let at = pixel(point.x, point.y);
@@ -254,7 +256,7 @@ impl Series {
     }
 }
 
-fn mark(canvas: &Canvas, look: usize, (x, y): Pixel, hollow: bool) -> anyhow::Result<()> {
+fn mark(canvas: &Canvas, look: usize, (x, y): Pixel, hollow: bool) -> Drawn<()> {
     let colour = colour(look);
     let shape = MARKERS[look % MARKERS.len()];
     let outline: Vec<_> = shape.iter().chain(&shape[..2]).map(|at| (x + at.0, y + at.1)).collect();
@@ -279,8 +281,8 @@ fn small() -> TextStyle<'static> {
     ("sans-serif", 15).into_font().color(&MUTED)
 }
 
-fn write(canvas: &Canvas, text: &str, style: TextStyle, at: Pixel) -> anyhow::Result<()> {
-    Ok(canvas.draw_text(&printable(text), &style.pos(Pos::new(HPos::Left, VPos::Center)), at)?)
+fn write(canvas: &Canvas, text: &str, style: TextStyle, at: Pixel) -> Drawn<()> {
+    canvas.draw_text(&printable(text), &style.pos(Pos::new(HPos::Left, VPos::Center)), at)
 }
 
 fn extremes<'a>(values: impl Iterator<Item = &'a f64>) -> (f64, f64) {

@@ -1,13 +1,16 @@
 //! What the summary and the page both say about a plan.
 
 use icnplan_icn::{
-    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Plan, RouterId,
-    Status, Variant,
+    Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Plan, RouterId, Status,
+    Variant,
 };
 use serde::Serialize;
 
+use crate::Error;
+use crate::analysis::{Assessment, Diagnosis};
+use crate::error::refuse;
 use crate::input::Loaded;
-use crate::planner::{Diagnosis, Method, Options};
+use crate::planner::Options;
 use crate::text::{amount, counted, indented, listed, percent, printable, shortfall};
 
 /// A gap this small is the rounding error of the sums that gave it.
@@ -17,7 +20,7 @@ const NO_GAP: f64 = 1e-9;
 const WIDE_GAP: f64 = 0.01;
 
 /// An audited plan beside the IP network's.
-pub(crate) struct Findings<'a> {
+pub(super) struct Findings<'a> {
     pub(super) loaded: &'a Loaded,
     pub(super) plan: &'a Plan,
     pub(super) design: Design,
@@ -52,15 +55,16 @@ pub(super) struct Charge {
 
 impl<'a> Findings<'a> {
     /// `None` if the plan holds no design.
-    pub(crate) fn new(
-        loaded: &'a Loaded,
-        plan: &'a Plan,
-        baseline: Option<&'a Plan>,
-    ) -> Option<Self> {
-        let design = |plan: &Plan| plan.total_cost.and(Design::from_plan(&loaded.instance, plan));
-        let (design, before) = (design(plan)?, baseline.and_then(design));
+    pub(super) fn new(loaded: &'a Loaded, found: &'a Assessment) -> Result<Option<Self>, Error> {
+        let (plan, baseline) = (&found.plan, found.baseline.as_ref());
+        let design = |plan: &Plan| Design::from_plan(&loaded.instance, plan);
+        let (design, before) = match (design(plan), plan.total_cost) {
+            (Some(own), _) => (own, baseline.and_then(design)),
+            (None, None) => return Ok(None),
+            (None, Some(_)) => refuse!("the plan names what the instance lacks"),
+        };
         let costs = design.costs(&loaded.instance);
-        Some(Self { loaded, plan, design, costs, baseline, before })
+        Ok(Some(Self { loaded, plan, design, costs, baseline, before }))
     }
 
     pub(super) fn instance(&self) -> &'a Instance {
@@ -119,6 +123,9 @@ impl<'a> Findings<'a> {
         let (total, gap) = (self.costs.total(), self.plan.gap());
         let is_optimal = self.plan.status == Status::Optimal;
         match gap {
+            _ if self.plan.extension.is_some() => {
+                format!("Spend nothing, for a total cost of {}.", money(total))
+            }
             Some(gap) if gap > WIDE_GAP => format!(
                 "No plan that beats today's network was found yet. One might save up to {} ({}).",
                 money(gap * total),
@@ -140,6 +147,7 @@ impl<'a> Findings<'a> {
     /// How good the plan is proven to be.
     pub(super) fn proof(&self) -> String {
         let proof = match (self.plan.gap().zip(self.plan.lower_bound), self.plan.status) {
+            (None, Status::Optimal) => "Optimal for the objective that it was given.".to_owned(),
             (None, _) => "Feasible, with no proven gap: a cheaper plan may exist.".to_owned(),
             (Some((gap, bound)), status) => format!(
                 "{}, with a proven gap of {}: no plan costs less than {}.",
@@ -148,7 +156,9 @@ impl<'a> Findings<'a> {
                 amount(bound),
             ),
         };
-        proof + &stopped(self.plan)
+        let rows = self.plan.extension.as_ref().map_or(0, |extension| extension.rows);
+        let proviso = (rows > 0).then(|| format!(" That is under {}.", counted(rows, "added row")));
+        proof + &proviso.unwrap_or_default() + &stopped(self.plan)
     }
 
     /// What to know about the IP network's cost, unless it is proven optimal.
@@ -207,16 +217,8 @@ impl<'a> Findings<'a> {
     }
 }
 
-/// How to solve the IP network that a plan made with these options is compared with.
-pub(crate) fn baseline_options(options: &Options) -> Options {
-    let mut options = options.clone();
-    options.variant = Variant::new(NetworkModel::Ip, options.variant.routing, Caching::default());
-    (options.method, options.formulation) = (Method::Auto, None);
-    options
-}
-
 /// Why there is no plan, in a sentence.
-pub(crate) fn no_plan(plan: &Plan) -> String {
+pub(super) fn no_plan(plan: &Plan) -> String {
     match plan.status {
         Status::Infeasible => "Infeasible: no plan carries all the demand.".to_owned(),
         _ => "Unknown: no plan was found, and one may exist.".to_owned() + &stopped(plan),
@@ -225,7 +227,8 @@ pub(crate) fn no_plan(plan: &Plan) -> String {
 
 /// What stands in the way of a plan, in a few lines: the diagnosis, and the closest attempt unless
 /// that has found the bottleneck.
-pub(crate) fn reason(plan: &Plan, diagnosis: Option<&Diagnosis>) -> Option<String> {
+pub(super) fn reason(found: &Assessment) -> Option<String> {
+    let (plan, diagnosis) = (&found.plan, found.diagnosis.as_ref());
     let is_located = diagnosis.is_some_and(|diagnosis| !diagnosis.bottlenecks.is_empty());
     let closest = closest_attempt(plan).filter(|_| !is_located);
     let parts: Vec<_> = diagnosis.map(Diagnosis::to_string).into_iter().chain(closest).collect();
@@ -245,6 +248,7 @@ fn stopped(plan: &Plan) -> String {
         Some("failure") => " The solver failed.".to_owned(),
         Some("memory") => " The memory ran out.".to_owned(),
         Some("precision") => " The numbers lie too far apart to prove more.".to_owned(),
+        Some("gap") => " The solver stopped at the gap in its own options.".to_owned(),
         Some("nodes") => " The run stopped at its limit on nodes.".to_owned(),
         Some(limit) => format!(" The run stopped at the {} limit.", printable(limit)),
     }

@@ -5,7 +5,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
 
-use crate::text;
+use crate::{Error, text};
 
 macro_rules! templates {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("templates/", $name)))),*] };
@@ -24,7 +24,11 @@ const TEMPLATES: &[(&str, &str)] = &templates![
     "tips.js"
 ];
 
-pub(crate) fn render(template: &str, page: &impl Serialize) -> anyhow::Result<String> {
+pub(crate) fn render(template: &str, page: &impl Serialize) -> Result<String, Error> {
+    fill(template, page).map_err(Error::page)
+}
+
+fn fill(template: &str, page: &impl Serialize) -> Result<String, minijinja::Error> {
     let mut pages = Environment::new();
     pages.set_undefined_behavior(UndefinedBehavior::Strict);
     pages.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
@@ -38,7 +42,7 @@ pub(crate) fn render(template: &str, page: &impl Serialize) -> anyhow::Result<St
     for (name, source) in TEMPLATES {
         pages.add_template(name, source)?;
     }
-    Ok(pages.get_template(template)?.render(Serde(page))?)
+    pages.get_template(template)?.render(Serde(page))
 }
 
 /// A value with as many decimals as suit the largest in its column.

@@ -4,10 +4,12 @@ use icnplan_icn::Plan;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::curve::Curve;
-use super::findings::{Findings, change, label, no_plan, node_name, sent, subject};
+use super::curve;
+use super::findings::{Findings, change, label, no_plan, node_name, reason, sent, subject};
 use super::html::render;
 use super::map::Map;
+use crate::Error;
+use crate::analysis::Assessment;
 use crate::input::Loaded;
 use crate::text::{printable, rounded};
 
@@ -25,10 +27,17 @@ struct Load {
     change: String,
 }
 
-pub(crate) fn page(findings: &Findings, curve: Option<&Curve>) -> anyhow::Result<String> {
-    let instance = findings.instance();
-    let charts = curve.map(|curve| curve.chart(findings)).map(|chart| {
-        anyhow::Ok(json!({"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?}))
+/// The maps, the costs and the budget curve as HTML that needs no other file; or why there is no
+/// plan.
+pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
+    let Some(findings) = &Findings::new(loaded, found)? else {
+        let (about, decision) = (about(loaded, &found.plan), no_plan(&found.plan));
+        let page = json!({"about": about, "decision": decision, "reason": reason(found)});
+        return render("plan.html", &page);
+    };
+    let (instance, curve) = (findings.instance(), found.curve.as_ref());
+    let charts = curve.map(|it| curve::chart(it, findings)).map(|chart| -> Result<_, Error> {
+        Ok(json!({"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?}))
     });
     let [traffic, migration, storage, total] = findings.bill();
     let page = json!({
@@ -50,16 +59,6 @@ pub(crate) fn page(findings: &Findings, curve: Option<&Curve>) -> anyhow::Result
         "curve": curve,
         "charts": charts.transpose()?,
     });
-    render("plan.html", &page)
-}
-
-/// The page for a run that found no plan, with the reason where one is known.
-pub(crate) fn page_without_plan(
-    loaded: &Loaded,
-    plan: &Plan,
-    reason: Option<&str>,
-) -> anyhow::Result<String> {
-    let page = json!({"about": about(loaded, plan), "decision": no_plan(plan), "reason": reason});
     render("plan.html", &page)
 }
 

@@ -2,13 +2,25 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 
-use super::findings::{Findings, subject};
+use super::findings::{Findings, no_plan, reason, subject};
+use crate::Error;
+use crate::analysis::Assessment;
+use crate::input::Loaded;
 use crate::text::{amount, listed, percent, printable, seconds};
 
 /// The characters in which to list a cache. The plan file and the page list the rest.
 const CACHE_WIDTH: usize = 48;
 
-pub(crate) fn summary(findings: &Findings) -> String {
+/// The decision, the routers, the bill and the proof; or why there is no plan.
+pub fn summary(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
+    if let Some(findings) = Findings::new(loaded, found)? {
+        return Ok(of_plan(&findings));
+    }
+    let verdict = format!("{}: {}", printable(&loaded.name), no_plan(&found.plan));
+    Ok([verdict].into_iter().chain(reason(found)).collect::<Vec<_>>().join("\n\n"))
+}
+
+fn of_plan(findings: &Findings) -> String {
     let Findings { loaded, plan, .. } = findings;
     let heading =
         format!("{}: {}", printable(&loaded.name), subject(&loaded.instance, plan.variant()));

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail, ensure};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use crate::Error;
+use crate::error::refuse;
 use crate::files::{Text, read_text_within};
 use crate::input::{self, Mistake, nearest};
+use crate::request::KEYS;
 use crate::text::amount;
 
 const VERSION: u64 = 1;
@@ -30,25 +32,28 @@ const OWN_KEYS: [&str; 8] = [
 ];
 const OUTPUT_OPTIONS: [&str; 6] = ["json", "o", "output", "report", "quiet", "verbose"];
 
+/// As a table, it gives a key `solver_option.NAME` for each of its own.
+pub(super) const SOLVER_OPTION: &str = "solver_option";
+
 /// What a study file says.
-pub(crate) struct Sweep {
-    pub(crate) path: PathBuf,
+pub(super) struct Sweep {
+    pub(super) path: PathBuf,
     pub(super) text: String,
-    pub(crate) title: String,
+    pub(super) title: String,
     pub(super) description: String,
-    pub(crate) runs: usize,
-    pub(crate) question: Question,
+    pub(super) runs: usize,
+    pub(super) question: Question,
     /// `topology` first, `method` last, and the rest by name, so that the file's order is free.
-    pub(crate) keys: Vec<Key>,
+    pub(super) keys: Vec<Key>,
     /// The optional topologies that were not found.
-    pub(crate) absent: Vec<String>,
+    pub(super) absent: Vec<String>,
     pub(super) guessed_encoding: bool,
     mistakes: Vec<Mistake>,
 }
 
 /// What each run works out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Question {
+pub(super) enum Question {
     /// The best plan.
     Plan,
     /// What splittable routing gains over unsplittable, in traffic and in cost.
@@ -56,23 +61,23 @@ pub(crate) enum Question {
 }
 
 /// An option, and the values that it takes.
-pub(crate) struct Key {
-    pub(crate) name: String,
-    pub(crate) choices: Vec<Choice>,
+pub(super) struct Key {
+    pub(super) name: String,
+    pub(super) choices: Vec<Choice>,
 }
 
-pub(crate) struct Choice {
+pub(super) struct Choice {
     /// The value as it would be written on the command line.
-    pub(crate) text: String,
-    pub(crate) line: usize,
+    pub(super) text: String,
+    pub(super) line: usize,
     /// A topology that is left out when its file is absent.
-    pub(crate) optional: bool,
+    pub(super) optional: bool,
 }
 
 impl Sweep {
-    /// Reads a file whose keys may be these `options`. Its mistakes are kept for
-    /// [`finish`](Self::finish), so that the caller can add those in the options' values.
-    pub(crate) fn read(path: &Path, options: &[String]) -> anyhow::Result<Self> {
+    /// Reads a file. Its mistakes are kept for [`finish`](Self::finish), so that the caller can add
+    /// those in the options' values.
+    pub(super) fn read(path: &Path) -> Result<Self, Error> {
         let Text { content: text, guessed_encoding } = read_text_within(path, MAX_BYTES)?;
         let mut sweep = Self {
             path: path.to_owned(),
@@ -99,8 +104,8 @@ impl Sweep {
         entries.sort_by_key(|(key, _)| (key.get_ref() != "version", key.span().start));
         for (key, value) in entries {
             let line = sweep.line(key.span().start);
-            if let Err(mistake) = sweep.set(key.get_ref(), value, options) {
-                sweep.mistake(line, format!("{mistake:#}"));
+            if let Err(mistake) = sweep.set(key.get_ref(), value) {
+                sweep.mistake(line, mistake.to_string());
                 // Another version may give the other keys another meaning.
                 if key.get_ref() == "version" {
                     return Err(sweep.error());
@@ -112,37 +117,36 @@ impl Sweep {
     }
 
     /// The file's name without its extension.
-    pub(crate) fn name(&self) -> String {
+    pub(super) fn name(&self) -> String {
         self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub(crate) fn mistake(&mut self, line: usize, message: String) {
+    pub(super) fn mistake(&mut self, line: usize, message: String) {
         let (file, line) = (Some(self.path.clone()), Some(line));
         self.mistakes.push(Mistake { file, line, ..Mistake::anywhere(message) });
     }
 
     /// Fails with all the mistakes found, if there are any.
-    pub(crate) fn finish(&mut self) -> anyhow::Result<()> {
+    pub(super) fn finish(&mut self) -> Result<(), Error> {
         if !self.mistakes.is_empty() {
             return Err(self.error());
         }
         let path = self.path.display();
         let cases: f64 = self.keys.iter().map(|key| key.choices.len() as f64).product();
-        ensure!(cases > 0.0, "{path}: no topology; add a line such as topologies = [\"abilene\"]");
+        if cases == 0.0 {
+            refuse!("{path}: no topology; add a line such as topologies = [\"abilene\"]");
+        }
         for (count, most, what) in
             [(cases, MAX_CASES, "combinations"), (cases * self.runs as f64, MAX_SOLVES, "solves")]
         {
-            ensure!(
-                count <= most,
-                "{path}: {} {what}; the limit is {}",
-                amount(count),
-                amount(most)
-            );
+            if count > most {
+                refuse!("{path}: {} {what}; the limit is {}", amount(count), amount(most));
+            }
         }
         Ok(())
     }
 
-    fn error(&mut self) -> anyhow::Error {
+    fn error(&mut self) -> Error {
         let mut mistakes = std::mem::take(&mut self.mistakes);
         mistakes.sort_by_key(|mistake| mistake.line);
         let more = mistakes.split_off(mistakes.len().min(MOST_MISTAKES)).len();
@@ -150,7 +154,7 @@ impl Sweep {
     }
 
     /// Every combination, as a position in each key's values. The last key changes fastest.
-    pub(crate) fn combinations(&self) -> Vec<Vec<usize>> {
+    pub(super) fn combinations(&self) -> Vec<Vec<usize>> {
         self.keys.iter().fold(vec![Vec::new()], |heads, key| {
             let extend = |head: Vec<usize>| {
                 (0..key.choices.len()).map(move |choice| [&head[..], &[choice]].concat())
@@ -159,66 +163,64 @@ impl Sweep {
         })
     }
 
-    fn set(
-        &mut self,
-        key: &str,
-        value: &Spanned<DeValue>,
-        options: &[String],
-    ) -> anyhow::Result<()> {
-        let one = || scalar(value.get_ref()).with_context(|| format!("`{key}` takes one value"));
+    fn set(&mut self, key: &str, value: &Spanned<DeValue>) -> Result<(), Error> {
+        let one =
+            || scalar(value.get_ref()).ok_or(Error::Refused(format!("`{key}` takes one value")));
+        let options = KEYS.iter().map(|&(name, ..)| name);
         match key.replace('-', "_").as_str() {
             "version" => match one()?.parse::<u64>() {
                 Ok(VERSION) => {}
                 Ok(newer @ VERSION..) => {
-                    bail!(
+                    refuse!(
                         "version {newer} is newer than this icnplan, which reads version {VERSION}"
                     )
                 }
-                _ => bail!("`version` is {:?}, but must be {VERSION}", one()?),
+                _ => refuse!("`version` is {:?}, but must be {VERSION}", one()?),
             },
             "title" if one()?.trim().is_empty() => {}
             "title" => self.title = one()?,
             "description" => self.description = one()?,
             "runs" => match one()?.parse() {
                 Ok(runs @ 1..) => self.runs = runs,
-                _ => bail!("`runs` is {}, but must be a whole number from 1 up", one()?),
+                _ => refuse!("`runs` is {}, but must be a whole number from 1 up", one()?),
             },
             "question" => match one()?.as_str() {
                 "plan" => self.question = Question::Plan,
                 "splitting" => self.question = Question::Splitting,
-                other => bail!("`question` is {other:?}, but must be \"plan\" or \"splitting\""),
+                other => refuse!("`question` is {other:?}, but must be \"plan\" or \"splitting\""),
             },
             "topologies" | "topology" => self.sweep("topology", value, false)?,
             "optional_topologies" => self.sweep("topology", value, true)?,
             "methods" => self.sweep("method", value, false)?,
+            SOLVER_OPTION | "solver_options" => match value.get_ref().as_table() {
+                Some(table) => table.iter().try_for_each(|(name, values)| {
+                    self.sweep(&format!("{SOLVER_OPTION}.{}", name.get_ref()), values, false)
+                })?,
+                None => self.sweep(SOLVER_OPTION, value, false)?,
+            },
             name if OUTPUT_OPTIONS.contains(&name) => {
-                bail!("`{key}` chooses what `plan` prints, and a study has its own output")
+                refuse!("`{key}` chooses what `plan` prints, and a study has its own output")
             }
-            name if options.iter().any(|option| option == name) => {
+            name if options.clone().any(|option| option == name) => {
                 self.sweep(name, value, false)?
             }
-            name => match nearest(name, options.iter().map(String::as_str).chain(OWN_KEYS)) {
-                Some(known) => bail!("unknown key `{key}`; did you mean `{known}`?"),
-                None => bail!("unknown key `{key}`; the keys are the options of `icnplan plan`"),
+            name => match nearest(name, options.chain(OWN_KEYS)) {
+                Some(known) => refuse!("unknown key `{key}`; did you mean `{known}`?"),
+                None => refuse!("unknown key `{key}`; the keys are the options of `icnplan plan`"),
             },
         }
         Ok(())
     }
 
-    fn sweep(
-        &mut self,
-        name: &str,
-        value: &Spanned<DeValue>,
-        optional: bool,
-    ) -> anyhow::Result<()> {
+    fn sweep(&mut self, name: &str, value: &Spanned<DeValue>, optional: bool) -> Result<(), Error> {
         let values = value.get_ref().as_array().map_or(std::slice::from_ref(value), |list| list);
         let is_topology = name == "topology";
         if values.is_empty() && !optional {
-            bail!("the list of values for `{name}` is empty");
+            refuse!("the list of values for `{name}` is empty");
         } else if values.len() > MAX_VALUES {
-            bail!("`{name}` has more than the limit of {MAX_VALUES} values");
+            refuse!("`{name}` has more than the limit of {MAX_VALUES} values");
         } else if !is_topology && self.keys.iter().any(|key| key.name == name) {
-            bail!("`{name}` is given twice");
+            refuse!("`{name}` is given twice");
         } else if !is_topology {
             self.keys.push(Key { name: name.to_owned(), choices: Vec::new() });
         }

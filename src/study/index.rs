@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::Context;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -12,7 +11,8 @@ use super::measures::{Measure, Plot, measures};
 use super::plots::{Arrangement, MOST_PANELS};
 use super::summary::Summary;
 use super::{Journal, Question, Study, Tally, journal, tables};
-use crate::files::write_atomically;
+use crate::Error;
+use crate::files::{FileError, write_atomically};
 use crate::report::chart::Drawing;
 use crate::report::html::render;
 use crate::text::printable;
@@ -33,7 +33,7 @@ struct Figure {
 }
 
 /// Writes the results of all shards that are in the journal's folder so far.
-pub(crate) fn publish(study: &Study, journal: &Journal) -> anyhow::Result<Tally> {
+pub(super) fn publish(study: &Study, journal: &Journal) -> Result<Tally, Error> {
     let folder = &journal.folder;
     // Shards take turns, so the last to finish has the last word, and it has seen every row.
     let _turn = journal::take_turn(folder)?;
@@ -48,17 +48,17 @@ pub(crate) fn publish(study: &Study, journal: &Journal) -> anyhow::Result<Tally>
 }
 
 /// Writes a page that leads to several studies, each in the folder of its name.
-pub(crate) fn publish_contents(
+pub(super) fn publish_contents(
     studies: &[Study],
     tallies: &[Tally],
     folder: &Path,
-) -> anyhow::Result<()> {
+) -> Result<(), Error> {
     let entries: Vec<_> = studies.iter().zip(tallies).map(|(it, tally)| about(it, tally)).collect();
     write_text(&folder.join(PAGE), &render("studies.html", &json!({"studies": entries}))?)
 }
 
 /// Deletes the files that a study wrote in a folder, if one did.
-pub(crate) fn discard(folder: &Path) -> anyhow::Result<()> {
+pub(super) fn discard(folder: &Path) -> Result<(), Error> {
     if !journal::discard(folder)? {
         return Ok(());
     }
@@ -71,7 +71,7 @@ pub(crate) fn discard(folder: &Path) -> anyhow::Result<()> {
     let plots = entries.filter(|entry| is_plot(&entry.file_name().to_string_lossy()));
     let files = [RESULTS, SUMMARY, PAGE].map(|name| folder.join(name));
     for path in plots.map(|entry| entry.path()).chain(files).filter(|path| path.exists()) {
-        fs::remove_file(&path).with_context(|| format!("cannot delete {}", path.display()))?;
+        fs::remove_file(&path).map_err(FileError::of("delete", &path))?;
     }
     Ok(())
 }
@@ -81,17 +81,17 @@ fn publish_summary(
     summary: &Summary,
     tally: &Tally,
     folder: &Path,
-) -> anyhow::Result<()> {
+) -> Result<(), Error> {
     write_atomically(&folder.join(SUMMARY), |out| tables::summary(study, summary, out))?;
     let plots = folder.join(PLOTS);
-    fs::create_dir_all(&plots).with_context(|| format!("cannot write {}", plots.display()))?;
+    fs::create_dir_all(&plots).map_err(FileError::of("write", &plots))?;
     let arrangement = Arrangement::new(study);
     let section = |measure: &Measure| {
         let panels = (0..arrangement.panels.len().min(MOST_PANELS)).into_par_iter();
         let figures = panels.filter_map(|at| plot(&arrangement, summary, measure, at, folder));
-        let figures = figures.collect::<anyhow::Result<Vec<_>>>()?;
+        let figures = figures.collect::<Result<Vec<_>, Error>>()?;
         let Measure { name, title, meaning, .. } = measure;
-        anyhow::Ok(json!({"name": name, "title": title, "meaning": meaning, "figures": figures}))
+        Ok(json!({"name": name, "title": title, "meaning": meaning, "figures": figures}))
     };
     let plotted = summary.measures.par_iter().filter(|measure| is_plotted(measure, summary));
     let page = json!({
@@ -99,7 +99,7 @@ fn publish_summary(
         "tally": tally,
         "runs": study.sweep.runs,
         "source": study.sweep.text,
-        "sections": plotted.map(section).collect::<anyhow::Result<Vec<_>>>()?,
+        "sections": plotted.map(section).collect::<Result<Vec<_>, Error>>()?,
         "unplotted": arrangement.panels.len().saturating_sub(MOST_PANELS),
         "table": (study.cases.len() <= MOST_TABLE_ROWS).then(|| table(study, summary)),
     });
@@ -118,7 +118,7 @@ fn plot(
     measure: &Measure,
     panel: usize,
     folder: &Path,
-) -> Option<anyhow::Result<Figure>> {
+) -> Option<Result<Figure, Error>> {
     let caption = arrangement.caption(panel);
     let words = caption.split(|c: char| !c.is_ascii_alphanumeric() && c != '.');
     let slug: String = words.filter(|word| !word.is_empty()).flat_map(|word| ["-", word]).collect();
@@ -168,6 +168,6 @@ fn table(study: &Study, summary: &Summary) -> Value {
     })
 }
 
-fn write_text(path: &Path, text: &str) -> anyhow::Result<()> {
+fn write_text(path: &Path, text: &str) -> Result<(), Error> {
     Ok(write_atomically(path, |out| out.write_all(text.as_bytes()))?)
 }

@@ -1,9 +1,22 @@
 //! Sweeps the options of a plan over seeded runs.
 //!
-//! A study file gives a [`Sweep`]. Each combination of its values is a [`Case`], which is solved
-//! once per run. Each solve appends a row to the [`Journal`], and everything that users read is
-//! made from the journal's rows.
+//! ```
+//! use icnplan::{Solvers, backends::Monitor, study::{self, Study}};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let file = folder.path().join("sweep.toml");
+//! std::fs::write(&file, "topologies = ['netrail']\nbudget = ['1x', '2x']\nruns = 3")?;
+//! let study = Study::read(&file, None, &Solvers::default())?;
+//! let tallies = study::run(&[study], folder.path(), &Default::default(), &Monitor::default())?;
+//! assert_eq!(tallies[0].done, 6);
+//! assert!(folder.path().join("results.csv").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+// A study file gives a `Sweep`. Each combination of its values is a `Case`, which is solved once per
+// run. Each solve appends a row to the `Journal`, and all that users read is made from those rows.
+
+mod cases;
 mod file;
 mod index;
 mod journal;
@@ -15,40 +28,40 @@ mod summary;
 mod tables;
 
 use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
 use std::sync::Arc;
 
 use icnplan_backends::Backend;
 
-pub(crate) use file::{Choice, Key, Question, Sweep};
-pub(crate) use index::{discard, publish, publish_contents};
-pub(crate) use journal::Journal;
-pub(crate) use run::{Shard, run};
-pub(crate) use summary::Tally;
-
+use self::file::{Key, Question, Sweep};
+use self::journal::Journal;
+pub use self::run::{Options, Shard, run};
+pub use self::summary::Tally;
 use crate::input::{Scenario, Source};
-use crate::planner::Options;
 use crate::text::printable;
+use crate::{Error, Solvers, planner};
 
-pub(crate) struct Study {
-    pub(crate) sweep: Sweep,
-    pub(crate) cases: Vec<Case>,
+/// A study file, read and checked.
+pub struct Study {
+    sweep: Sweep,
+    cases: Vec<Case>,
     /// For the IP baselines of methods that use no solver themselves.
-    pub(crate) backend: Option<Arc<dyn Backend>>,
+    backend: Option<Arc<dyn Backend>>,
     /// Differs whenever the results could: with the cases, or their files.
-    pub(crate) fingerprint: String,
+    fingerprint: String,
 }
 
 /// One combination of a sweep's values.
-pub(crate) struct Case {
+struct Case {
     /// For each of the sweep's keys, the position of its value.
-    pub(crate) choices: Vec<usize>,
-    pub(crate) source: Arc<Source>,
+    choices: Vec<usize>,
+    source: Arc<Source>,
     /// The scenario of the first run. Each later run has the next seed.
-    pub(crate) scenario: Scenario,
-    pub(crate) seed: u64,
-    pub(crate) method: &'static str,
+    scenario: Scenario,
+    seed: u64,
+    method: &'static str,
     /// How to solve it, or why `plan` refuses the combination.
-    pub(crate) options: Result<Options, String>,
+    options: Result<planner::Options, String>,
 }
 
 impl Case {
@@ -58,8 +71,22 @@ impl Case {
 }
 
 impl Study {
+    /// Reads a study file. Topology files that are not beside it are looked for in `library`.
+    pub fn read(
+        path: impl AsRef<Path>,
+        library: Option<&Path>,
+        solvers: &Solvers,
+    ) -> Result<Self, Error> {
+        cases::read(path.as_ref(), library, solvers)
+    }
+
+    /// Its title, or else its file's name.
+    pub fn title(&self) -> &str {
+        &self.sweep.title
+    }
+
     /// What was left out, mended, assumed or refused in reading the study.
-    pub(crate) fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<String> {
         let file = self.sweep.path.file_name().unwrap_or_default().to_string_lossy();
         let encoding = || format!("{file}: not UTF-8, so read as Windows-1252");
         let absent = |name| format!("{file} runs without {name}, which was not found");
@@ -88,7 +115,8 @@ impl Study {
     /// For each case, the first case that differs from it in these keys at most.
     fn alike_but_for(&self, keys: &[&str]) -> Vec<usize> {
         let mut first = HashMap::new();
-        let kept: Vec<_> = self.sweep.keys.iter().map(|key| !keys.contains(&&*key.name)).collect();
+        let is_kept = |key: &Key| key.name.split('.').next().is_none_or(|it| !keys.contains(&it));
+        let kept: Vec<_> = self.sweep.keys.iter().map(is_kept).collect();
         let cases = self.cases.iter().enumerate().map(|(position, case)| {
             let choices: Vec<_> =
                 case.choices.iter().zip(&kept).filter(|(_, kept)| **kept).collect();

@@ -1,26 +1,39 @@
-//! Spreads a study's solves over threads, and shows how far it is.
+//! Spreads studies' solves over threads and processes.
 
-use std::io::{self, Write};
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
 
-use icnplan_backends::Interrupt;
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use icnplan_backends::Monitor;
 use rayon::prelude::*;
 
 use super::solve::Solver;
-use super::{Journal, Study};
-use crate::text::{amount, printable};
+use super::{Journal, Study, Tally, index};
+use crate::Error;
+use crate::error::refuse;
 
-const BAR: &str = "{prefix} {wide_bar} {human_pos}/{human_len} solves, {msg}";
-/// In a file or a pipe, the pause between lines of progress doubles from the first to the last.
-const FIRST_PAUSE: Duration = Duration::from_secs(2);
-const LAST_PAUSE: Duration = Duration::from_secs(60);
+/// How to run studies. Start from [`Options::default`] and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many solves run at a time. `None` means one for each core.
+    pub threads: Option<NonZeroUsize>,
+    /// The part to run.
+    pub shard: Shard,
+    /// Folders whose results are taken in first.
+    pub merge: Vec<PathBuf>,
+    /// Whether to solve again the rows that ended in an error.
+    pub retry: bool,
+    /// Whether to discard the results that the folder holds.
+    pub restart: bool,
+}
 
-/// One of several equal parts of a study.
+/// One of several equal parts of a study. It parses from `2/8`, and the default is the whole.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Shard {
+pub struct Shard {
     /// From 1 to `count`.
     pub(super) index: usize,
     pub(super) count: usize,
@@ -43,14 +56,60 @@ impl FromStr for Shard {
     }
 }
 
+/// Does the solves that `folder` lacks, and writes the tables, plots and `index.html` there. Several
+/// studies get a folder each inside it. After an interrupt, the same call carries on.
+pub fn run(
+    studies: &[Study],
+    folder: impl AsRef<Path>,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Vec<Tally>, Error> {
+    let mut names = HashSet::new();
+    if let Some(twin) = studies.iter().find(|study| !names.insert(study.sweep.name())) {
+        refuse!("two studies are named as {}", twin.sweep.path.display());
+    }
+    let open = |study| open(study, folder.as_ref(), studies.len() > 1, options);
+    let journals = studies.iter().map(open).collect::<Result<Vec<_>, _>>()?;
+
+    let threads = options.threads.or_else(|| thread::available_parallelism().ok());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(1, usize::from));
+    let pool = pool.build().map_err(Error::refused)?;
+    let mut tallies = Vec::new();
+    for (study, journal) in studies.iter().zip(journals) {
+        tallies.push(pool.install(|| {
+            solve_pending(study, &journal, options.retry, monitor)?;
+            index::publish(study, &journal)
+        })?);
+    }
+    if studies.len() > 1 {
+        index::publish_contents(studies, &tallies, folder.as_ref())?;
+    }
+    Ok(tallies)
+}
+
+fn open<'a>(
+    study: &'a Study,
+    root: &Path,
+    is_one_of_many: bool,
+    options: &Options,
+) -> Result<Journal<'a>, Error> {
+    let folder =
+        |root: &Path| if is_one_of_many { root.join(study.sweep.name()) } else { root.to_owned() };
+    if options.restart {
+        index::discard(&folder(root))?;
+    }
+    let journal = Journal::open(study, &folder(root), options.shard)?;
+    options.merge.iter().try_for_each(|other| journal.merge(&folder(other)))?;
+    Ok(journal)
+}
+
 /// Does the solves of the journal's shard that have no row yet, on the current thread pool.
-pub(crate) fn run(
+fn solve_pending(
     study: &Study,
     journal: &Journal,
     retry: bool,
-    show_progress: bool,
-    interrupt: &Interrupt,
-) -> anyhow::Result<()> {
+    monitor: &Monitor,
+) -> Result<(), Error> {
     let (rows, runs, shard) = (journal.rows()?, study.sweep.runs, journal.shard);
     // Dealing out each case's runs in turn gives every shard a like share of the slow cases.
     let ours = (shard.index - 1..rows.len()).step_by(shard.count);
@@ -61,7 +120,10 @@ pub(crate) fn run(
     // Run by run, so that the time left is well judged and a partial study covers every case.
     pending.sort_by_key(|position| position % runs);
 
-    let progress = show_progress.then(|| Progress::new(study, ours.len(), pending.len()));
+    let (name, interrupt) = (study.sweep.name(), monitor.interrupt());
+    let step = |done: usize| monitor.report_step(&name, "solves", done as u64, ours.len() as u64);
+    let done = AtomicUsize::new(ours.len() - pending.len());
+    step(ours.len() - pending.len());
     let solver = Solver::new(study, interrupt);
     let next = pending.into_iter().take_while(|_| !interrupt.is_raised());
     next.par_bridge().try_for_each(|position| {
@@ -69,57 +131,8 @@ pub(crate) fn run(
         // What an interrupt cut short is not a result.
         if !interrupt.is_raised() {
             journal.append(&row)?;
-            progress.iter().for_each(Progress::advance);
+            step(1 + done.fetch_add(1, Ordering::Relaxed));
         }
         Ok(())
     })
-}
-
-struct Progress {
-    /// Hidden unless standard error is a terminal.
-    bar: ProgressBar,
-    all: u64,
-    pending: u64,
-    started: Instant,
-    /// When the next line is due, where there is no bar.
-    due: Mutex<Duration>,
-}
-
-impl Progress {
-    fn new(study: &Study, all: usize, pending: usize) -> Self {
-        let (all, pending) = (all as u64, pending as u64);
-        let bar = ProgressBar::new(all)
-            .with_style(ProgressStyle::with_template(BAR).expect("the template is valid"))
-            .with_prefix(printable(&study.sweep.name()).into_owned())
-            .with_message("starting")
-            .with_position(all - pending);
-        if pending > 0 && pending < all {
-            let done = amount((all - pending) as f64);
-            let _ = writeln!(io::stderr(), "{}: resuming, with {done} solves done", bar.prefix());
-        }
-        bar.tick();
-        Self { bar, all, pending, started: Instant::now(), due: Mutex::new(FIRST_PAUSE) }
-    }
-
-    fn advance(&self) {
-        self.bar.inc(1);
-        let Ok(mut due) = self.due.try_lock() else { return };
-        let (elapsed, left) = (self.started.elapsed(), self.all - self.bar.position());
-        let time_left = HumanDuration(elapsed.mul_f64(left as f64 / (self.pending - left) as f64));
-        if !self.bar.is_hidden() {
-            self.bar.set_message(format!("{time_left} left"));
-        } else if elapsed >= *due {
-            *due = elapsed + elapsed.min(LAST_PAUSE);
-            let [done, all] = [self.all - left, self.all].map(|count| amount(count as f64));
-            // A closed standard error is no reason to stop.
-            let name = self.bar.prefix();
-            let _ = writeln!(io::stderr(), "{name}: {done}/{all} solves, {time_left} left");
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
-    }
 }

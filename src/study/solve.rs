@@ -4,18 +4,27 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use anyhow::{Context, ensure};
 use icnplan_backends::{Interrupt, Limit, Monitor};
 use icnplan_icn::{Design, Instance, Plan, Routing, Status};
 use serde::{Deserialize, Serialize};
 
 use super::{Question, Study};
+use crate::error::refuse;
 use crate::planner::{self, Options};
-use crate::report::baseline_options;
+use crate::text::with_causes;
+use crate::{Error, analysis};
 
 /// These keys leave the IP network's cost as it is.
-const NOT_IP: [&str; 7] =
-    ["budget", "migration_cost", "storage_cost", "method", "formulation", "model", "caching"];
+const NOT_IP: [&str; 8] = [
+    "solver_option",
+    "budget",
+    "migration_cost",
+    "storage_cost",
+    "method",
+    "formulation",
+    "model",
+    "caching",
+];
 /// Demand is grown to just under its headroom, so that rounding cannot make it too much.
 const JUST_UNDER: f64 = 1.0 - 1e-6;
 
@@ -99,13 +108,13 @@ impl<'a> Solver<'a> {
         let mut row = Row::new(case, run);
         let error = match panic::catch_unwind(AssertUnwindSafe(|| self.fill(&mut row))) {
             Ok(Ok(())) => return row,
-            Ok(Err(error)) => format!("{error:#}"),
+            Ok(Err(error)) => with_causes(&error),
             Err(_) => "icnplan panicked, which is a bug".to_owned(),
         };
         Row { alpha: row.alpha, budget: row.budget, error: Some(error), ..Row::new(case, run) }
     }
 
-    fn fill(&self, row: &mut Row) -> anyhow::Result<()> {
+    fn fill(&self, row: &mut Row) -> Result<(), Error> {
         let case = &self.study.cases[row.case];
         let seed = case.seed_of(row.run);
         let mut scenario = case.scenario.clone();
@@ -113,7 +122,7 @@ impl<'a> Solver<'a> {
         let loaded = case.source.load(&scenario)?;
         let instance = &loaded.instance;
         (row.alpha, row.budget) = (loaded.alpha, Some(instance.budget));
-        let mut options = case.options.clone().map_err(anyhow::Error::msg)?;
+        let mut options = case.options.clone().map_err(Error::Refused)?;
         options.seed = seed;
         if self.study.sweep.question == Question::Splitting {
             return self.compare_routings(instance, &options, row);
@@ -121,9 +130,8 @@ impl<'a> Solver<'a> {
         row.record(instance, &planner::plan(instance, &options, &self.monitor)?);
         let baseline = &self.baselines[self.networks[row.case]][row.run - 1];
         (row.ip_status, row.ip_cost) = *baseline.get_or_init(|| {
-            let mut options = baseline_options(&options);
-            options.backend = options.backend.or_else(|| self.study.backend.clone());
-            let plan = planner::plan(instance, &options, &self.monitor);
+            options.backend = options.backend.take().or_else(|| self.study.backend.clone());
+            let plan = analysis::baseline(instance, &options, &self.monitor);
             plan.map_or((None, None), |plan| (Some(plan.status), plan.total_cost))
         });
         Ok(())
@@ -136,20 +144,22 @@ impl<'a> Solver<'a> {
         instance: &Instance,
         options: &Options,
         row: &mut Row,
-    ) -> anyhow::Result<()> {
+    ) -> Result<(), Error> {
         let started = Instant::now();
         let [unsplit, split] = [Routing::Unsplittable, Routing::Splittable].map(|routing| {
             let mut options = options.clone();
             options.variant.routing = routing;
             options
         });
-        let headroom = planner::headroom(instance, &unsplit, &self.monitor)?;
+        let headroom = analysis::headroom(instance, &unsplit, &self.monitor)?;
         if headroom.factor == 0.0 {
             row.status = Some(if headroom.proven { Status::Infeasible } else { Status::Unknown });
             return Ok(());
         }
-        let split_headroom = planner::headroom(instance, &split, &self.monitor)?;
-        ensure!(split_headroom.factor.is_finite(), "no capacity limits the demand");
+        let split_headroom = analysis::headroom(instance, &split, &self.monitor)?;
+        if split_headroom.factor.is_infinite() {
+            refuse!("no capacity limits the demand");
+        }
         let grown = grown(instance, JUST_UNDER * headroom.factor)?;
         let plan = planner::plan(&grown, &unsplit, &self.monitor)?;
         let split_plan = planner::plan(&grown, &split, &self.monitor)?;
@@ -172,9 +182,10 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn grown(instance: &Instance, factor: f64) -> anyhow::Result<Instance> {
+fn grown(instance: &Instance, factor: f64) -> Result<Instance, Error> {
     let mut draft = instance.clone().into_draft();
     let rates = draft.consumers.iter_mut().flat_map(|consumer| &mut consumer.demand);
     rates.for_each(|(_, rate)| *rate *= factor);
-    Instance::new(draft).context("cannot grow the demand")
+    Instance::new(draft)
+        .map_err(|invalid| Error::Refused(format!("cannot grow the demand: {invalid}")))
 }

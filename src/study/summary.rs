@@ -13,7 +13,8 @@ use super::solve::Row;
 use crate::text::{amount, counted};
 
 /// These keys choose how an instance is solved, and leave its optimum as it is.
-const HOW: [&str; 6] = ["method", "solver", "formulation", "gap", "time_limit", "threads"];
+const HOW: [&str; 7] =
+    ["method", "solver", "solver_option", "formulation", "gap", "time_limit", "threads"];
 
 pub(super) struct Summary {
     pub(super) measures: &'static [Measure],
@@ -38,13 +39,18 @@ pub(super) struct Estimate {
     pub(super) max: f64,
 }
 
-/// How a study's solves have ended so far.
-#[derive(Serialize)]
-pub(crate) struct Tally {
-    pub(crate) planned: usize,
-    pub(crate) done: usize,
-    pub(crate) errors: usize,
-    pub(crate) first_error: Option<String>,
+/// How a study's solves have ended so far, in all its shards. It prints as a phrase.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// How many solves the study has.
+    pub planned: usize,
+    /// How many have a row.
+    pub done: usize,
+    /// How many of those failed.
+    pub errors: usize,
+    /// Why the first of those did.
+    pub first_error: Option<String>,
     by_status: Vec<(Status, usize)>,
 }
 

@@ -39,7 +39,8 @@ pub(super) fn results(study: &Study, rows: &[Option<Row>], out: &mut dyn Write) 
     let outcome = [OUTCOME, splitting, &[("release", |row| row.release.clone())]].concat();
 
     let mut table = csv::Writer::from_writer(out);
-    table.write_record(SETTING.iter().chain(&names).chain(outcome.iter().map(|(name, _)| name)))?;
+    let header = SETTING.iter().chain(&names).chain(outcome.iter().map(|(name, _)| name));
+    table.write_record(header.map(|name| inert(name).into_owned()))?;
     for row in rows.iter().flatten() {
         let case = &study.cases[row.case];
         let mut cells = vec![
@@ -64,7 +65,7 @@ pub(super) fn summary(study: &Study, summary: &Summary, out: &mut dyn Write) -> 
         header.extend(["mean", "ci95", "max"].map(|part| format!("{}_{part}", measure.name)));
     }
     let mut table = csv::Writer::from_writer(out);
-    table.write_record(header)?;
+    table.write_record(header.iter().map(|name| inert(name).into_owned()))?;
     for (case, result) in summary.cases.iter().enumerate() {
         let keys = 0..study.sweep.keys.len();
         let mut cells: Vec<_> =

@@ -11,6 +11,8 @@ mod formulations;
 mod heuristics;
 mod limits;
 mod magnitudes;
+#[cfg(feature = "highs")]
+mod own_rows;
 mod random;
 mod search;
 mod snapshots;

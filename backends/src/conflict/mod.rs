@@ -61,7 +61,7 @@ pub fn explain_infeasibility(
     monitor: &Monitor,
 ) -> Result<Conflict, Error> {
     let clock = Clock::start(settings, monitor);
-    let settings = Settings { start: None, duals: false, ..settings.clone() };
+    let settings = settings.for_a_side_solve();
     let monitor = monitor.without_figures();
     let mut filter = Filter { backend, model, settings, monitor, clock, patience: None };
     let mut members = members_of(model);

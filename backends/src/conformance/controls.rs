@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Ends a check on the endless model if the backend never gives what the check waits for.
-const BACKSTOP: Duration = Duration::from_secs(60);
+pub(super) const BACKSTOP: Duration = Duration::from_secs(60);
 
 checks! {
     a_loose_gap_is_optimal_with_a_true_bound,
@@ -169,7 +169,11 @@ fn limited(seconds: f64) -> Settings {
 }
 
 /// Solves, and fails if anything in the outcome contradicts the known optimum.
-fn solve_truthfully(backend: &dyn Backend, known: &Known, settings: &Settings) -> Checked<Outcome> {
+pub(super) fn solve_truthfully(
+    backend: &dyn Backend,
+    known: &Known,
+    settings: &Settings,
+) -> Checked<Outcome> {
     let outcome = solve(backend, &known.model, settings, &Monitor::default())?;
     let termination = outcome.termination;
     let plausible = matches!(termination, Termination::Optimal | Termination::Stopped);

@@ -15,6 +15,7 @@ mod controls;
 mod duals;
 mod models;
 mod numbers;
+mod options;
 
 use std::fmt;
 
@@ -67,7 +68,8 @@ pub fn run(backend: &dyn Backend) -> Report {
             None => (check.run)(backend)
                 .map_or_else(|error| Status::Failed(error.to_string()), |()| Status::Passed),
         };
-    let checks = [answers::CHECKS, numbers::CHECKS, duals::CHECKS, controls::CHECKS];
+    let checks =
+        [answers::CHECKS, numbers::CHECKS, duals::CHECKS, controls::CHECKS, options::CHECKS];
     Report {
         checks: checks.into_iter().flatten().map(|check| (check.name, status(check))).collect(),
     }

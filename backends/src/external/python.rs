@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{env, fs, io};
 
@@ -12,11 +13,13 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{Job, Line, SOLUTION, START, temporary_folder, through_files};
+use crate::options::{self, Guards, given};
 use crate::process::LastWords;
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
 /// The environment variable that names the Python to use in place of `python3`.
 const PYTHON: &str = "ICNPLAN_PYTHON";
+/// Where a driver answers, in its folder.
 const ANSWER: &str = "answer.json";
 /// The exit status of a driver whose solver will not start.
 const UNLICENSED: i32 = 77;
@@ -30,6 +33,9 @@ pub(crate) struct Package {
     driver: &'static str,
     /// What to do about a model that its free edition refuses.
     licence: &'static str,
+    /// Its guarded options and its option for the gap, spelt as by [`canonical`].
+    guards: Guards,
+    gap_option: &'static str,
 }
 
 pub(crate) const GUROBI: Package = Package {
@@ -38,6 +44,12 @@ pub(crate) const GUROBI: Package = Package {
     pypi: "gurobipy",
     driver: include_str!("drivers/run_gurobi.py"),
     licence: "the free one solves up to 2,000 columns and rows. Point GRB_LICENSE_FILE at a full one",
+    guards: &[
+        (&["*tol"], options::TOLERANCE),
+        (&["cutoff", "bestobjstop", "bestbdstop", "mipgapabs"], options::OBJECTIVE),
+        (&["optimalitytarget"], options::PROOF),
+    ],
+    gap_option: "mipgap",
 };
 
 pub(crate) const CPLEX: Package = Package {
@@ -47,7 +59,20 @@ pub(crate) const CPLEX: Package = Package {
     driver: include_str!("drivers/run_cplex.py"),
     licence: "the free one solves up to 1,000 columns and rows. Point ICNPLAN_PYTHON at a Python \
               with the full CPLEX",
+    guards: &[
+        (&["*absmipgap", "*cutoff", "*objdifference", "*erobj", "*objstop"], options::OBJECTIVE),
+        (&["simplextolerances*", "networktolerances*", "*convergetol"], options::TOLERANCE),
+        (&["miptolerancesintegrality", "miptoleranceslinearization"], options::TOLERANCE),
+        (&["optimalitytarget"], options::PROOF),
+    ],
+    gap_option: "miptolerancesmipgap",
 };
+
+/// One spelling of all those that a solver takes for an option.
+fn canonical(name: &str) -> String {
+    let letters = name.to_lowercase().replace(['_', '.', ' '], "");
+    letters.strip_prefix("cpxparam").unwrap_or(&letters).to_owned()
+}
 
 impl Package {
     pub(crate) fn find(&'static self) -> Result<Driven, Error> {
@@ -58,7 +83,7 @@ impl Package {
             Ok(output) if output.status.success() => {
                 let printed = String::from_utf8_lossy(&output.stdout);
                 let version = printed.lines().last().unwrap_or("unknown").into();
-                return Ok(Driven { package: self, python, version });
+                return Ok(Driven { package: self, python, version, accepted: Mutex::default() });
             }
             Ok(output) => {
                 let printed = String::from_utf8_lossy(&output.stderr);
@@ -92,6 +117,8 @@ pub(crate) struct Driven {
     package: &'static Package,
     python: OsString,
     version: String,
+    /// The options that it has taken already, since asking means starting Python.
+    accepted: Mutex<Vec<(String, String)>>,
 }
 
 /// The twin of `Answer` in `drivers/job.py`.
@@ -101,6 +128,16 @@ struct Answer {
     message: String,
     bound: Option<f64>,
     duals: Option<Vec<f64>>,
+    nodes: Option<u64>,
+    iterations: Option<u64>,
+}
+
+/// The twin of `Refusal` in `drivers/job.py`.
+#[derive(Deserialize)]
+struct Refusal {
+    position: usize,
+    /// What the value should be, or `None` if the name is unknown.
+    expected: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -138,12 +175,28 @@ impl Backend for Driven {
         ])
     }
 
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        let mut accepted = self.accepted.lock().unwrap_or_else(PoisonError::into_inner);
+        if options.iter().all(|option| accepted.contains(option)) {
+            return Ok(());
+        }
+        let mut each = given(self.name(), options);
+        each.clone().try_for_each(|it| it.pass(self.package.guards, &canonical(it.name)))?;
+        if let Some(Refusal { position, expected }) = self.refusal(options)?
+            && let Some(option) = each.nth(position)
+        {
+            return Err(expected.map_or(option.unknown(), |expected| option.bad_value(expected)));
+        }
+        accepted.extend_from_slice(options);
+        Ok(())
+    }
+
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let Package { solver, dialect, .. } = *self.package;
         through_files((solver, dialect), model, settings, monitor, |job| {
             let mut command = (self.package.command(&self.python, job.folder.path()))
                 .map_err(|error| job.failed(format!("cannot write its driver: {error}")))?;
-            command.arg(instructions(job));
+            command.arg("solve").arg(instructions(job));
             let ending = job.run(command, read_line)?;
             let answer = fs::read(job.path(ANSWER)).ok();
             match answer.and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
@@ -155,6 +208,18 @@ impl Backend for Driven {
 }
 
 impl Driven {
+    fn refusal(&self, options: &[(String, String)]) -> Result<Option<Refusal>, Error> {
+        let folder = temporary_folder(self.name())?;
+        let ask = || {
+            let mut command = self.package.command(&self.python, folder.path())?;
+            command.arg("check").arg(json!(options).to_string()).output()?;
+            io::Result::Ok(serde_json::from_slice(&fs::read(folder.path().join(ANSWER))?)?)
+        };
+        ask().map_err(|error| {
+            Error::failed(self.name(), format!("it could not check its options: {error}"))
+        })
+    }
+
     fn claim(&self, job: &Job<'_>, answer: Answer, met: Option<Limit>) -> Result<Claim, Error> {
         let verdict = match answer.status {
             Status::Optimal => Verdict::Optimal,
@@ -179,7 +244,10 @@ impl Driven {
         let solution = job.path(SOLUTION).exists().then(|| job.read_solution());
         let point = solution.transpose()?.and_then(|solution| solution.values);
         let row_duals = answer.duals.map(|duals| job.row_duals(duals));
-        Ok(Claim { verdict, point, bound: answer.bound, row_duals })
+        let Answer { bound, nodes, iterations, .. } = answer;
+        let is_gap = |option: &(String, _)| canonical(&option.0) == self.package.gap_option;
+        let claim = Claim { verdict, point, bound, row_duals, nodes, iterations };
+        Ok(claim.at_its_own_gap(job.settings.options.iter().any(is_gap), job.model))
     }
 
     fn size_limit(&self, model: &Model) -> Error {
@@ -202,7 +270,7 @@ fn instructions(job: &Job<'_>) -> String {
         "model": job.model_file(),
         "start": job.start().map(|_| START),
         "solution": SOLUTION,
-        "answer": ANSWER,
+        "options": settings.options,
         "deadline": job.clock.remaining().map(|left| now.saturating_add(left).as_secs_f64()),
         "gap": settings.cautious_gap(),
         "tolerance": settings.tolerance,

@@ -5,6 +5,9 @@ mod conditioning;
 mod no_optimum;
 mod point;
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use icnplan_milp::{Model, Sense};
 
 use crate::monitor::Clock;
@@ -21,7 +24,7 @@ const STRICT_TOLERANCE: f64 = 1e-9;
 
 /// Solves a model, and checks the answer.
 ///
-/// - A setting that the backend has no capability for is refused.
+/// - A setting that the backend has no capability for is refused, and so is a bad option.
 /// - A solution has passed [`Model::check`] at [`TOLERANCE`]. A point that narrowly fails is
 ///   repaired by fixing its integers and solving for the rest.
 /// - [`Termination::Optimal`] means that the solution and the bound close [`Settings::gap`].
@@ -40,7 +43,8 @@ pub fn solve(
     let mut attempt = Attempt::new(backend, model, settings, monitor, clock);
     known.into_iter().for_each(|start| _ = attempt.learn(start));
     let outcome = attempt.at_a_fit_scale()?;
-    Ok(Outcome { elapsed: attempt.clock.elapsed(), ..outcome })
+    let [nodes, iterations] = attempt.counts.get();
+    Ok(Outcome { elapsed: attempt.clock.elapsed(), nodes, iterations, ..outcome })
 }
 
 #[derive(Clone)]
@@ -53,6 +57,8 @@ struct Attempt<'a> {
     window: Window,
     /// The best solution from before this attempt.
     known: Option<Solution>,
+    /// The nodes and iterations of all attempts at this model.
+    counts: Rc<Cell<[Option<u64>; 2]>>,
 }
 
 impl<'a> Attempt<'a> {
@@ -64,7 +70,16 @@ impl<'a> Attempt<'a> {
         clock: Clock,
     ) -> Self {
         let window = Window::widest(model);
-        Self { backend, model, settings, monitor, clock, window, known: None }
+        Self {
+            backend,
+            model,
+            settings,
+            monitor,
+            clock,
+            window,
+            known: None,
+            counts: Rc::default(),
+        }
     }
 
     /// Keeps a solution, and says whether it shows that the costs need clipping further.
@@ -134,6 +149,7 @@ impl<'a> Attempt<'a> {
         let settings = Settings { time_limit: self.clock.remaining(), ..self.settings.clone() };
         let monitor = self.relay(conditioned.objective_scale);
         let claim = self.backend.run(&conditioned.model, &settings, &monitor)?;
+        self.count(&claim);
         // A solver that is cut short may take an unfinished LP for an infeasible one.
         if let (Verdict::Infeasible | Verdict::NoOptimum, Some(limit)) =
             (claim.verdict, self.clock.expired())
@@ -148,6 +164,12 @@ impl<'a> Attempt<'a> {
         let constant = clipped.objective_constant();
         claim.bound = bound.filter(|bound| self.window.resolves(size.unwrap_or(bound - constant)));
         Ok(claim)
+    }
+
+    fn count(&self, claim: &Claim) {
+        let add = |sum: Option<u64>, more| sum.into_iter().chain(more).reduce(u64::saturating_add);
+        let [nodes, iterations] = self.counts.get();
+        self.counts.set([add(nodes, claim.nodes), add(iterations, claim.iterations)]);
     }
 
     /// A monitor for the backend, which passes progress on in the caller's units and time.
@@ -165,7 +187,7 @@ impl<'a> Attempt<'a> {
 
     /// What the backend says about a model derived from this one, on the same clock.
     fn ask_about(&self, model: &Model, clock: Clock) -> Result<Claim, Error> {
-        let settings = Settings { start: None, duals: false, gap: 0.0, ..self.settings.clone() };
+        let settings = Settings { gap: 0.0, ..self.settings.for_a_side_solve() };
         let monitor = self.monitor.without_figures();
         Attempt::new(self.backend, model, &settings, &monitor, clock).ask()
     }

@@ -92,6 +92,10 @@ impl Backend for Isolated {
         self.engine.capabilities().with(Capability::Isolation)
     }
 
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        self.engine.check_options(options)
+    }
+
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let clock = Clock::start(settings, monitor);
         let mut worker = self.hire()?;

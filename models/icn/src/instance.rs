@@ -215,6 +215,16 @@ impl Draft {
         }
     }
 
+    /// The router with this `id`. It looks at each in turn.
+    pub fn router_named(&self, id: &str) -> Option<RouterId> {
+        self.router_ids().find(|&router| self[router].id == id)
+    }
+
+    /// The object with this `id`. It looks at each in turn.
+    pub fn object_named(&self, id: &str) -> Option<ObjectId> {
+        self.object_ids().find(|&object| self[object].id == id)
+    }
+
     /// What migrating this router adds to the bill, which is nothing if it is done already.
     pub fn migration_price(&self, router: RouterId) -> f64 {
         match self[router].migration {

@@ -27,7 +27,6 @@ mod design;
 mod formulation;
 mod ids;
 mod instance;
-mod memory;
 mod paths;
 mod plan;
 mod proof;
@@ -38,11 +37,11 @@ mod variant;
 
 pub use audit::{Fault, Faults, Rule, audit};
 pub use design::{Costs, Design, Flow, Placement};
-pub use formulation::{Formulated, FormulationError};
+pub use formulation::{Extensible, Formulated, FormulationError};
 pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
 pub use paths::PathTree;
-pub use plan::{Overload, Plan, Route, Status};
+pub use plan::{Extension, Overload, Plan, Route, Status};
 pub use validate::{InvalidInstance, Mistake, Place};
 pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 
@@ -50,7 +49,6 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, spending_limit};
-    pub use crate::memory::available_memory;
     pub use crate::plan::{overloads, total_overload};
     pub use crate::proof::{conclude, is_proven, sufficient_bound};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn};

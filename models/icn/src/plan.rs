@@ -88,6 +88,22 @@ pub fn total_overload(instance: &Instance, loads: &[f64]) -> f64 {
     excesses.fold(0.0, |total, excess| total + excess.max(0.0))
 }
 
+/// What a plan owes to the rows and the objective of an [`Extensible`](crate::Extensible) model.
+/// Its status and bounds speak only of the plans that keep to those rows.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Extension {
+    /// How many rows were added.
+    pub rows: usize,
+    /// The value of the objective, if that is not the total cost. The status is then about it.
+    pub objective: Option<f64>,
+    /// A value of that objective which no plan beats.
+    pub bound: Option<f64>,
+    /// The value of each column that was added.
+    #[serde(with = "ordered_map")]
+    pub values: Vec<(String, f64)>,
+}
+
 /// The answer to a planning problem. It serialises as the plan file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -129,6 +145,15 @@ pub struct Plan {
     /// With no plan: the arcs that overflow in the attempt that came closest, the worst first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub overloads: Vec<Overload>,
+    /// The nodes that the solver searched, where the method is a solver's and it counts them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nodes: Option<u64>,
+    /// The same for its simplex or barrier iterations.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub iterations: Option<u64>,
+    /// Present if the model had rows or an objective of its user's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extension: Option<Extension>,
 }
 
 impl Plan {
@@ -154,6 +179,9 @@ impl Plan {
             caches: Vec::new(),
             routes: Vec::new(),
             overloads: Vec::new(),
+            nodes: None,
+            iterations: None,
+            extension: None,
         }
     }
 

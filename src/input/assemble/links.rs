@@ -6,7 +6,7 @@ use super::Assembly;
 use crate::input::Error;
 use crate::input::draw::{self, Topic};
 use crate::input::topology::{LinkChoice, Topology};
-use crate::text::{amount, counted};
+use crate::text::{amount, counted, option};
 
 /// How many links there are, and how many have terms of their own.
 #[derive(Default)]
@@ -45,8 +45,11 @@ impl Assembly<'_> {
         }
         let sets_access = self.draws_access() && self.scenario.access_capacity.is_none();
         if self.scenario.capacity.is_some() && tally.speeds == tally.links && !sets_access {
-            let message = "--capacity cannot be used here: every link has a capacity of its own";
-            return Err(Error::in_options([message.to_owned()]));
+            let message = format!(
+                "{} cannot be used here: every link has a capacity of its own",
+                option("capacity")
+            );
+            return Err(Error::in_options([message]));
         }
         self.account_for(&tally, choice, usual_price);
         self.warn_of_scale(&tally);
@@ -95,9 +98,10 @@ impl Assembly<'_> {
         if tally.costs > 0 && !comparable.contains(&mean) && self.scenario.migration_cost.is_none()
         {
             self.notes.push(format!(
-                "link prices average {}, but a migration costs {}; set --migration-cost",
+                "link prices average {}, but a migration costs {}; set {}",
                 amount(mean),
                 amount(draw::MIGRATION_COST),
+                option("migration_cost"),
             ));
         }
     }

@@ -10,7 +10,7 @@ use super::names::Distinct;
 use super::tables::Tables;
 use super::topology::Topology;
 use super::{Error, Loaded, Scenario};
-use crate::text::{amount, counted};
+use crate::text::{amount, counted, option};
 
 const ROUTER_TERMS: &str = "router terms";
 
@@ -112,7 +112,8 @@ impl Assembly<'_> {
         if is_any_priced && unpriced > 0 && scenario.migration_cost.is_none() {
             let (routers, cost) = (counted(unpriced, "router"), amount(draw::MIGRATION_COST));
             notes.push(format!(
-                "no migration cost for {routers}: taken as the paper's {cost}; set --migration-cost"
+                "no migration cost for {routers}: taken as the paper's {cost}; set {}",
+                option("migration_cost")
             ));
         }
         draft.migration_cost = scenario.migration_cost.unwrap_or(draw::MIGRATION_COST);

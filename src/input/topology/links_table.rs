@@ -9,7 +9,7 @@ use crate::input::LinkData;
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Measure;
 use crate::input::tables::{Column, Header, Kind, Sheet};
-use crate::text::counted;
+use crate::text::{counted, setting};
 
 pub(in crate::input) const LINKS: Kind = Kind(&["links", "link"], COLUMNS);
 
@@ -46,8 +46,9 @@ pub(in crate::input) fn read(text: &str, found: &mut Findings) -> Result<Topolog
     let both_ways = by_row.links().filter(|(_, ways)| ways.iter().all(Option::is_some)).count();
     if both_ways > 0 {
         found.note(format_args!(
-            "found {} of routers listed both ways; if a row is one direction, use --link-rows directed",
-            counted(both_ways, "pair")
+            "found {} of routers listed both ways; if a row is one direction, use {}",
+            counted(both_ways, "pair"),
+            setting("link_rows", "directed")
         ));
     }
     Ok(Topology { by_row: Some(Box::new((by_row, apart.finish()?))), ..topology })

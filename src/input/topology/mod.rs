@@ -26,6 +26,7 @@ pub(super) use node_link::read as from_json;
 
 use super::LinkData;
 use super::error::{Error, Findings, quoted};
+use crate::text::option;
 
 /// Routers with distinct names, and at most one link between two of them.
 ///
@@ -155,7 +156,8 @@ impl Topology {
 
     /// This table with an arc for each row, and the notes on reading it so.
     pub(super) fn by_row(&self) -> Result<(&Self, &[String]), Error> {
-        let refusal = || Error::in_options(["--link-rows is for a table of links".to_owned()]);
+        let refusal =
+            || Error::in_options([format!("{} is for a table of links", option("link_rows"))]);
         self.by_row.as_deref().map(|(topology, notes)| (topology, &notes[..])).ok_or_else(refusal)
     }
 
@@ -208,7 +210,8 @@ impl Topology {
             Some(LinkData::Speeds) => "speeds",
             Some(LinkData::Costs) => "costs",
         };
-        let message = format!("--link-data cannot be used: this topology has no link {lacking}");
+        let message =
+            format!("{} cannot be used: this topology has no link {lacking}", option("link_data"));
         Err(Error::in_options([message]))
     }
 }

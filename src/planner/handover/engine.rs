@@ -3,11 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use icnplan_backends::{Backend, Limit, Monitor, Outcome, Settings, Termination};
+use icnplan_backends::{Limit, Monitor, Outcome, Settings, Termination};
 use icnplan_icn::internal::{Goal, Scope, sufficient_bound};
 use icnplan_icn::{Design, Formulated, FormulationError, Routing, Variant};
 use icnplan_milp::Model;
 
+use crate::memory::to_solve_here;
 use crate::planner::error::Error;
 use crate::planner::options::{Method, Options};
 use crate::planner::primal::trimmed;
@@ -117,7 +118,7 @@ impl<'a> Task<'a> {
     /// Builds the model with its objective at an ordinary size. `None` if the run stops first.
     pub(crate) fn formulate<'r>(self, run: &Run<'r>) -> Result<Option<Formulated<'r>>, Error> {
         let stop = || run.is_stopped();
-        let scope = Scope { solved_here: true, stop: Some(&stop), ..self.scope };
+        let scope = Scope { stop: Some(&stop), ..to_solve_here(self.scope) };
         let formulation = run.options.formulation.filter(|_| scope.is_whole()).unwrap_or_default();
         let formulated = match Formulated::within(run.instance, self.variant, formulation, &scope) {
             Err(FormulationError::Stopped) => return Ok(None),
@@ -138,7 +139,8 @@ impl<'a> Task<'a> {
         start: Option<Vec<f64>>,
         monitor: &Monitor,
     ) -> Result<Outcome, Error> {
-        let (backend, mut settings) = (backend(run.options)?, Settings::default());
+        let (backend, mut settings) = (run.options.solver()?, Settings::default());
+        settings.options.clone_from(&run.options.solver_options);
         settings.gap = self.gap * tolerance::ENGINE_GAP;
         let share = |left: Duration| {
             Duration::try_from_secs_f64(left.as_secs_f64() * self.time_share).unwrap_or(left)
@@ -149,15 +151,8 @@ impl<'a> Task<'a> {
             if run.options.method == Method::Auto { Some(1) } else { run.options.threads };
         let settings = settings.without_hints_refused_by(&*backend);
         let outcome = icnplan_backends::solve(&*backend, model, &settings, monitor)?;
+        run.count_work(&outcome);
         run.limit = outcome.limit;
         Ok(outcome)
-    }
-}
-
-pub(crate) fn backend(options: &Options) -> Result<Arc<dyn Backend>, Error> {
-    match options.backend.clone().or_else(icnplan_backends::default_backend) {
-        Some(backend) => Ok(backend),
-        // The error says how to get an engine.
-        None => Ok(icnplan_backends::find("highs")?),
     }
 }

@@ -6,12 +6,13 @@
 //! are many.
 
 mod engine;
+pub(crate) mod extensible;
 pub(crate) mod second_opinion;
 
 use icnplan_backends::Limit;
 use icnplan_icn::internal::Scope;
 
-pub(crate) use self::engine::{Solved, Task, backend};
+pub(crate) use self::engine::{Solved, Task};
 use super::error::Error;
 use super::problem::Problem;
 use super::run::Run;

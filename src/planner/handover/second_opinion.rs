@@ -47,7 +47,7 @@ pub(crate) fn search_briefly<'a>(
 }
 
 /// Whether some amount is below an engine's tolerance, beside the others in its rows.
-fn has_far_amounts(instance: &Instance) -> bool {
+pub(super) fn has_far_amounts(instance: &Instance) -> bool {
     fn spans(amounts: impl Iterator<Item = f64>) -> bool {
         let amounts = amounts.filter(|amount| amount.is_normal());
         let (least, most) =

@@ -1,5 +1,7 @@
 //! The `solvers` command, the solver flags, and engines in worker processes.
 
+#[cfg(feature = "highs")]
+mod options;
 #[cfg(target_os = "linux")]
 mod processes;
 

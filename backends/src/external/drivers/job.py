@@ -14,9 +14,12 @@ from pathlib import Path
 from typing import NoReturn
 
 FOLDER = Path(__file__).parent
+ANSWER = "answer.json"
 INFINITE = 1e20
 REPORT_EVERY = 0.1
 UNLICENSED = 77
+
+Check = Callable[[str, str], None]
 
 
 @dataclass
@@ -26,7 +29,7 @@ class Job:
     model: str
     start: str | None
     solution: str
-    answer: str
+    options: list[tuple[str, str]]
     deadline: float | None
     gap: float
     tolerance: float
@@ -49,6 +52,23 @@ class Answer:
     message: str = ""
     bound: float | None = None
     duals: list[float] | None = None
+    nodes: int | None = None
+    iterations: int | None = None
+
+
+class OptionError(Exception):
+    """An option with a bad value, and what was expected; with nothing expected, an unknown one."""
+
+    def __init__(self, expected: str | None = None) -> None:
+        self.expected = expected
+
+
+@dataclass
+class Refusal:
+    """The first option that the solver does not take."""
+
+    position: int
+    expected: str | None
 
 
 class Reporter:
@@ -71,6 +91,28 @@ def finite(value: float) -> float | None:
     return value if abs(value) < INFINITE else None
 
 
+def number_within(text: str, kind: type, least: float, most: float) -> float:
+    """An option's value. Left to itself, a solver may move it into the range."""
+    noun = "a whole number" if kind is int else "a number"
+    error = OptionError(f"expected {noun} from {least:g} to {most:g}")
+    try:
+        value = int(text) if kind is int else float(text)
+    except ValueError:
+        raise error from None
+    if not least <= value <= most:
+        raise error
+    return value
+
+
+def first_refusal(options: list[tuple[str, str]], check: Check) -> Refusal | None:
+    for position, (name, value) in enumerate(options):
+        try:
+            check(name, value)
+        except OptionError as error:
+            return Refusal(position, error.expected)
+    return None
+
+
 def when_asked_to_stop(stop: Callable[[], object]) -> None:
     """Calls `stop` once standard input closes, and again in case the solve had not begun."""
 
@@ -88,13 +130,13 @@ def refuse_licence(reason: Exception) -> NoReturn:
     sys.exit(UNLICENSED)
 
 
-def main(version: Callable[[], str], solve: Callable[[Job], Answer]) -> None:
-    """Solves the job given as an argument, or prints the version of a solver that starts."""
+def main(version: Callable[[], str], check: Check, solve: Callable[[Job], Answer]) -> None:
+    """Runs `check OPTIONS` or `solve JOB`, or else prints the version of a solver that starts."""
     if len(sys.argv) == 1:
         print(version())
         return
     # A batch system signals every process. The parent then asks for the best point so far.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    job = Job(**json.loads(sys.argv[1]))
-    answer = solve(job)
-    Path(path(job.answer)).write_text(json.dumps(asdict(answer)), encoding="utf-8")
+    request = json.loads(sys.argv[2])
+    answer = first_refusal(request, check) if sys.argv[1] == "check" else solve(Job(**request))
+    Path(path(ANSWER)).write_text(json.dumps(answer and asdict(answer)), encoding="utf-8")

@@ -2,14 +2,16 @@
 
 import cplex
 from cplex.callbacks import MIPInfoCallback
-from cplex.exceptions import CplexSolverError
+from cplex.exceptions import CplexError, CplexSolverError
 from job import (
     INFINITE,
     Answer,
     Job,
+    OptionError,
     Reporter,
     finite,
     main,
+    number_within,
     path,
     refuse_licence,
     when_asked_to_stop,
@@ -43,6 +45,29 @@ class Progress(MIPInfoCallback):
         self.reporter.report(objective, self.get_best_objective_value())
 
 
+def set_option(model: cplex.Cplex, name: str, text: str) -> None:
+    """Takes `mip.limits.nodes`, `mip limits nodes` or `CPXPARAM_MIP_Limits_Nodes`."""
+    words = name.lower().removeprefix("cpxparam_").replace("_", " ").replace(".", " ").split()
+    parameter = model.parameters
+    for word in words:
+        parameter = getattr(parameter, word, None)
+    if not hasattr(parameter, "default"):
+        raise OptionError
+    kind = parameter.type()
+    try:
+        if kind is str:
+            parameter.set(text)
+        else:
+            parameter.set(number_within(text, kind, parameter.min(), parameter.max()))
+    except CplexError as error:
+        raise OptionError(" ".join(str(error).split())) from None
+
+
+def check(name: str, text: str) -> None:
+    with cplex.Cplex() as model:
+        set_option(model, name, text)
+
+
 def load(job: Job) -> cplex.Cplex:
     model = cplex.Cplex()
     if not job.log:
@@ -60,7 +85,9 @@ def load(job: Job) -> cplex.Cplex:
         parameters.randomseed.set(job.seed)
     if job.start:
         model.MIP_starts.read(path(job.start))
-    parameters.timelimit.set(job.seconds_left())
+    for name, text in job.options:
+        set_option(model, name, text)
+    parameters.timelimit.set(min(parameters.timelimit.get(), job.seconds_left()))
     return model
 
 
@@ -69,11 +96,14 @@ def answer(job: Job, model: cplex.Cplex) -> Answer:
     code = solution.get_status()
     status = next((status for status, codes in STATUSES.items() if code in codes), "failed")
     answer = Answer(status, solution.get_status_string())
+    is_mip = model.get_problem_type() == model.problem_type.MILP
+    answer.nodes = solution.progress.get_num_nodes_processed() if is_mip else None
+    answer.iterations = solution.progress.get_num_iterations()
     if status in ("infeasible", "no-optimum", "failed"):
         return answer
     if status == "optimal" or solution.is_primal_feasible():
         solution.write(path(job.solution))
-    if model.get_problem_type() == model.problem_type.MILP:
+    if is_mip:
         answer.bound = finite(solution.MIP.get_best_objective())
     if job.duals and status == "optimal":
         answer.duals = solution.get_dual_values() if model.linear_constraints.get_num() else []
@@ -100,4 +130,4 @@ def version() -> str:
 
 
 if __name__ == "__main__":
-    main(version, solve)
+    main(version, check, solve)

@@ -2,7 +2,18 @@
 
 import gurobipy
 from gurobipy import GRB
-from job import Answer, Job, Reporter, finite, main, path, refuse_licence, when_asked_to_stop
+from job import (
+    Answer,
+    Job,
+    OptionError,
+    Reporter,
+    finite,
+    main,
+    number_within,
+    path,
+    refuse_licence,
+    when_asked_to_stop,
+)
 
 STATUSES = {
     GRB.OPTIMAL: "optimal",
@@ -24,6 +35,23 @@ STATUSES = {
 ERRORS = {GRB.Error.SIZE_LIMIT_EXCEEDED: "size-limit", GRB.Error.OUT_OF_MEMORY: "memory"}
 
 
+def set_option(model: gurobipy.Model, name: str, text: str) -> None:
+    # With a wildcard, a name would stand for several parameters.
+    info = model.getParamInfo(name) if name.replace("_", "").isalnum() else None
+    if info is None:
+        raise OptionError
+    name, kind, _, least, most, _ = info
+    try:
+        model.setParam(name, text if kind is str else number_within(text, kind, least, most))
+    except gurobipy.GurobiError as error:
+        raise OptionError(str(error)) from None
+
+
+def check(name: str, text: str) -> None:
+    with gurobipy.Env(params={"OutputFlag": 0}) as environment:
+        set_option(gurobipy.Model(env=environment), name, text)
+
+
 def load(job: Job) -> gurobipy.Model:
     environment = gurobipy.Env(params={"OutputFlag": int(job.log)})
     model = gurobipy.read(path(job.model), environment)
@@ -35,7 +63,9 @@ def load(job: Job) -> gurobipy.Model:
     model.Params.Seed = job.seed or 0
     if job.start:
         model.read(path(job.start))
-    # A gurobi.env may have set a shorter limit.
+    for name, text in job.options:
+        set_option(model, name, text)
+    # An option or a gurobi.env may have set a shorter limit.
     model.Params.TimeLimit = min(model.Params.TimeLimit, job.seconds_left())
     return model
 
@@ -55,6 +85,8 @@ def optimize(model: gurobipy.Model) -> None:
 def answer(job: Job, model: gurobipy.Model) -> Answer:
     status = STATUSES.get(model.Status, "failed")
     answer = Answer(status, f"status code {model.Status}")
+    answer.nodes = int(model.NodeCount) if model.IsMIP else None
+    answer.iterations = int(model.IterCount + model.BarIterCount)
     if status in ("infeasible", "no-optimum"):
         return answer
     if model.SolCount > 0:
@@ -84,4 +116,4 @@ def version() -> str:
 
 
 if __name__ == "__main__":
-    main(version, solve)
+    main(version, check, solve)

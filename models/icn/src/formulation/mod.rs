@@ -5,15 +5,19 @@
 mod builder;
 mod compact;
 mod decompose;
+mod extensible;
 mod paper;
 mod scope;
 mod settle;
 mod siting;
 mod size;
 
+use std::borrow::Cow;
+
 use icnplan_milp::{Model, ModelError, sum};
 
 use self::builder::Builder;
+pub use self::extensible::Extensible;
 pub use self::scope::{Goal, Scope, spending_limit};
 use self::siting::Siting;
 use crate::{
@@ -43,6 +47,9 @@ pub enum FormulationError {
 
 type Result<T = (), E = FormulationError> = std::result::Result<T, E>;
 
+/// An objective of this size goes to an engine as it is.
+const ORDINARY_OBJECTIVE: std::ops::Range<f64> = 1e3..1e8;
+
 /// The columns that carry traffic, which differ from one formulation to another.
 trait Carriage: Send + Sync {
     /// The flows that a point holds, with whatever noise the solver left in them.
@@ -57,7 +64,7 @@ trait Carriage: Send + Sync {
 /// The objective is the total cost. Rates, and the rows for budget and storage, are in the
 /// instance's own units unless those are extreme; then they are scaled by a power of two.
 pub struct Formulated<'a> {
-    instance: &'a Instance,
+    instance: Cow<'a, Instance>,
     variant: Variant,
     model: Model,
     siting: Siting,
@@ -89,14 +96,21 @@ impl<'a> Formulated<'a> {
                 compact::build(&mut builder).map(|(s, c)| (s, Box::new(c) as _))?
             }
         };
-        Ok(Self { instance, variant, model: builder.finish()?, siting, carriage, money_unit: 1.0 })
+        let (instance, model) = (Cow::Borrowed(instance), builder.finish()?);
+        Ok(Self { instance, variant, model, siting, carriage, money_unit: 1.0 })
     }
 
     /// Scales the objective by a power of two, to a size at which a solver's absolute tolerances
     /// cannot decide the answer. [`cost`](Self::cost) turns it back into money.
     #[must_use]
     pub fn conditioned(self) -> Self {
-        let (instance, mut by_ip) = (self.instance, 0.0);
+        let typical = self.typical_cost();
+        self.with_objective_near(typical)
+    }
+
+    /// What the traffic costs with no cache and no capacity, or else the dearest column.
+    fn typical_cost(&self) -> f64 {
+        let (instance, mut by_ip) = (&*self.instance, 0.0);
         for (consumer, tree) in instance.consumers.iter().zip(PathTree::all(instance)) {
             for &(object, rate) in &consumer.demand {
                 by_ip +=
@@ -104,13 +118,13 @@ impl<'a> Formulated<'a> {
             }
         }
         let dearest = self.model.costs().iter().copied().fold(0.0, f64::max) * self.money_unit;
-        self.with_objective_near(if by_ip > 0.0 { by_ip } else { dearest })
+        if by_ip > 0.0 { by_ip } else { dearest }
     }
 
     #[doc(hidden)]
     #[must_use]
     pub fn with_objective_near(mut self, typical: f64) -> Self {
-        let unit = builder::unit_for(typical, 1e3..1e8);
+        let unit = builder::unit_for(typical, ORDINARY_OBJECTIVE);
         let costs = self.model.costs().iter().map(|cost| cost * self.money_unit / unit);
         let objective = sum(self.model.columns().zip(costs).filter(|term| term.1 != 0.0));
         if self.model.minimize(objective).is_ok() {
@@ -136,20 +150,24 @@ impl<'a> Formulated<'a> {
         {
             return Err(FormulationError::NotASolution("it needs a number for each column".into()));
         }
-        let placement = self.siting.placement(self.instance, self.variant.model, point);
-        let flows = self.carriage.flows(self.instance, point);
-        settle::settle(self.instance, self.variant, &placement, flows)
+        let placement = self.siting.placement(&self.instance, self.variant.model, point);
+        let flows = self.carriage.flows(&self.instance, point);
+        settle::settle(&self.instance, self.variant, &placement, flows)
     }
 
     /// The solution of the model that is this design, for a solver to start from. `None` if the
     /// model leaves the design out, as `compact` does with some that are plainly wasteful.
     pub fn point(&self, design: &Design) -> Option<Vec<f64>> {
+        self.unchecked_point(design).filter(|point| self.model.check(point, TOLERANCE).is_ok())
+    }
+
+    fn unchecked_point(&self, design: &Design) -> Option<Vec<f64>> {
         let mut point = vec![0.0; self.model.column_count()];
         self.siting.add_placement(&design.placement, &mut point)?;
         for flow in &design.flows {
-            self.carriage.add_flow(self.instance, flow, &mut point)?;
+            self.carriage.add_flow(&self.instance, flow, &mut point)?;
         }
-        self.model.check(&point, TOLERANCE).is_ok().then_some(point)
+        Some(point)
     }
 
     /// The value of `k` at a point, which may be one of the relaxation.

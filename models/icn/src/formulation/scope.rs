@@ -34,6 +34,10 @@ pub struct Scope<'a> {
     pub no_relays: bool,
     /// Whether an engine on this machine will need memory for the model too.
     pub solved_here: bool,
+    /// Tells how many bytes the model may take. Without it, the allocator is asked.
+    pub memory: Option<fn() -> f64>,
+    /// Keeps `m` and `k` for every router and object, as a row that is added later may need any.
+    pub extensible: bool,
     /// Polled while building, which is given up when it says so.
     pub stop: Option<&'a (dyn Fn() -> bool + Sync)>,
 }

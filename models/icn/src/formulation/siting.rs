@@ -9,7 +9,7 @@ use crate::{Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
 /// Limits on money and storage of these sizes are written as they are.
 const ORDINARY: std::ops::Range<f64> = 1.0..1e7;
 
-/// The columns `m` and `k`. Both are missing in an IP network.
+/// The columns `m` and `k`. An IP network has them only if it is extensible, and then at zero.
 #[derive(Default)]
 pub(super) struct Siting {
     sites: Vec<Site>,
@@ -85,7 +85,7 @@ impl Siting {
 
     /// (22) Migration and storage keep to the budget.
     fn budget(&self, b: &mut Builder) -> Result {
-        let purchases = self.sites.iter().flat_map(|site| site.purchases.iter().copied());
+        let purchases = self.purchases();
         let (budget, everything) = (b.instance.budget, purchases.clone().map(|term| term.1).sum());
         if b.scope.goal == Goal::Spending {
             return Ok(());
@@ -95,6 +95,11 @@ impl Siting {
         let limit = if budget / unit < ORDINARY.end { budget } else { everything };
         let limit = with_room(b, limit, purchases.clone());
         b.row("budget", (), (sum(purchases) * unit.recip()).at_most(limit / unit))
+    }
+
+    /// The columns that can be 1, with their prices.
+    pub(super) fn purchases(&self) -> impl Iterator<Item = (Col, f64)> + Clone {
+        self.sites.iter().flat_map(|site| site.purchases.iter().copied())
     }
 
     fn site(&self, router: RouterId) -> Option<&Site> {

@@ -2,7 +2,6 @@
 
 use super::{FormulationError, Result, Scope};
 use crate::Formulation;
-use crate::memory::available_memory;
 
 /// Bytes in the IR, with names and with what writing a file takes.
 const BYTES_PER_COLUMN: f64 = 44.0;
@@ -12,7 +11,7 @@ const BYTES_PER_NONZERO: f64 = 15.0;
 /// What an engine needs to presolve a model and start on it, as a multiple of the IR.
 const ENGINE_FACTOR: f64 = 8.0;
 
-/// A model this small is built without asking the system.
+/// A model this small is built without asking.
 const SMALL: f64 = 64e6;
 
 /// The counts that a model will have, or a little more.
@@ -32,22 +31,23 @@ impl Size {
             return Ok(());
         }
         // Arrays reserve more addresses than they use.
-        let available = available_memory() / 1.25;
-        if needed <= available {
-            return Ok(());
-        }
+        let lack = match scope.memory.map(|available| available() / 1.25) {
+            Some(available) if needed <= available => return Ok(()),
+            Some(available) => format!("and {:.1} GB is available", available / 1e9),
+            None if Vec::<u8>::new().try_reserve_exact(needed as usize).is_ok() => return Ok(()),
+            None => "which cannot be had".to_owned(),
+        };
         let advice = match formulation {
             Formulation::Paper => "the compact formulation has the same optimum and is far smaller",
             Formulation::Compact => "the auto and search methods plan without the whole model",
         };
         Err(FormulationError::TooLarge(format!(
             "the {formulation} model is too large: about {:.1} million columns, {:.1} million rows \
-             and {:.1} million nonzeros need {:.1} GB of memory, and {:.1} GB is available; {advice}",
+             and {:.1} million nonzeros need {:.1} GB of memory, {lack}; {advice}",
             columns / 1e6,
             rows / 1e6,
             nonzeros / 1e6,
             needed / 1e9,
-            available / 1e9,
         )))
     }
 }

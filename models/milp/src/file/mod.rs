@@ -109,6 +109,18 @@ pub fn read(text: &str, format: Format) -> Result<ModelFile, ReadError> {
     }
 }
 
+impl Portable<'_> {
+    /// Writes the model, the same to the byte each time. `out` needs no buffer of its own.
+    pub fn write(&self, format: Format, mut out: impl io::Write) -> io::Result<()> {
+        let mut out = output::Output::new(&mut out);
+        match format {
+            Format::Mps => mps::write(self, &mut out)?,
+            Format::Lp => lp::write(self, &mut out)?,
+        }
+        out.finish()
+    }
+}
+
 /// Writes a model in its [`Portable`] form. `out` needs no buffer of its own.
 pub fn write(model: &Model, format: Format, out: impl io::Write) -> io::Result<()> {
     Portable::new(model).write(format, out)

@@ -1,12 +1,10 @@
 //! A model in the form that every reader takes the same way.
 
-use std::io::{self, Write};
-
 use rustc_hash::FxHashMap;
 
+use super::Format;
 use super::names::{Labels, Renamed};
 use super::output::Output;
-use super::{Format, lp, mps};
 use crate::{Col, Domain, Model, Row};
 
 /// A model as its files state it, so that Gurobi, CPLEX, HiGHS, SCIP, CBC and GLPK all agree.
@@ -112,16 +110,6 @@ impl<'m> Portable<'m> {
             }
         }
         portable
-    }
-
-    /// Writes the model, the same to the byte each time. `out` needs no buffer of its own.
-    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
-        let mut out = Output::new(&mut out);
-        match format {
-            Format::Mps => mps::write(self, &mut out)?,
-            Format::Lp => lp::write(self, &mut out)?,
-        }
-        out.finish()
     }
 
     /// The size of the file's model.

@@ -28,13 +28,19 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
     let with_flows = capacitated && b.variant.caching == Caching::OffPath;
     let sources = Sources::new(b, &trees, with_flows);
     let (x, g) = (sources.count(b), if with_flows { Flows::count(b) } else { 0.0 });
-    Size { columns: x + g, rows: x + g / 2.0, nonzeros: 4.0 * x + 6.0 * g }
+    let (instance, keeps_all) = (b.instance, b.scope.extensible);
+    let k = if keeps_all { (instance.routers.len() * instance.objects.len()) as f64 } else { 0.0 };
+    Size { columns: k + x + g, rows: k + x + g / 2.0, nonzeros: 4.0 * (k + x) + 6.0 * g }
         .check(Formulation::Compact, b.scope)?;
 
-    let useful = sources.useful_copies(b)?;
-    let routers: Vec<_> =
-        b.instance.router_ids().filter(|&r| b.migrates(r) != Some(false)).collect();
-    let siting = Siting::build(b, routers, |router| useful[router.index()].iter().copied())?;
+    let siting = if keeps_all {
+        Siting::build(b, instance.router_ids(), |_| instance.object_ids())?
+    } else {
+        let useful = sources.useful_copies(b)?;
+        let routers: Vec<_> =
+            instance.router_ids().filter(|&r| b.migrates(r) != Some(false)).collect();
+        Siting::build(b, routers, |router| useful[router.index()].iter().copied())?
+    };
     let shares = Shares::build(b, &sources, &siting)?;
     let flows = with_flows.then(|| Flows::build(b, &trees, &shares, &siting)).transpose()?;
     match &flows {

@@ -18,8 +18,9 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
     let (instance, icn) = (b.instance, b.variant.model == NetworkModel::Icn);
     size(b).check(Formulation::Paper, b.scope)?;
     b.reserve(size(b));
+    let has_sites = icn || b.scope.extensible;
     let siting =
-        Siting::build(b, instance.router_ids().filter(|_| icn), |_| instance.object_ids())?;
+        Siting::build(b, instance.router_ids().filter(|_| has_sites), |_| instance.object_ids())?;
     let columns = Columns::add(b)?;
     let mut demand = vec![0.0; instance.objects.len()];
     for &(object, rate) in instance.consumers.iter().flat_map(|consumer| &consumer.demand) {

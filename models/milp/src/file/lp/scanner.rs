@@ -3,7 +3,7 @@
 
 use std::fmt::Display;
 
-use super::section::Section;
+use super::section::{Section, ends_name};
 use crate::file::ReadError;
 use crate::file::portable::Side;
 use crate::file::problem::quoted;
@@ -19,11 +19,6 @@ pub(super) struct Scanner<'t> {
     /// Whether no token comes before this one on its line.
     starts_line: bool,
     indented: bool,
-}
-
-pub(super) fn ends_name(byte: u8) -> bool {
-    byte <= b' '
-        || matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^' | b'\\' | b']')
 }
 
 impl<'t> Scanner<'t> {

@@ -1,6 +1,5 @@
 //! The sections of an LP file, and the keywords that open them.
 
-use super::scanner::ends_name;
 use crate::Sense;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,6 +57,11 @@ impl Section {
         };
         (!is_name).then_some((section, rest))
     }
+}
+
+pub(super) fn ends_name(byte: u8) -> bool {
+    byte <= b' '
+        || matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^' | b'\\' | b']')
 }
 
 /// What follows `phrase` at the start of `text`, in any case and with any spacing.

@@ -1,10 +1,13 @@
 //! GLPK, through its program `glpsol`.
 
+mod options;
+
 use std::process::Command;
 
 use icnplan_milp::Model;
 use icnplan_milp::file::{self, Dialect, Format};
 
+use self::options::Switches;
 use super::{Ending, Job, Line, SOLUTION, START, through_files};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
@@ -20,6 +23,7 @@ const ENDINGS: &[(&str, Verdict)] = &[
     ("HAS UNBOUNDED", Verdict::NoOptimum),
     ("RELATIVE MIP GAP TOLERANCE REACHED", Verdict::Optimal),
     ("TIME LIMIT EXCEEDED", Verdict::Stopped(Limit::Time)),
+    ("memory allocation limit exceeded", Verdict::Stopped(Limit::Memory)),
 ];
 
 pub(crate) struct Glpk {
@@ -55,30 +59,39 @@ impl Backend for Glpk {
         Capabilities::of([TimeLimit, Interrupt, Isolation, Start, Duals, Progress, Log])
     }
 
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        Switches::new(options).map(drop)
+    }
+
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
+        let switches = Switches::new(&settings.options)?;
         through_files((NAME, Dialect::Glpk), model, settings, monitor, |job| {
-            let mut logged = None;
-            let ending = job.run(command(job), |line| {
+            let (mut logged, mut nodes, mut iterations) = (None, None, None);
+            let ending = job.run(command(job, &switches), |line| {
+                (nodes, iterations) =
+                    (nodes_in(line).or(nodes), iterations_in(line).or(iterations));
                 let ending = ENDINGS.iter().find(|(words, _)| line.contains(words));
                 logged = ending.map(|&(_, verdict)| verdict).or(logged);
                 read_line(line)
             })?;
-            let claim = claim(job, ending, logged)?;
+            let claim = Claim { nodes, iterations, ..claim(job, ending, logged)? };
+            let claim = claim.at_its_own_gap(switches.has_gap, model);
             Ok(if has_faint_costs(model) { without_proof(claim) } else { claim })
         })
     }
 }
 
-fn command(job: &Job<'_>) -> Command {
+fn command(job: &Job<'_>, switches: &Switches) -> Command {
     let mut command = Command::new(PROGRAM);
     command.arg(if job.format == Format::Lp { "--lp" } else { "--freemps" });
     command.arg(job.path(&job.model_file())).arg("--write").arg(job.path(SOLUTION));
     // Its presolvers drop rows that are nearly redundant, and then return points that break them.
     command.args(["--nopresol", "--nointopt", "--pcost"]);
     command.arg("--mipgap").arg(job.settings.cautious_gap().to_string());
-    if let Some(remaining) = job.clock.remaining() {
-        // It takes whole seconds, and writes its point only when it stops by itself.
-        let seconds = (remaining.as_secs_f64() + 0.3).clamp(1.0, 2e6) as u32;
+    command.args(&switches.arguments);
+    // It takes whole seconds, and writes its point only when it stops by itself.
+    let left = job.clock.remaining().map(|left| (left.as_secs_f64() + 0.3).clamp(1.0, 2e6) as u32);
+    if let Some(seconds) = left.into_iter().chain(switches.time_limit).min() {
         command.arg("--tmlim").arg(seconds.to_string());
     }
     if job.start().is_some() {
@@ -97,9 +110,23 @@ fn read_line(line: &str) -> Line {
     Line::Figures { objective, bound: number(after.split_whitespace().next()), also_log: true }
 }
 
+/// The open and the finished nodes, which end such a line.
+fn nodes_in(line: &str) -> Option<u64> {
+    let counts = line.strip_prefix('+')?.trim_end().strip_suffix(')')?.rsplit_once('(')?.1;
+    counts.split(';').map(|count| count.trim().parse::<u64>().ok()).sum()
+}
+
+/// The count that opens a line of the simplex method or of the search.
+fn iterations_in(line: &str) -> Option<u64> {
+    line.strip_prefix(['+', '*', '#', ' '])?.split_once(": ")?.0.trim().parse().ok()
+}
+
 fn claim(job: &Job<'_>, ending: Ending, logged: Option<Verdict>) -> Result<Claim, Error> {
     if let Some(verdict @ (Verdict::Infeasible | Verdict::NoOptimum)) = logged {
         return Ok(Claim::new(verdict));
+    }
+    if let Some(verdict @ Verdict::Stopped(Limit::Memory)) = logged {
+        return Ok(Claim { bound: ending.bound, ..Claim::new(verdict) });
     }
     if !ending.succeeded() {
         return job.unfinished(ending);
@@ -113,7 +140,7 @@ fn claim(job: &Job<'_>, ending: Ending, logged: Option<Verdict>) -> Result<Claim
         _ => return job.unfinished(ending),
     };
     let row_duals = solution.row_duals.map(|duals| job.row_duals(duals));
-    Ok(Claim { verdict, point: solution.values, bound, row_duals })
+    Ok(Claim { point: solution.values, bound, row_duals, ..Claim::new(verdict) })
 }
 
 /// GLPK's dual tolerance is relative to the largest cost, so far smaller ones void its bounds.

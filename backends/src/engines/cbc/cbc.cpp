@@ -1,5 +1,7 @@
-// What CBC's C API lacks: events, a routed log, and the status and duals of an LP.
+// What CBC's C API lacks: events, a routed log, an LP's status and duals, and a parameter check.
 
+#include <cstdio>
+#include <cstdlib>
 #include <string>
 #include <vector>
 
@@ -13,7 +15,7 @@
 #define CBC_EXTERN_C
 #include <Cbc_C_Interface.h>
 
-// The twin of `Callbacks` in cbc.rs.
+// The twin of `Callbacks` in mod.rs.
 struct Callbacks {
   const void *listener;
   bool (*must_stop)(const void *listener);
@@ -110,7 +112,7 @@ extern "C" void icnplan_cbc_listen(Cbc_Model *model, Callbacks callbacks, int lo
 
 // Solves a pure LP, and returns ClpModel::status.
 extern "C" int icnplan_cbc_solve_lp(Cbc_Model *model, double tolerance, double *point,
-                                    double *duals) {
+                                    double *duals, int *iterations) {
   ClpSimplex *lp = lp_solver(model)->getModelPtr();
   lp->setPrimalTolerance(tolerance);
   lp_solver(model)->initialSolve();
@@ -121,5 +123,30 @@ extern "C" int icnplan_cbc_solve_lp(Cbc_Model *model, double tolerance, double *
   }
   CoinCopyN(lp->getColSolution(), lp->getNumCols(), point);
   CoinCopyN(lp->getRowPrice(), lp->getNumRows(), duals);
+  *iterations = lp->numberIterations();
   return lp->status();
+}
+
+// Finds a parameter by any abbreviation that CBC takes, and writes its full name. Returns 0 if it
+// takes the value, 1 if there is no such parameter, and 2 if the value is bad.
+extern "C" int icnplan_cbc_check(Cbc_Model *model, const char *name, const char *value,
+                                 char *full_name, size_t room) {
+  for (const CbcOrClpParam &parameter : model->cbcData->parameters_) {
+    if (parameter.type() >= CLP_PARAM_ACTION_DIRECTORY || parameter.matches(name) != 1) continue;
+    std::snprintf(full_name, room, "%s", parameter.name().c_str());
+    char *end = nullptr;
+    bool is_taken;
+    if (parameter.type() >= CLP_PARAM_STR_DIRECTION) {
+      is_taken = parameter.parameterOption(value) >= 0;
+    } else if (parameter.type() >= CLP_PARAM_INT_SOLVERLOGLEVEL) {
+      long number = std::strtol(value, &end, 10);
+      is_taken = !*end && number >= parameter.lowerIntValue() && number <= parameter.upperIntValue();
+    } else {
+      double number = std::strtod(value, &end);
+      is_taken =
+          !*end && number >= parameter.lowerDoubleValue() && number <= parameter.upperDoubleValue();
+    }
+    return *value && is_taken ? 0 : 2;
+  }
+  return 1;
 }

@@ -1,19 +1,15 @@
 //! Says why a network is infeasible, in the network's own terms.
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
 use icnplan_icn::internal::{Goal, overloads};
 use icnplan_icn::{Caching, Design, Instance, NetworkModel, Overload, Routing, Status, Variant};
 use serde::Serialize;
 
-use super::auxiliary::minimise;
-use super::clock::Clock;
-use super::error::Error;
-use super::options::{Method, Options};
-use super::run::Run;
-use crate::text::{self, figure};
+use crate::planner::{self, Error, Options};
+use crate::text::{self, figure, setting};
 
 /// How long each question may take when the options set no time limit.
 const PATIENCE: Duration = Duration::from_secs(15);
@@ -69,19 +65,23 @@ pub fn diagnose(
     monitor: &Monitor,
 ) -> Result<Diagnosis, Error> {
     let Variant { model, routing, caching, .. } = options.variant;
-    let whole = Clock::start(options.time_limit, monitor);
-    let share =
-        |questions_left: u32| whole.remaining().map_or(PATIENCE, |left| left / questions_left);
-    let question = |variant, gap, time| {
-        let (method, time_limit) = (Method::Auto, Some(time));
-        Options { variant, gap, time_limit, method, formulation: None, ..options.clone() }
+    let started = Instant::now();
+    let share = |questions_left: u32| {
+        let left = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        left.map_or(PATIENCE, |left| left / questions_left)
+    };
+    let question = |variant, gap, time| Options {
+        variant,
+        gap,
+        time_limit: Some(time),
+        ..options.on_the_side()
     };
     let least = |variant, goal, gap, time| {
-        minimise(&mut Run::start(instance, &question(variant, gap, time), monitor), variant, goal)
+        planner::least(goal, instance, &question(variant, gap, time), monitor)
     };
     // Any plan will do, which is what a gap of 1 asks for.
     let has_plan = |variant| -> Result<_, Error> {
-        let status = super::plan(instance, &question(variant, 1.0, share(2)), monitor)?.status;
+        let status = planner::plan(instance, &question(variant, 1.0, share(2)), monitor)?.status;
         Ok((status != Status::Unknown).then_some(status != Status::Infeasible))
     };
 
@@ -126,12 +126,16 @@ impl fmt::Display for Diagnosis {
             (false, false) => "The links cannot carry the demand. In the best plan found, these are the bottleneck:",
         })?;
         write!(f, "{}", text::indented(self.bottlenecks.iter()))?;
-        for (cures, remedy) in [
-            (self.splitting_cures, "Splitting traffic (--routing splittable)"),
-            (self.off_path_cures, "Leaving the cheapest paths (--caching off-path)"),
+        for (cures, remedy, how) in [
+            (self.splitting_cures, "Splitting traffic", setting("routing", Routing::Splittable)),
+            (
+                self.off_path_cures,
+                "Leaving the cheapest paths",
+                setting("caching", Caching::OffPath),
+            ),
         ] {
             if let Some(cures) = cures {
-                write!(f, "\n{remedy} would {}cure it.", if cures { "" } else { "not " })?;
+                write!(f, "\n{remedy} ({how}) would {}cure it.", if cures { "" } else { "not " })?;
             }
         }
         match (self.least_budget, self.budget_cures) {

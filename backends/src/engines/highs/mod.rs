@@ -2,6 +2,8 @@
 //! through the C API, where the crate is slower, has nothing, or panics on a code it does not know.
 #![allow(unsafe_code)]
 
+mod options;
+
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::{ptr, slice};
 
@@ -10,6 +12,7 @@ use highs_sys as ffi;
 use icnplan_milp::Model;
 
 use super::{Arrays, Watch, c_indices, finite};
+use crate::options::given;
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 use crate::{TOLERANCE, relative_gap};
 
@@ -32,6 +35,14 @@ impl Backend for Highs {
         Capabilities::of([TimeLimit, Interrupt, Threads, Seed, Start, Duals, Progress, Log])
     }
 
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        if options.is_empty() {
+            return Ok(());
+        }
+        let mut highs = start()?;
+        given(NAME, options).try_for_each(|option| options::set(&mut highs, option))
+    }
+
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let watch = Watch::new(model, settings, monitor);
         let attempt = |start: Option<&[f64]>| {
@@ -41,7 +52,9 @@ impl Backend for Highs {
             if let Some(start) = start.filter(|_| solver.is_mip) {
                 solver.start_from(start)?;
             }
-            Ok(solver.solve(settings)?.with_objective_times(watch.sign))
+            let has_own_gap = options::number(&settings.options, "mip_rel_gap").is_some();
+            let claim = solver.solve(settings)?.at_its_own_gap(has_own_gap, model);
+            Ok(claim.with_objective_times(watch.sign))
         };
         let claim = attempt(settings.start.as_deref())?;
         // Where presolve turns the start into a better point, HiGHS 1.16 proves that one optimal
@@ -62,6 +75,11 @@ fn falls_short(model: &Model, claim: &Claim, gap: f64) -> bool {
     relative_gap(model.objective_value(point), *bound) > gap + TOLERANCE
 }
 
+fn start() -> Result<highs::Model, Error> {
+    highs::Model::try_new(highs::ColProblem::default())
+        .map_err(|status| Error::failed(NAME, format!("it could not start: {status:?}")))
+}
+
 struct Solver<'a> {
     highs: highs::Model,
     model: &'a Model,
@@ -71,8 +89,7 @@ struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     fn new(model: &'a Model, watch: &'a Watch) -> Result<Self, Error> {
-        let mut highs = highs::Model::try_new(highs::ColProblem::default())
-            .map_err(|status| Error::failed(NAME, format!("it could not start: {status:?}")))?;
+        let mut highs = start()?;
         let data = ptr::from_ref(watch).cast_mut().cast();
         // SAFETY: the watch outlives the solver, and `callback` only reads through the pointer.
         unsafe {
@@ -97,7 +114,8 @@ impl<'a> Solver<'a> {
         self.set("mip_feasibility_tolerance", settings.tolerance)?;
         self.set("primal_feasibility_tolerance", settings.tolerance)?;
         self.set("threads", settings.usable_threads().unwrap_or(0) as i32)?;
-        self.set("random_seed", settings.small_seed().unwrap_or(0))
+        self.set("random_seed", settings.small_seed().unwrap_or(0))?;
+        given(NAME, &settings.options).try_for_each(|option| options::set(&mut self.highs, option))
     }
 
     fn set(&mut self, option: &str, value: impl HighsOptionValue) -> Result<(), Error> {
@@ -140,7 +158,8 @@ impl<'a> Solver<'a> {
 
     fn solve(&mut self, settings: &Settings) -> Result<Claim, Error> {
         if let Some(remaining) = self.watch.clock.remaining() {
-            self.set("time_limit", remaining.as_secs_f64())?;
+            let own = options::number(&settings.options, "time_limit").unwrap_or(f64::INFINITY);
+            self.set("time_limit", remaining.as_secs_f64().min(own))?;
         }
         // SAFETY: the solver is live. The scheduler is this thread's own and is idle; without the
         // reset it would keep the number of threads of an earlier solve.
@@ -149,7 +168,9 @@ impl<'a> Solver<'a> {
             ffi::Highs_run(self.highs.as_mut_ptr());
             ffi::Highs_getModelStatus(self.highs.as_ptr())
         };
-        let mut claim = Claim::new(verdict(status)?);
+        let (nodes, iterations) = (self.nodes(), self.iterations());
+        let verdict = verdict(status, options::search_limit(&settings.options, nodes))?;
+        let mut claim = Claim { nodes, iterations, ..Claim::new(verdict) };
         if claim.verdict == Verdict::Optimal || self.has_point() {
             let (point, duals) = self.solution();
             claim.point = Some(point);
@@ -161,10 +182,28 @@ impl<'a> Solver<'a> {
     }
 
     fn has_point(&self) -> bool {
-        let (name, mut status) = (c"primal_solution_status", ffi::SOLUTION_STATUS_NONE);
+        self.integer_info(c"primal_solution_status") == ffi::SOLUTION_STATUS_FEASIBLE
+    }
+
+    fn iterations(&self) -> Option<u64> {
+        let counts = [c"simplex_iteration_count", c"ipm_iteration_count"];
+        let counts = counts.map(|name| u64::try_from(self.integer_info(name)).ok());
+        counts.into_iter().flatten().reduce(u64::saturating_add)
+    }
+
+    /// It is -1 where HiGHS has none.
+    fn integer_info(&self, name: &CStr) -> c_int {
+        let mut value = -1;
         // SAFETY: the solver is live, and writes one integer.
-        unsafe { ffi::Highs_getIntInfoValue(self.highs.as_ptr(), name.as_ptr(), &mut status) };
-        status == ffi::SOLUTION_STATUS_FEASIBLE
+        unsafe { ffi::Highs_getIntInfoValue(self.highs.as_ptr(), name.as_ptr(), &mut value) };
+        value
+    }
+
+    fn nodes(&self) -> Option<u64> {
+        let (name, mut nodes) = (c"mip_node_count", -1);
+        // SAFETY: the solver is live, and writes one 64-bit integer.
+        unsafe { ffi::Highs_getInt64InfoValue(self.highs.as_ptr(), name.as_ptr(), &mut nodes) };
+        u64::try_from(nodes).ok().filter(|_| self.is_mip)
     }
 
     fn mip_bound(&self) -> Option<f64> {
@@ -193,7 +232,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn verdict(status: c_int) -> Result<Verdict, Error> {
+fn verdict(status: c_int, search_limit: Limit) -> Result<Verdict, Error> {
     Ok(match status {
         ffi::MODEL_STATUS_OPTIMAL => Verdict::Optimal,
         ffi::MODEL_STATUS_INFEASIBLE => Verdict::Infeasible,
@@ -203,6 +242,8 @@ fn verdict(status: c_int) -> Result<Verdict, Error> {
         ffi::MODEL_STATUS_REACHED_TIME_LIMIT => Verdict::Stopped(Limit::Time),
         ffi::MODEL_STATUS_REACHED_INTERRUPT => Verdict::Stopped(Limit::Interrupt),
         ffi::MODEL_STATUS_REACHED_MEMORY_LIMIT => Verdict::Stopped(Limit::Memory),
+        ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT => Verdict::Stopped(Limit::Iterations),
+        ffi::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Verdict::Stopped(search_limit),
         ffi::MODEL_STATUS_UNKNOWN => Verdict::Stopped(Limit::Precision),
         _ => return Err(Error::failed(NAME, format!("it ended with model status {status}"))),
     })

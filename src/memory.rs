@@ -2,8 +2,20 @@
 
 use std::fs;
 
+use icnplan_icn::internal::Scope;
+
+/// The scope of a model that must fit in this machine's memory.
+pub(crate) fn to_build_here() -> Scope<'static> {
+    Scope { memory: Some(available_memory), ..Scope::default() }
+}
+
+/// The scope of a model that must fit there beside an engine.
+pub(crate) fn to_solve_here(scope: Scope<'_>) -> Scope<'_> {
+    Scope { memory: Some(available_memory), solved_here: true, ..scope }
+}
+
 /// The least that Linux's limits leave, in bytes. Elsewhere, the memory of a large workstation.
-pub fn available_memory() -> f64 {
+pub(crate) fn available_memory() -> f64 {
     let read = |file: &str| fs::read_to_string(file).unwrap_or_default();
     let [machine, limits, status] =
         ["/proc/meminfo", "/proc/self/limits", "/proc/self/status"].map(read);

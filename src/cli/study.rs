@@ -1,18 +1,13 @@
 //! The `study` command.
 
-mod cases;
-
-use std::collections::HashSet;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::thread;
+use std::path::PathBuf;
 
-use anyhow::ensure;
-
-use super::input_args::print_notes;
-use super::{Answer, progress};
-use crate::study::{self, Journal, Shard, Study, Tally};
+use super::output::print_notes;
+use super::solver_args::solvers;
+use super::{Answer, progress, steps};
+use crate::study::{self, Options, Shard, Study, Tally};
 use crate::text::printable;
 
 const EXAMPLES: &str = r#"A study file is TOML. Any option of `plan` is a key, and a list sweeps it:
@@ -75,60 +70,26 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        if let Some(folder) = &self.topologies {
-            ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-        }
-        let read = |path: &PathBuf| cases::read(path, self.topologies.as_deref());
-        let studies = self.studies.iter().map(read).collect::<anyhow::Result<Vec<_>>>()?;
-        let mut names = HashSet::new();
-        for path in &self.studies {
-            ensure!(names.insert(path.file_stem()), "two studies are named as {}", path.display());
-        }
-        let journals = studies.iter().map(|study| self.open(study));
-        let journals = journals.collect::<anyhow::Result<Vec<_>>>()?;
-
-        let threads = self.threads.or_else(|| thread::available_parallelism().ok());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(1, usize::from));
-        let pool = pool.build()?;
-        let mut tallies = Vec::new();
-        for (study, journal) in studies.iter().zip(journals) {
-            tallies.push(pool.install(|| self.conduct(study, &journal))?);
-        }
-        if studies.len() > 1 {
-            study::publish_contents(&studies, &tallies, &self.output)?;
-        }
-        self.conclude(&studies, &tallies)
-    }
-
-    /// Where a study's results lie under `root`.
-    fn folder(&self, root: &Path, study: &Study) -> PathBuf {
-        if self.studies.len() > 1 { root.join(study.sweep.name()) } else { root.to_owned() }
-    }
-
-    fn open<'a>(&self, study: &'a Study) -> anyhow::Result<Journal<'a>> {
-        let folder = self.folder(&self.output, study);
-        if self.restart {
-            study::discard(&folder)?;
-        }
-        let journal = Journal::open(study, &folder, self.shard.unwrap_or_default())?;
-        for other in &self.merge {
-            journal.merge(&self.folder(other, study))?;
-        }
-        Ok(journal)
-    }
-
-    fn conduct(&self, study: &Study, journal: &Journal) -> anyhow::Result<Tally> {
+        let solvers = solvers()?;
+        let read = |path| Study::read(path, self.topologies.as_deref(), &solvers);
+        let studies = self.studies.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let mut monitor = progress::monitor();
         if !self.quiet {
-            print_notes(&study.notes());
+            studies.iter().for_each(|study| print_notes(&study.notes()));
+            monitor = steps::shown(monitor);
         }
-        study::run(study, journal, self.retry, !self.quiet, &progress::ctrl_c())?;
-        study::publish(study, journal)
+        let Self { threads, retry, restart, .. } = self;
+        let (shard, merge) = (self.shard.unwrap_or_default(), self.merge.clone());
+        let options = Options { threads, shard, merge, retry, restart };
+        let tallies = study::run(&studies, &self.output, &options, &monitor)?;
+        drop(monitor);
+        self.conclude(&studies, &tallies)
     }
 
     fn conclude(&self, studies: &[Study], tallies: &[Tally]) -> anyhow::Result<Answer> {
         let mut out = io::stdout();
         for (study, tally) in studies.iter().zip(tallies) {
-            writeln!(out, "{}: {tally}.", printable(&study.sweep.title))?;
+            writeln!(out, "{}: {tally}.", printable(study.title()))?;
             if let Some(message) = &tally.first_error {
                 writeln!(io::stderr(), "warning: the first failed solve: {}", printable(message))?;
             }

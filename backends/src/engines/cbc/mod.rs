@@ -5,6 +5,8 @@
 //! give a false bound, so we stop it ourselves and keep only what it had said before.
 #![allow(unsafe_code)]
 
+mod options;
+
 use std::ffi::{CString, c_char, c_int};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::{mem, slice};
@@ -13,6 +15,7 @@ use coin_cbc::raw;
 use coin_cbc_sys::Cbc_Model;
 use icnplan_milp::Model;
 
+use self::options::{ALWAYS_OFF, Parameters};
 use super::{Arrays, Watch, c_indices, finite};
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
@@ -22,12 +25,15 @@ const NAME: &str = "cbc";
 unsafe extern "C" {
     fn Cbc_bestSolution(cbc: *mut Cbc_Model) -> *const f64;
     fn Cbc_setMIPStartI(cbc: *mut Cbc_Model, count: c_int, cols: *const c_int, values: *const f64);
+    fn Cbc_getNodeCount(cbc: *mut Cbc_Model) -> c_int;
+    fn Cbc_getIterationCount(cbc: *mut Cbc_Model) -> c_int;
     fn icnplan_cbc_listen(cbc: *mut Cbc_Model, callbacks: Callbacks<'_>, log_level: c_int);
     fn icnplan_cbc_solve_lp(
         cbc: *mut Cbc_Model,
         tolerance: f64,
         point: *mut f64,
         duals: *mut f64,
+        iterations: *mut c_int,
     ) -> c_int;
 }
 
@@ -47,8 +53,15 @@ impl Backend for Cbc {
         Capabilities::of([TimeLimit, Interrupt, Seed, Start, Duals, Progress, Log])
     }
 
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        Parameters::new(options).map(drop)
+    }
+
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let arrays = Arrays::new(NAME, model)?;
+        let parameters = Parameters::new(&settings.options)?;
+        let time_limit = settings.time_limit.into_iter().chain(parameters.time_limit()).min();
+        let settings = &Settings { time_limit, ..settings.clone() };
         let listener = Listener {
             watch: Watch::new(model, settings, monitor),
             columns: model.column_count(),
@@ -59,11 +72,13 @@ impl Backend for Cbc {
         let claim = if model.integer_count() == 0 {
             solver.solve_lp(settings)
         } else {
-            solver.solve_mip(settings)
+            solver.solve_mip(settings, &parameters)
         };
+        let [nodes, iterations] = solver.counts.map(|count| u64::try_from(count).ok());
         drop(solver);
         let sign = listener.watch.sign;
-        Ok(listener.claim_if_stopped().map_or(claim, Ok)?.with_objective_times(sign))
+        let claim = Claim { nodes, iterations, ..listener.claim_if_stopped().map_or(claim, Ok)? };
+        Ok(claim.at_its_own_gap(parameters.has_gap(), model).with_objective_times(sign))
     }
 }
 
@@ -71,6 +86,8 @@ struct Solver<'a> {
     cbc: raw::Model,
     model: &'a Model,
     listener: &'a Listener,
+    /// Nodes and iterations, or -1 where there are none to count.
+    counts: [c_int; 2],
 }
 
 impl<'a> Solver<'a> {
@@ -82,7 +99,7 @@ impl<'a> Solver<'a> {
         arrays.costs.push(arrays.constant);
         arrays.lower.push(1.0);
         arrays.upper.push(1.0);
-        let mut solver = Self { cbc: raw::Model::new(), model, listener };
+        let mut solver = Self { cbc: raw::Model::new(), model, listener, counts: [-1; 2] };
         solver.cbc.load_problem(
             arrays.costs.len(),
             model.row_count(),
@@ -106,9 +123,10 @@ impl<'a> Solver<'a> {
         let mut point = vec![0.0; self.cbc.num_cols()];
         let mut duals = vec![0.0; self.cbc.num_rows()];
         let (values, prices) = (point.as_mut_ptr(), duals.as_mut_ptr());
-        // SAFETY: the model is live, and it writes one value per column and one per row.
+        let (cbc, iterations) = (self.pointer(), &mut self.counts[1]);
+        // SAFETY: the model is live, and it writes one value per column, one per row and a count.
         let status =
-            unsafe { icnplan_cbc_solve_lp(self.pointer(), settings.tolerance, values, prices) };
+            unsafe { icnplan_cbc_solve_lp(cbc, settings.tolerance, values, prices, iterations) };
         point.truncate(self.model.column_count());
         match status {
             0 => Ok(Claim { row_duals: settings.duals.then_some(duals), ..Claim::optimal(point) }),
@@ -118,8 +136,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn solve_mip(&mut self, settings: &Settings) -> Result<Claim, Error> {
-        self.configure(settings);
+    fn solve_mip(&mut self, settings: &Settings, parameters: &Parameters) -> Result<Claim, Error> {
+        self.configure(settings, parameters);
         if let Some(start) = &settings.start {
             let (cols, values): (Vec<_>, Vec<_>) =
                 self.integers().map(|column| (column as c_int, start[column].round())).unzip();
@@ -128,14 +146,26 @@ impl<'a> Solver<'a> {
             unsafe { Cbc_setMIPStartI(self.pointer(), count, cols.as_ptr(), values.as_ptr()) };
         }
         self.cbc.solve();
+        // SAFETY: the model is live.
+        self.counts =
+            unsafe { [Cbc_getNodeCount(self.pointer()), Cbc_getIterationCount(self.pointer())] };
         match self.incumbent() {
             _ if self.cbc.is_continuous_unbounded() => Ok(Claim::new(Verdict::NoOptimum)),
+            point if self.cbc.is_node_limit_reached() => Ok(self.stopped(Limit::Nodes, point)),
+            point if self.cbc.is_solution_limit_reached() => {
+                Ok(self.stopped(Limit::Solutions, point))
+            }
             Some(point) if self.cbc.is_proven_optimal() => {
                 Ok(Claim { bound: self.bound_at_gap(), ..Claim::optimal(point) })
             }
             _ if self.cbc.is_proven_infeasible() => Ok(Claim::new(Verdict::Infeasible)),
             _ => Err(Error::failed(NAME, "it gave up, probably on numerical trouble")),
         }
+    }
+
+    fn stopped(&self, limit: Limit, point: Option<Vec<f64>>) -> Claim {
+        let bound = self.listener.watch.state().bound;
+        Claim { point, bound, ..Claim::new(Verdict::Stopped(limit)) }
     }
 
     /// `None` after a complete search, when CBC's bound may still be that of the root.
@@ -146,29 +176,26 @@ impl<'a> Solver<'a> {
         at_gap.then(|| finite(self.cbc.best_possible_value()).unwrap_or(f64::NEG_INFINITY))
     }
 
-    fn configure(&mut self, settings: &Settings) {
+    fn configure(&mut self, settings: &Settings, parameters: &Parameters) {
         self.set("logLevel", self.log_level());
         self.set("slogLevel", self.log_level());
-        // Preprocessing causes false proofs of infeasibility, and hides incumbents until the end.
-        self.set("preprocess", "off");
         self.set("ratioGap", settings.cautious_gap());
         self.set("allowableGap", 0.0);
         self.set("increment", settings.tolerance);
         self.set("integerTolerance", settings.tolerance);
         self.set("primalTolerance", settings.tolerance);
-        // Probing cuts the optimum off about one small random model in 3,000.
-        self.set("probingCuts", "off");
-        // These fail an assertion, and so end the process, on rows with very large coefficients.
-        self.set("zeroHalfCuts", "off");
         if let Some(seed) = settings.small_seed() {
             self.set("randomCbcSeed", seed);
             self.set("randomSeed", seed);
         }
+        parameters.for_cbc().for_each(|(name, value)| self.set(name, value));
+        // These come last, since `cutsOnOff` would turn them on again.
+        ALWAYS_OFF.into_iter().for_each(|name| self.set(name, "off"));
     }
 
     fn set(&mut self, name: &str, value: impl ToString) {
         let [name, value] = [name.to_owned(), value.to_string()]
-            .map(|text| CString::new(text).expect("our parameters hold no NUL"));
+            .map(|text| CString::new(text).expect("checked parameters hold no NUL"));
         self.cbc.set_parameter(&name, &value);
     }
 
@@ -191,12 +218,16 @@ impl<'a> Solver<'a> {
         self.listener.watch.monitor.wants_log().into()
     }
 
-    /// The pointer that `coin_cbc` hides.
     fn pointer(&self) -> *mut Cbc_Model {
-        const { assert!(size_of::<raw::Model>() == size_of::<*mut Cbc_Model>()) };
-        // SAFETY: in the pinned version of the crate, this pointer is the struct's one field.
-        unsafe { mem::transmute_copy(&self.cbc) }
+        pointer(&self.cbc)
     }
+}
+
+/// The pointer that `coin_cbc` hides.
+fn pointer(cbc: &raw::Model) -> *mut Cbc_Model {
+    const { assert!(size_of::<raw::Model>() == size_of::<*mut Cbc_Model>()) };
+    // SAFETY: in the pinned version of the crate, this pointer is the struct's one field.
+    unsafe { mem::transmute_copy(cbc) }
 }
 
 /// What CBC said up to the moment when it was told to stop.

@@ -3,6 +3,8 @@
 //! panics on a code it does not know.
 #![allow(unsafe_code)]
 
+mod options;
+
 use std::ffi::{c_char, c_int};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering};
@@ -16,6 +18,7 @@ use russcip::{
 };
 
 use super::{Arrays, Watch, finite};
+use crate::options::given;
 use crate::process::POLL;
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
@@ -41,20 +44,31 @@ impl Backend for Scip {
         Capabilities::of([TimeLimit, Interrupt, Seed, Start, Duals, Progress, Log])
     }
 
+    fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        if options.is_empty() {
+            return Ok(());
+        }
+        let scip = russcip::Model::try_new().map_err(failed)?.include_default_plugins();
+        given(NAME, options).try_for_each(|option| options::set(&scip, option))
+    }
+
     fn run(&self, model: &Model, settings: &Settings, monitor: &Monitor) -> Result<Claim, Error> {
         let arrays = Arrays::new(NAME, model)?;
         let watch = Arc::new(Watch::new(model, settings, monitor));
-        let solved = Solver::new(settings, &watch).and_then(|mut solver| {
-            solver.add_columns(model, &arrays)?;
-            solver.add_rows(model, &arrays, settings.duals)?;
-            if let Some(start) = settings.start.as_ref().filter(|_| !settings.duals) {
-                solver.start_from(start)?;
-            }
-            solver.solve()?;
-            Ok(solver)
-        });
-        let solver = solved.map_err(|code| Error::failed(NAME, format!("it returned {code:?}")))?;
-        Ok(solver.claim(settings)?.with_objective_times(watch.sign))
+        let mut solver = Solver::new(settings, &watch).map_err(failed)?;
+        given(NAME, &settings.options).try_for_each(|it| options::set(&solver.scip, it))?;
+        if settings.duals {
+            solver.scip = leave_it_to_the_lp(solver.scip).map_err(failed)?;
+        }
+        solver.add_columns(model, &arrays).map_err(failed)?;
+        solver.add_rows(model, &arrays, settings.duals).map_err(failed)?;
+        if let Some(start) = settings.start.as_ref().filter(|_| !settings.duals) {
+            solver.start_from(start).map_err(failed)?;
+        }
+        solver.solve().map_err(failed)?;
+        let has_own_gap = settings.options.iter().any(|option| option.0 == "limits/gap");
+        let claim = solver.claim(model, settings)?.at_its_own_gap(has_own_gap, model);
+        Ok(claim.with_objective_times(watch.sign))
     }
 }
 
@@ -89,7 +103,6 @@ impl<'a> Solver<'a> {
             .set_real_param("numerics/feastol", settings.tolerance)?
             .set_int_param("randomization/randomseedshift", settings.small_seed().unwrap_or(0))?
             .create_prob("model");
-        let scip = if settings.duals { leave_it_to_the_lp(scip)? } else { scip };
         Ok(Self { scip, watch, columns: Vec::new(), rows: Vec::new() })
     }
 
@@ -155,6 +168,7 @@ impl<'a> Solver<'a> {
         self.scip.include_eventhdlr("watch", "reports points and bounds", Box::new(events));
         let scip = self.scip.scip_ptr();
         let seconds = self.watch.clock.remaining().map_or(INFINITY, |left| left.as_secs_f64());
+        let seconds = seconds.min(self.scip.real_param("limits/time"));
         // SAFETY: the solver is live. Transforming makes the LP that an interrupt touches.
         unsafe {
             check(ffi::SCIPsetRealParam(scip, c"limits/time".as_ptr(), clamped(seconds)))?;
@@ -179,13 +193,19 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn claim(&self, settings: &Settings) -> Result<Claim, Error> {
+    fn claim(&self, model: &Model, settings: &Settings) -> Result<Claim, Error> {
         let scip = self.scip.scip_ptr();
         // SAFETY: the solver is live and has solved; the columns and rows are its own.
         unsafe {
             let mut claim = Claim::new(verdict(ffi::SCIPgetStatus(scip))?);
             claim.point = best_point(scip, &self.columns);
             claim.bound = finite(ffi::SCIPgetDualbound(scip));
+            let nodes = u64::try_from(ffi::SCIPgetNTotalNodes(scip)).ok();
+            claim.nodes = nodes.filter(|_| model.integer_count() > 0);
+            // Before the search begins there is no count to ask for.
+            let has_searched = ffi::SCIPgetStage(scip) >= ffi::SCIP_Stage_SCIP_STAGE_SOLVING;
+            let iterations = if has_searched { ffi::SCIPgetNLPIterations(scip) } else { 0 };
+            claim.iterations = u64::try_from(iterations).ok();
             if settings.duals && claim.verdict == Verdict::Optimal {
                 claim.row_duals = self.rows.iter().map(|&row| dual(scip, row)).collect();
             }
@@ -217,8 +237,19 @@ fn verdict(status: ffi::SCIP_Status) -> Result<Verdict, Error> {
         ffi::SCIP_Status_SCIP_STATUS_TIMELIMIT => Verdict::Stopped(Limit::Time),
         ffi::SCIP_Status_SCIP_STATUS_USERINTERRUPT => Verdict::Stopped(Limit::Interrupt),
         ffi::SCIP_Status_SCIP_STATUS_MEMLIMIT => Verdict::Stopped(Limit::Memory),
+        ffi::SCIP_Status_SCIP_STATUS_NODELIMIT
+        | ffi::SCIP_Status_SCIP_STATUS_TOTALNODELIMIT
+        | ffi::SCIP_Status_SCIP_STATUS_STALLNODELIMIT => Verdict::Stopped(Limit::Nodes),
+        ffi::SCIP_Status_SCIP_STATUS_SOLLIMIT | ffi::SCIP_Status_SCIP_STATUS_BESTSOLLIMIT => {
+            Verdict::Stopped(Limit::Solutions)
+        }
+        ffi::SCIP_Status_SCIP_STATUS_RESTARTLIMIT => Verdict::Stopped(Limit::Work),
         _ => return Err(Error::failed(NAME, format!("it ended with status {status}"))),
     })
+}
+
+fn failed(code: Retcode) -> Error {
+    Error::failed(NAME, format!("it returned {code:?}"))
 }
 
 fn check(code: ffi::SCIP_Retcode) -> Result<(), Retcode> {

@@ -1,0 +1,1 @@
+<worksheet><dimension ref="A1:C2"/><sheetData><row r="1"><c r="A1" t="inlineStr"><is><t>from</t></is></c><c r="B1" t="str"><v>to</v></c><c r="C1" t="str"><v>capacity</v></c></row><row r="2"><c r="A2" t="str"><v>A</v></c><c r="B2"><v>7</v></c><c r="C2" s="0"><f>1+1</f><v>2.5</v></c></row></sheetData></worksheet>

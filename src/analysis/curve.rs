@@ -1,0 +1,183 @@
+//! The budget curve: the least total cost at each budget, found within a set time.
+
+use std::time::{Duration, Instant};
+
+use icnplan_backends::Monitor;
+use icnplan_icn::internal::is_proven;
+use icnplan_icn::{Instance, Plan, Status};
+use serde::Serialize;
+
+use crate::planner::{self, Options};
+
+/// The time for a curve, where the options set none.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// The budgets to try, in sixteenths of the range. Stopping early leaves them evenly spread.
+const SIXTEENTHS: [u8; 16] = [0, 8, 4, 12, 2, 6, 10, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+
+/// The least total cost at each of a range of budgets.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BudgetCurve {
+    /// By rising budget. Budgets at which no plan is known are left out.
+    pub points: Vec<BudgetPoint>,
+    /// The cheapest plan of all, at what it spends. A larger budget buys nothing more.
+    pub plateau: BudgetPoint,
+    /// The largest budget tried that is proven too small to carry the demand.
+    pub infeasible_up_to: Option<f64>,
+    /// Where the plan is drawn: at its budget, unless that lies far off the curve.
+    #[serde(skip)]
+    pub(crate) place: f64,
+}
+
+/// The best plan found within one budget.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BudgetPoint {
+    /// The budget.
+    pub budget: f64,
+    /// The plan's total cost.
+    pub cost: f64,
+    /// No plan within this budget costs less.
+    pub bound: f64,
+    /// How many routers it migrates.
+    pub routers: usize,
+    /// Whether the bound is within the gap of the cost.
+    pub proven: bool,
+}
+
+/// What the solves so far have shown. A plan holds for every budget from what it spends up, and a
+/// bound for every budget from its own down.
+#[derive(Default)]
+struct Evidence {
+    plans: Vec<Found>,
+    /// Budgets and their bounds, which are infinite where no plan works.
+    bounds: Vec<(f64, f64)>,
+}
+
+struct Found {
+    spend: f64,
+    cost: f64,
+    routers: usize,
+}
+
+/// The curve around a plan for this instance, or `None` if the plan holds no design. It solves at
+/// other budgets until the options' time limit, or for 10 s.
+pub fn budget_curve(
+    instance: &Instance,
+    plan: &Plan,
+    options: &Options,
+    monitor: &Monitor,
+) -> Option<BudgetCurve> {
+    let (cost, spend) = (plan.total_cost?, plan.migration_cost? + plan.storage_cost?);
+    let (started, time) = (Instant::now(), options.time_limit.unwrap_or(PATIENCE));
+    let solve = |budget: f64, share_of_time_left: f64| {
+        let left = time.saturating_sub(started.elapsed());
+        let stopped = left.is_zero() || monitor.interrupt().is_raised();
+        let mut options = Options { variant: plan.variant(), ..options.on_the_side() };
+        options.time_limit = Some(left.mul_f64(share_of_time_left.min(1.0)));
+        if stopped { None } else { solve_at(instance, budget, &options, monitor) }
+    };
+    let mut evidence = Evidence::default();
+    evidence.add(instance.budget, Some(plan));
+    // To spend more than this plan costs in all is to lose, so that budget is as good as any.
+    evidence.add(f64::INFINITY, solve(cost, 0.3).as_ref());
+    let plateau = evidence.best(f64::INFINITY).map_or(0.0, |found| found.spend);
+    let mut budgets = vec![plateau];
+    for (done, part) in SIXTEENTHS.into_iter().enumerate() {
+        let budget = plateau * f64::from(part) / 16.0;
+        if evidence.sample(budget, options.gap).is_some_and(|sample| sample.proven) {
+            budgets.push(budget);
+        } else if let Some(plan) = solve(budget, 2.0 / (SIXTEENTHS.len() - done) as f64) {
+            evidence.add(budget, Some(&plan));
+            budgets.push(budget);
+        }
+    }
+    Some(evidence.into_curve(budgets, instance, spend, options.gap))
+}
+
+/// A solve that fails leaves a hole in the curve, which is no reason to lose the report.
+fn solve_at(instance: &Instance, budget: f64, how: &Options, monitor: &Monitor) -> Option<Plan> {
+    let mut draft = instance.clone().into_draft();
+    draft.budget = budget;
+    let plan = planner::plan(&Instance::new(draft).ok()?, how, monitor);
+    plan.inspect_err(|error| monitor.log(&format!("no point at budget {budget}: {error}"))).ok()
+}
+
+impl Evidence {
+    fn add(&mut self, budget: f64, plan: Option<&Plan>) {
+        let Some(plan) = plan else { return };
+        let infeasible = (plan.status == Status::Infeasible).then_some(f64::INFINITY);
+        self.bounds.extend(infeasible.or(plan.lower_bound).map(|bound| (budget, bound)));
+        if let (Some(cost), Some(migration), Some(storage)) =
+            (plan.total_cost, plan.migration_cost, plan.storage_cost)
+        {
+            // The audit lets a plan overspend by a rounding error.
+            let spend = budget.min(migration + storage);
+            self.plans.push(Found { spend, cost, routers: plan.migrated.len() });
+        }
+    }
+
+    fn best(&self, budget: f64) -> Option<&Found> {
+        let affordable = self.plans.iter().filter(|found| found.spend <= budget);
+        affordable.min_by(|a, b| a.cost.total_cmp(&b.cost).then(a.spend.total_cmp(&b.spend)))
+    }
+
+    fn sample(&self, budget: f64, gap: f64) -> Option<BudgetPoint> {
+        let &Found { cost, routers, .. } = self.best(budget)?;
+        let valid = self.bounds.iter().filter(|&&(from, _)| from >= budget);
+        let bound = valid.fold(0.0, |best, &(_, bound)| bound.max(best)).min(cost);
+        Some(BudgetPoint { budget, cost, bound, routers, proven: is_proven(cost, bound, gap) })
+    }
+
+    fn into_curve(
+        self,
+        mut budgets: Vec<f64>,
+        instance: &Instance,
+        spend: f64,
+        gap: f64,
+    ) -> BudgetCurve {
+        let mut plateau = self.sample(f64::INFINITY, gap).expect("the plan itself is evidence");
+        plateau.budget = self.best(f64::INFINITY).map_or(0.0, |found| found.spend);
+        let range = plateau.budget.max(spend).max(instance.migration_cost);
+        let place = if instance.budget <= 2.0 * range { instance.budget } else { spend };
+        budgets.extend([plateau.budget, place, 1.3 * range.max(place / 1.2)]);
+        budgets.sort_by(f64::total_cmp);
+        budgets.dedup();
+        let infeasible = self.bounds.iter().filter(|(_, bound)| bound.is_infinite());
+        BudgetCurve {
+            points: budgets.iter().filter_map(|&budget| self.sample(budget, gap)).collect(),
+            plateau,
+            infeasible_up_to: infeasible.map(|&(budget, _)| budget).reduce(f64::max),
+            place,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use icnplan_icn::Variant;
+
+    use super::*;
+
+    fn plan(spend: f64, cost: f64, bound: Option<f64>) -> Plan {
+        let mut plan = Plan::empty(Variant::default());
+        (plan.migration_cost, plan.storage_cost) = (Some(spend), Some(0.0));
+        (plan.total_cost, plan.lower_bound) = (Some(cost), bound);
+        plan
+    }
+
+    #[test]
+    fn plans_carry_to_larger_budgets_and_bounds_to_smaller_ones() {
+        let mut evidence = Evidence::default();
+        evidence.add(10.0, Some(&plan(8.0, 50.0, Some(50.0))));
+        evidence.add(20.0, Some(&plan(20.0, 60.0, Some(40.0))));
+        evidence.add(5.0, Some(&plan(5.0, 70.0, None)));
+        let at = |budget| evidence.sample(budget, 1e-4).map(|it| (it.cost, it.bound, it.proven));
+        assert_eq!(at(4.0), None);
+        assert_eq!(at(5.0), Some((70.0, 50.0, false)));
+        assert_eq!(at(9.0), Some((50.0, 50.0, true)));
+        assert_eq!(at(20.0), Some((50.0, 40.0, false)));
+        assert_eq!(at(21.0), Some((50.0, 0.0, false)));
+    }
+}

@@ -1,0 +1,25 @@
+//! Questions that take several solves: what a plan saves, what another budget would buy, why there
+//! is no plan, and how far demand can grow.
+//!
+//! ```
+//! use icnplan::analysis::{self, Extent};
+//! use icnplan::{backends::Monitor, input, planner::Options};
+//!
+//! let instance = input::load("abilene", &Default::default())?.instance;
+//! let found = analysis::assess(&instance, &Options::default(), Extent::Baseline, &Monitor::default())?;
+//! assert!(found.plan.total_cost < found.baseline.unwrap().total_cost);
+//! # Ok::<(), icnplan::Error>(())
+//! ```
+
+mod assessment;
+mod baseline;
+mod curve;
+mod diagnosis;
+mod headroom;
+
+pub(crate) use assessment::Inquiry;
+pub use assessment::{Assessment, Extent, assess, assess_plan};
+pub use baseline::baseline;
+pub use curve::{BudgetCurve, BudgetPoint, budget_curve};
+pub use diagnosis::{Bottleneck, Diagnosis, diagnose};
+pub use headroom::{Headroom, headroom};

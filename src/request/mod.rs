@@ -1,0 +1,123 @@
+//! The options of a plan as users give them: most left out, and some implied by others.
+
+mod keys;
+
+use std::time::Duration;
+
+use icnplan_backends::Settings;
+use icnplan_icn::{Formulation, Variant};
+
+pub(crate) use self::keys::{KEYS, Value, gap, seconds, solver_option, threads};
+use crate::error::refuse;
+use crate::input::Scenario;
+use crate::planner::{Method, Options};
+use crate::text::{option, setting};
+use crate::{Error, Solvers};
+
+/// What the flags of `plan` say, or one combination of a study's keys.
+///
+/// ```
+/// use icnplan::{Request, Solvers, planner::Method};
+///
+/// let mut request = Request::default();
+/// request.set("budget", "7x")?;
+/// request.set("method", "greedy")?;
+/// let instance = icnplan::input::load("abilene", &request.scenario)?.instance;
+/// assert_eq!(instance.budget, 7.0 * instance.migration_cost);
+/// assert_eq!(request.options(&Solvers::default())?.method, Method::Greedy);
+/// # Ok::<(), icnplan::Error>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Request {
+    /// What makes an instance of the input. Its seed also seeds the method.
+    pub scenario: Scenario,
+    /// The problem to solve.
+    pub variant: Variant,
+    /// By default `Auto`, or `Milp` if a formulation, a solver or one of its options is given.
+    pub method: Option<Method>,
+    /// How to write the MILP.
+    pub formulation: Option<Formulation>,
+    /// The solver's name.
+    pub solver: Option<String>,
+    /// The solver's own options.
+    pub solver_options: Vec<(String, String)>,
+    /// The share of its cost within which a plan counts as optimal.
+    pub gap: Option<f64>,
+    /// The wall time after which to stop.
+    pub time_limit: Option<Duration>,
+    /// The most threads to use.
+    pub threads: Option<usize>,
+}
+
+impl Request {
+    /// The planner's options. It refuses what the method cannot honour.
+    pub fn options(&self, solvers: &Solvers) -> Result<Options, Error> {
+        let method = self.chosen_method();
+        let chosen = setting("method", method);
+        if let Some(name) = self.solver_key().filter(|_| !method.uses_solver()) {
+            refuse!("{chosen} uses no solver, so it cannot honour {}", option(name));
+        }
+        if method == Method::Greedy && self.gap.is_some() {
+            refuse!("{chosen} proves nothing, so it cannot honour {}", option("gap"));
+        }
+        self.options_for(method, self.formulation, solvers)
+    }
+
+    /// The options of `Auto`, for work that only consults the planner.
+    pub fn auto_options(&self, solvers: &Solvers) -> Result<Options, Error> {
+        self.options_for(Method::Auto, None, solvers)
+    }
+
+    /// The limits, for a solver that is given a model.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.gap = self.gap.unwrap_or(settings.gap);
+        (settings.time_limit, settings.threads) = (self.time_limit, self.threads);
+        settings.options.clone_from(&self.solver_options);
+        settings
+    }
+
+    pub(crate) fn chosen_method(&self) -> Method {
+        let names_milp = self.solver_key().is_some() || self.formulation.is_some();
+        self.method.unwrap_or(if names_milp { Method::Milp } else { Method::Auto })
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.scenario.seed.unwrap_or(Scenario::DEFAULT_SEED)
+    }
+
+    /// An option that only a solver can honour.
+    fn solver_key(&self) -> Option<&'static str> {
+        let tuned = (!self.solver_options.is_empty()).then_some("solver_option");
+        self.solver.as_ref().map(|_| "solver").or(tuned)
+    }
+
+    fn options_for(
+        &self,
+        method: Method,
+        formulation: Option<Formulation>,
+        solvers: &Solvers,
+    ) -> Result<Options, Error> {
+        let backend = match method.uses_solver().then(|| solvers.choose(self.solver.as_deref())) {
+            // Without an engine, `auto` still goes as far as the search takes it.
+            Some(Err(_)) if method == Method::Auto && self.solver_key().is_none() => None,
+            found => found.transpose()?,
+        };
+        let Settings { gap, time_limit, threads, options: solver_options, .. } = self.settings();
+        let (variant, seed) = (self.variant, self.seed());
+        let options = Options {
+            variant,
+            method,
+            formulation,
+            backend,
+            solver_options,
+            gap,
+            time_limit,
+            threads,
+            seed,
+        };
+        options.check()?;
+        Ok(options)
+    }
+}
