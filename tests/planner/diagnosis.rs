@@ -23,7 +23,7 @@ fn it_names_the_link_the_consumers_the_shortfall_and_the_cures() {
     let said = diagnosis(&Instance::new(draft).unwrap(), Variant::default()).to_string();
     let expected = "The links cannot carry the demand. At best, these are the bottleneck:
   A -> B is short by 0.5: it needs 4 and has 3.5, for C
-Splitting traffic (--routing splittable) would cure it.
+Splitting traffic (`routing = splittable`) would cure it.
 Spending on migration would cure it: the least budget that does is 20.";
     assert_eq!(said, expected);
 }

@@ -25,7 +25,9 @@ struct Samples {
 fn samples(solver: &str) -> Option<Samples> {
     use Limit::{Nodes, Solutions, Time};
     let samples = |harmless, gap, limits, refused| {
-        Some(Samples { harmless, wide_gap: (gap, "0.9"), limits, refused })
+        // SCIP takes a gap as a share of the bound, and the others as a share of the point.
+        let wide_gap = (gap, if solver == "scip" { "9" } else { "0.9" });
+        Some(Samples { harmless, wide_gap, limits, refused })
     };
     match solver {
         "highs" => samples(

@@ -65,7 +65,10 @@ impl Attempt<'_> {
         aimless.minimize(0.0).map_err(Error::overflow)?;
         for row in self.model.rows().filter(|_| is_faint) {
             let (lower, upper) = self.model.row_bounds(row);
-            aimless.set_row_bounds(row, lower - MARGIN, upper + MARGIN).map_err(Error::overflow)?;
+            // A row that is merely in small units gets a margin in those units.
+            let unit = self.model.terms(row).map(|(_, a)| a.abs()).reduce(f64::max).unwrap_or(1.0);
+            let margin = MARGIN * unit.min(1.0);
+            aimless.set_row_bounds(row, lower - margin, upper + margin).map_err(Error::overflow)?;
         }
         self.ask_about(&aimless, self.clock.clone())
     }
