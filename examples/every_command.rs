@@ -35,6 +35,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(file("plan.html"), report::page(&loaded, &found)?)?;
     icn::audit(instance, &found.plan)?;
 
+    // evaluate
+    let tried =
+        analysis::evaluate_beside_ip(instance, &found.plan, "links".parse()?, &options, &monitor)?;
+    println!("{}", report::evaluation_summary(&loaded, &found.plan, &tried));
+
     // export, import; a start stands in for another solver's solution
     let mut files = Export::to(file("model.mps"));
     files.start = Some(file("model.sol"));

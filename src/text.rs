@@ -34,6 +34,11 @@ pub(crate) fn amount(value: f64) -> String {
     significant(value, 4)
 }
 
+/// An amount with its unit, where that is known: `2.5 Gbit/s`.
+pub(crate) fn measured(value: f64, unit: Option<&str>) -> String {
+    unit.map_or_else(|| amount(value), |unit| format!("{} {unit}", amount(value)))
+}
+
 /// An amount to three significant digits, for headlines and axes: `2.95M`, `197k`, `0.384`.
 pub(crate) fn rounded(value: f64) -> String {
     let units = [(1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")];
@@ -116,6 +121,21 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
         .collect()
 }
 
+/// The text, behind an apostrophe if a spreadsheet would run it as a formula.
+pub(crate) fn inert(text: &str) -> Cow<'_, str> {
+    let starts_formula = |text: &str| {
+        text.trim_start_matches([' ', '"'])
+            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+    };
+    let text = printable(text);
+    if !text.split(';').any(starts_formula) || text.parse().is_ok_and(f64::is_finite) {
+        return text;
+    }
+    // Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
+    let guard = |part: &str| if starts_formula(part) { format!("'{part}") } else { part.into() };
+    text.split(';').map(guard).collect::<Vec<_>>().join(";").into()
+}
+
 /// Keeps every digit before the point, and after it as many as make `digits` in all.
 fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 {
@@ -169,6 +189,13 @@ mod tests {
         assert_eq!(listed(&["A", "B", "C"], 3), "A, B and C");
         assert_eq!(listed(&["A", "B", "C", "D"], 2), "A, B and 2 more");
         assert_eq!([counted(1, "copy"), counted(1200, "copy")], ["1 copy", "1,200 copies"]);
+    }
+
+    #[test]
+    fn no_text_starts_a_formula() {
+        let texts = ["=1+1", " @SUM(A1)", "-2+3", "\t=1", "a;=1", "-0.5", "a-b", "-inf"];
+        let expected = ["'=1+1", "' @SUM(A1)", "'-2+3", r"\t=1", "a;'=1", "-0.5", "a-b", "'-inf"];
+        assert_eq!(texts.map(inert), expected);
     }
 
     #[test]

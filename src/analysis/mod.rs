@@ -1,5 +1,5 @@
 //! Questions that take several solves: what a plan saves, what another budget would buy, why there
-//! is no plan, and how far demand can grow.
+//! is no plan, how far demand can grow, and what a failure does.
 //!
 //! ```
 //! use icnplan::analysis::{self, Extent};
@@ -15,11 +15,14 @@ mod assessment;
 mod baseline;
 mod curve;
 mod diagnosis;
+mod evaluation;
 mod headroom;
+mod purchases;
 
 pub(crate) use assessment::Inquiry;
 pub use assessment::{Assessment, Extent, assess, assess_plan};
 pub use baseline::baseline;
 pub use curve::{BudgetCurve, BudgetPoint, budget_curve};
 pub use diagnosis::{Bottleneck, Diagnosis, diagnose};
+pub use evaluation::{Case, Evaluation, Failure, Failures, Loss, evaluate, evaluate_beside_ip};
 pub use headroom::{Headroom, headroom};

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::output::print_notes;
-use crate::input::{self, Budget, LinkData, LinkRows, Loaded, Measure, Scenario};
+use crate::input::{self, Budget, LinkData, LinkRows, Loaded, Measure, Scenario, UpgradePrice};
 
-const MONEY: &str = "Money (given with an instance file, these override it)";
+const MONEY: &str = "Money and growth (these also apply to an instance file)";
 const DRAWN: &str = "Drawn scenario";
 const OWN: &str = "Own data";
 
@@ -33,6 +33,14 @@ pub(crate) struct InputArgs {
     #[arg(value_parser = measured(Measure::Money))]
     storage_cost: Option<f64>,
 
+    /// The price of each unit of rate added to a link that has no such price of its own: money, or
+    /// a multiple of the link's price [default: no upgrades]
+    #[arg(long, help_heading = MONEY, value_name = "MONEY|Nx", allow_hyphen_values = true)]
+    upgrade_price: Option<UpgradePrice>,
+    /// Multiply all demand by this
+    #[arg(long, help_heading = MONEY, value_name = "FACTOR", allow_negative_numbers = true)]
+    #[arg(value_parser = measured(Measure::Plain))]
+    growth: Option<f64>,
     /// Chooses the draw, and seeds whatever else is random [default: 1]
     #[arg(long, help_heading = DRAWN, value_name = "N", allow_negative_numbers = true)]
     seed: Option<u64>,
@@ -81,7 +89,7 @@ pub(crate) struct InputArgs {
     #[arg(long, help_heading = OWN, value_name = "FILE.csv", alias = "catalogue")]
     catalog: Option<PathBuf>,
 
-    /// A table of: router, and any of migration, migration_cost, max_storage, lat, lon
+    /// A table of: router, and any of migration, migration_cost, max_storage, max_rate, lat, lon
     #[arg(long, help_heading = OWN, value_name = "FILE.csv")]
     routers: Option<PathBuf>,
 }
@@ -141,6 +149,8 @@ impl InputArgs {
             budget: self.budget,
             migration_cost: self.migration_cost,
             storage_cost: self.storage_cost,
+            upgrade_price: self.upgrade_price,
+            growth: self.growth,
             demand: self.demand.clone(),
             catalog: self.catalog.clone(),
             routers: self.routers.clone(),

@@ -2,6 +2,7 @@
 
 mod check;
 mod crosscheck;
+mod evaluate;
 mod export;
 mod generate;
 mod import;
@@ -18,6 +19,7 @@ mod solver_args;
 mod solvers;
 mod steps;
 mod study;
+mod trial_output;
 mod variant_args;
 
 use std::io::{self, Write};
@@ -49,6 +51,7 @@ enum Command {
     Plan(plan::Args),
     Generate(generate::Args),
     Check(check::Args),
+    Evaluate(evaluate::Args),
     Export(export::Args),
     Import(import::Args),
     Solve(solve::Args),
@@ -94,6 +97,7 @@ impl Command {
             Self::Plan(args) => args.run(),
             Self::Generate(args) => args.run(),
             Self::Check(args) => args.run(),
+            Self::Evaluate(args) => args.run(),
             Self::Export(args) => args.run(),
             Self::Import(args) => args.run(),
             Self::Solve(args) => args.run(),

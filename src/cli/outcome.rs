@@ -1,5 +1,6 @@
-//! Hands a plan to the user: the summary or JSON, the plan file, and the report.
+//! Hands a plan to the user: the summary or JSON, the plan file, the tables and the report.
 
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,9 +10,9 @@ use icnplan_icn::Plan;
 use super::Answer;
 use super::output::{check_outputs, is_piped, print_json, write_json};
 use crate::analysis::{Extent, Inquiry};
-use crate::files::write_atomically;
+use crate::files::{FileError, write_atomically};
 use crate::input::Loaded;
-use crate::report;
+use crate::report::{self, Table};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -27,12 +28,19 @@ pub(super) struct OutputArgs {
     /// Write a self-contained page with the maps, the costs and the budget curve
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Write the plan to this folder as routers.csv, copies.csv, links.csv and routes.csv
+    #[arg(long, value_name = "DIR")]
+    tables: Option<PathBuf>,
 }
 
 impl OutputArgs {
     /// Call this before a long solve.
     pub(super) fn check(&self, inputs: &[&Path]) -> anyhow::Result<()> {
-        check_outputs(inputs, self.files())?;
+        if let Some(folder) = &self.tables {
+            fs::create_dir_all(folder).map_err(FileError::of("create", folder))?;
+        }
+        let tables: Vec<_> = Table::names().filter_map(|name| self.table_file(name)).collect();
+        check_outputs(inputs, self.files().chain(tables.iter().map(PathBuf::as_path)))?;
         let piped = self.files().filter(|path| is_piped(path));
         let also_json = self.json && !self.output.as_deref().is_some_and(is_piped);
         ensure!(piped.count() + usize::from(also_json) <= 1, "two outputs go to standard output");
@@ -41,7 +49,7 @@ impl OutputArgs {
 
     /// How much of an assessment the outputs show.
     pub(super) fn extent(&self) -> Extent {
-        match (&self.report, self.prints_summary()) {
+        match (&self.report, self.prints_summary() || self.tables.is_some()) {
             (Some(_), _) => Extent::Curve,
             (None, true) => Extent::Baseline,
             (None, false) => Extent::Plan,
@@ -68,12 +76,22 @@ impl OutputArgs {
             (false, Answer::No) => writeln!(io::stderr(), "{}", report::summary(loaded, &found)?),
             (false, Answer::Yes) => Ok(()),
         };
+        if self.tables.is_some() {
+            for table in report::tables(loaded, &found)? {
+                let path = self.table_file(table.name()).unwrap_or_default();
+                write_atomically(&path, |out| table.write_csv(out))?;
+            }
+        }
         if let Some(path) = &self.report {
             inquiry.trace(&mut found);
             let page = report::page(loaded, &found)?;
             write_atomically(path, |out| out.write_all(page.as_bytes()))?;
         }
         printed.and(summarised.map(|()| answer).map_err(Into::into))
+    }
+
+    fn table_file(&self, name: &str) -> Option<PathBuf> {
+        Some(self.tables.as_ref()?.join(format!("{name}.csv")))
     }
 
     fn prints_summary(&self) -> bool {

@@ -33,7 +33,7 @@ use icnplan_icn::Instance;
 pub use error::{Error, Mistake};
 pub use instance::{read_instance, write_instance};
 pub use plan::read_plan;
-pub use scenario::{Budget, LinkData, LinkRows, Scenario};
+pub use scenario::{Budget, LinkData, LinkRows, Scenario, UpgradePrice};
 pub use source::Source;
 
 pub(crate) use error::quoted;
@@ -58,6 +58,10 @@ pub struct Loaded {
     pub drawn: Vec<String>,
     /// The Zipf exponent, if demand was drawn.
     pub alpha: Option<f64>,
+    /// `Gbit/s`, unless the input is an instance file, which states no unit.
+    pub rate_unit: Option<&'static str>,
+    /// `GB`, if the input states the unit of its sizes.
+    pub size_unit: Option<&'static str>,
     /// Each router's `[x, y]`, with `y` downward, where the file holds a drawing and not degrees.
     pub positions: Vec<Option<[f64; 2]>>,
 }

@@ -14,9 +14,11 @@ const OPTIONAL_IN_PLAN: &[&str] = &[
     "traffic_cost",
     "migration_cost",
     "storage_cost",
+    "upgrade_cost",
     "lower_bound",
     "migrated",
     "caches",
+    "upgrades",
     "routes",
 ];
 const OPTIONAL_IN_ROUTE: &[&str] = &["relays"];

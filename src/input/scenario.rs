@@ -40,11 +40,15 @@ pub struct Scenario {
     /// The price of storing a copy of size 1; by default the migration cost over the number of
     /// objects.
     pub storage_cost: Option<f64>,
+    /// The price of more capacity, for each arc that has a capacity and no such price of its own.
+    pub upgrade_price: Option<UpgradePrice>,
+    /// Multiplies all demand.
+    pub growth: Option<f64>,
     /// A table of `router, object, rate`, in place of drawn consumers.
     pub demand: Option<PathBuf>,
     /// A table of `object, origin, [size]`, in place of drawn producers.
     pub catalog: Option<PathBuf>,
-    /// A table of `router, [migration], [migration_cost], [max_storage], [lat], [lon]`.
+    /// A table of `router, [migration], [migration_cost], [max_storage], [max_rate], [lat], [lon]`.
     pub routers: Option<PathBuf>,
 }
 
@@ -56,6 +60,16 @@ pub enum Budget {
     Money(f64),
     /// A multiple of the migration cost.
     Migrations(f64),
+}
+
+/// The price of each unit of rate added to an arc's capacity. It parses from `30000` or `3x`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum UpgradePrice {
+    /// An amount of money.
+    Money(f64),
+    /// A multiple of the arc's own price.
+    Prices(f64),
 }
 
 /// Where links get their capacities and prices. The default is `File` for a table of links, and
@@ -113,12 +127,38 @@ impl FromStr for Budget {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let budget = match text.trim_end().strip_suffix(['x', 'X', '×']) {
-            Some(count) => Measure::Plain.parse(count).map(Self::Migrations),
-            None => Measure::Money.parse(text).map(Self::Money),
-        };
-        budget.map_err(|fault| Error::in_options([format!("the budget {} {fault}", quoted(text))]))
+        money_or_multiple("budget", text, Self::Money, Self::Migrations)
     }
+}
+
+impl UpgradePrice {
+    pub(super) fn money(self, price: f64) -> f64 {
+        match self {
+            Self::Money(money) => money,
+            Self::Prices(count) => count * price,
+        }
+    }
+}
+
+impl FromStr for UpgradePrice {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        money_or_multiple("upgrade price", text, Self::Money, Self::Prices)
+    }
+}
+
+fn money_or_multiple<T>(
+    what: &str,
+    text: &str,
+    money: fn(f64) -> T,
+    multiple: fn(f64) -> T,
+) -> Result<T, Error> {
+    let parsed = match text.trim_end().strip_suffix(['x', 'X', '×']) {
+        Some(count) => Measure::Plain.parse(count).map(multiple),
+        None => Measure::Money.parse(text).map(money),
+    };
+    parsed.map_err(|fault| Error::in_options([format!("the {what} {} {fault}", quoted(text))]))
 }
 
 impl fmt::Display for Budget {
@@ -152,6 +192,8 @@ impl Scenario {
             ("budget", budget),
             ("migration_cost", self.migration_cost),
             ("storage_cost", self.storage_cost),
+            ("upgrade_price", self.upgrade_price.map(|price| price.money(1.0))),
+            ("growth", self.growth),
         ];
         let counts = [
             ("consumers", self.consumers),
@@ -166,6 +208,10 @@ impl Scenario {
         }
         for (name, _) in counts.into_iter().filter(|&(_, count)| count == Some(0)) {
             complaints.push(format!("{} must be at least 1", option(name)));
+        }
+        if self.growth == Some(0.0) {
+            complaints
+                .push(format!("{} must be above 0; 1 leaves demand as it is", option("growth")));
         }
         if self.alpha.is_some_and(|alpha| alpha > MAX_ALPHA) {
             complaints.push(format!("{} must be at most {MAX_ALPHA}", option("alpha")));

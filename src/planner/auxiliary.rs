@@ -2,7 +2,7 @@
 
 use icnplan_backends::Monitor;
 use icnplan_icn::internal::{Goal, Scope, holds, is_proven, total_overload};
-use icnplan_icn::{Caching, Design, Instance, NetworkModel, Placement, Routing, Variant};
+use icnplan_icn::{Arc, Caching, Design, Instance, NetworkModel, Placement, Routing, Variant};
 
 use super::error::Error;
 use super::handover::second_opinion::search_briefly;
@@ -86,7 +86,11 @@ fn relieving_placement(run: &Run, variant: Variant) -> Placement {
         / demand;
     let mut draft = instance.clone().into_draft();
     for arc in &mut draft.arcs {
-        arc.price = if holds(arc, demand) { 0.0 } else { dear * (demand / arc.capacity).min(1e3) };
+        arc.price = if holds(arc, demand) || arc.is_upgradable() {
+            0.0
+        } else {
+            dear * (demand / arc.capacity).min(1e3)
+        };
         arc.capacity = f64::INFINITY;
     }
     let unchanged = || Placement::new(instance, variant.model);
@@ -104,9 +108,10 @@ fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {
         Goal::Spending => design.placement.costs(instance).total(),
         Goal::Overload => total_overload(instance, &design.loads(instance)),
         Goal::Congestion => {
-            let loads = instance.arcs.iter().zip(design.loads(instance));
-            let used = loads.filter(|&(_, load)| load > 0.0);
-            used.map(|(arc, load)| load / arc.capacity).fold(0.0, f64::max)
+            let loads = instance.arcs.iter().map(Arc::limit).zip(design.loads(instance));
+            let limits = instance.routers.iter().map(|it| it.max_rate.unwrap_or(f64::INFINITY));
+            let used = loads.chain(limits.zip(design.supplies(instance))).filter(|it| it.1 > 0.0);
+            used.map(|(limit, load)| load / limit).fold(0.0, f64::max)
         }
     }
 }

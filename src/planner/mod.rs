@@ -13,6 +13,7 @@
 //   handover                                 what is left, to an engine
 //   baselines, phases                        the paper's heuristics; `auto` and `search`
 //   auxiliary                                other objectives
+//   throughput                               what a fixed plan can carry
 
 mod auxiliary;
 mod baselines;
@@ -28,6 +29,7 @@ mod relaxation;
 mod run;
 #[cfg(test)]
 mod samples;
+pub(crate) mod throughput;
 mod tolerance;
 mod tree;
 

@@ -23,7 +23,7 @@ pub(super) fn chart(curve: &BudgetCurve, findings: &Findings) -> Chart {
             Series { name: "Least total cost".to_owned(), look: 0, points },
             Series { name: "This plan".to_owned(), look: 1, points: vec![this_plan] },
         ],
-        reference: ip_cost.map(|cost| ("IP network".into(), vec![(0.0, cost), (last, cost)])),
+        reference: ip_cost.map(|cost| (findings.rival().into(), vec![(0.0, cost), (last, cost)])),
         threshold: Some((threshold.to_owned(), curve.plateau.budget)),
     }
 }

@@ -1,17 +1,21 @@
 //! What the summary and the page both say about a plan.
 
+use std::collections::BTreeSet;
+
 use icnplan_icn::{
-    Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Plan, RouterId, Status,
-    Variant,
+    Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Placement, Plan, RouterId,
+    Status, Variant,
 };
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::names::{label, node_name, object_names};
 use crate::Error;
 use crate::analysis::{Assessment, Diagnosis};
 use crate::error::refuse;
 use crate::input::Loaded;
 use crate::planner::Options;
-use crate::text::{amount, counted, indented, listed, percent, printable, shortfall};
+use crate::text::{amount, counted, indented, listed, percent, printable, setting, shortfall};
 
 /// A gap this small is the rounding error of the sums that gave it.
 const NO_GAP: f64 = 1e-9;
@@ -25,7 +29,7 @@ pub(super) struct Findings<'a> {
     pub(super) plan: &'a Plan,
     pub(super) design: Design,
     pub(super) costs: Costs,
-    baseline: Option<&'a Plan>,
+    pub(super) baseline: Option<&'a Plan>,
     /// The IP network's routing, where one was found.
     pub(super) before: Option<Design>,
 }
@@ -41,6 +45,7 @@ pub(super) struct Cache {
     /// The rate that it serves from its copies.
     pub(super) serves: f64,
     pub(super) copies: usize,
+    /// Those that serve most come first.
     pub(super) objects: Vec<String>,
 }
 
@@ -63,7 +68,9 @@ impl<'a> Findings<'a> {
             (None, None) => return Ok(None),
             (None, Some(_)) => refuse!("the plan names what the instance lacks"),
         };
-        let costs = design.costs(&loaded.instance);
+        let mut costs = design.costs(&loaded.instance);
+        // A plan from elsewhere may buy more capacity than it uses.
+        costs.upgrade = plan.upgrade_cost.unwrap_or(0.0);
         Ok(Some(Self { loaded, plan, design, costs, baseline, before }))
     }
 
@@ -83,6 +90,27 @@ impl<'a> Findings<'a> {
         self.baseline?.total_cost
     }
 
+    /// Whether the plan or the IP network buys capacity.
+    pub(super) fn has_upgrades(&self) -> bool {
+        self.baseline.iter().chain([&self.plan]).any(|plan| !plan.upgrades.is_empty())
+    }
+
+    /// What to call the network that the plan is compared with.
+    pub(super) fn rival(&self) -> &'static str {
+        if self.baseline.is_some_and(|it| !it.upgrades.is_empty()) {
+            "Upgrades alone"
+        } else {
+            "IP network"
+        }
+    }
+
+    /// `12 on upgrading 2 links`, if the plan does.
+    fn upgrading(&self, money: fn(f64) -> String) -> Option<String> {
+        let ends = self.plan.upgrades.iter().map(|it| BTreeSet::from([&it.from, &it.to]));
+        let links = Some(ends.collect::<BTreeSet<_>>().len()).filter(|&count| count > 0)?;
+        Some(format!("{} on upgrading {}", money(self.costs.upgrade), counted(links, "link")))
+    }
+
     /// What the plan saves once it has paid for itself.
     pub(super) fn saving(&self) -> Option<f64> {
         let before = self.ip_cost()?;
@@ -94,7 +122,9 @@ impl<'a> Findings<'a> {
     pub(super) fn decision(&self, money: fn(f64) -> String) -> String {
         let total = money(self.costs.total());
         if !self.is_icn() {
-            return format!("The IP network carries all demand for {total}.");
+            let upgrading =
+                self.upgrading(money).map(|it| format!(", with {it}")).unwrap_or_default();
+            return format!("The IP network carries all demand for {total}{upgrading}.");
         }
         let (instance, placement) = (self.instance(), &self.design.placement);
         let used = placement.migrated().filter(|&router| {
@@ -108,13 +138,21 @@ impl<'a> Findings<'a> {
             }
             count => counted(count, "router"),
         };
+        let is_rival_upgraded = self.baseline.is_some_and(|it| !it.upgrades.is_empty());
         let result = match (self.saving(), self.baseline.map(|baseline| baseline.status)) {
+            (Some(saving @ 0.0..), _) if is_rival_upgraded => {
+                format!(" to save {} against upgrades alone", money(saving))
+            }
+            (Some(loss), _) if is_rival_upgraded => {
+                format!(", which costs {} more than upgrades alone", money(-loss))
+            }
             (Some(saving @ 0.0..), _) => format!(" to save {}", money(saving)),
             (Some(loss), _) => format!(", which costs {} more than IP", money(-loss)),
             (_, Some(Status::Infeasible)) => " to carry demand that IP cannot".to_owned(),
             _ => format!(", for a total cost of {total}"),
         };
-        format!("Spend {} on {routers}{result}.", money(self.spend()))
+        let upgrading = self.upgrading(money).map(|it| format!(" and {it}")).unwrap_or_default();
+        format!("Spend {} on {routers}{upgrading}{result}.", money(self.spend()))
     }
 
     /// The decision, for a plan that leaves the network as it is. That is advice only if the bound
@@ -122,25 +160,29 @@ impl<'a> Findings<'a> {
     fn without_migration(&self, money: fn(f64) -> String) -> String {
         let (total, gap) = (self.costs.total(), self.plan.gap());
         let is_optimal = self.plan.status == Status::Optimal;
+        let upgrading = self.upgrading(money);
+        let (spent, rival) = upgrading
+            .as_deref()
+            .map_or(("nothing", "today's network"), |it| (it, "upgrades alone"));
         match gap {
             _ if self.plan.extension.is_some() => {
-                format!("Spend nothing, for a total cost of {}.", money(total))
+                format!("Spend {spent}, for a total cost of {}.", money(total))
             }
             Some(gap) if gap > WIDE_GAP => format!(
-                "No plan that beats today's network was found yet. One might save up to {} ({}).",
+                "No plan that beats {rival} was found yet. One might save up to {} ({}).",
                 money(gap * total),
                 percent(gap)
             ),
             None if !is_optimal => {
-                "No plan that beats today's network was found. One may exist.".to_owned()
+                format!("No plan that beats {rival} was found. One may exist.")
             }
             _ if is_optimal
                 && gap <= Some(Options::default().gap)
                 && self.saving() == Some(0.0) =>
             {
-                "Spend nothing: no migration within the budget pays for itself.".to_owned()
+                format!("Spend {spent}: no migration within the budget pays for itself.")
             }
-            _ => format!("Spend nothing, for a total cost of {}.", money(total)),
+            _ => format!("Spend {spent}, for a total cost of {}.", money(total)),
         }
     }
 
@@ -162,26 +204,34 @@ impl<'a> Findings<'a> {
     }
 
     /// What to know about the IP network's cost, unless it is proven optimal.
-    pub(super) fn baseline_caveat(&self) -> Option<&'static str> {
-        match self.baseline.map(|baseline| baseline.status) {
-            _ if !self.is_icn() => None,
-            Some(Status::Optimal) => None,
-            Some(Status::Feasible) => Some(
-                "The IP cost is the best found and is not proven, so the saving may be smaller.",
-            ),
-            Some(Status::Infeasible) => Some(
-                "The IP baseline is infeasible: without caches the links cannot carry the demand.",
-            ),
-            _ => Some("No IP routing was found, so there is no IP cost to compare with."),
-        }
+    pub(super) fn baseline_caveat(&self) -> Option<String> {
+        let caveat = match self.baseline.map(|baseline| baseline.status) {
+            _ if !self.is_icn() => return None,
+            Some(Status::Optimal) => return None,
+            Some(Status::Feasible) => {
+                "The IP cost is the best found and is not proven, so the saving may be smaller."
+            }
+            Some(Status::Infeasible) => {
+                "The IP baseline is infeasible: without caches the links cannot carry the demand."
+            }
+            _ => "No IP routing was found, so there is no IP cost to compare with.",
+        };
+        let overflow = self.baseline.and_then(closest_attempt).map(|links| {
+            format!("\n{links}\nTo compare caches with bigger links, {}.", price_upgrades())
+        });
+        Some(caveat.to_owned() + &overflow.unwrap_or_default())
     }
 
     /// The migrated routers, in the instance's order.
     pub(super) fn caches(&self) -> Vec<Cache> {
         let (instance, placement) = (self.instance(), &self.design.placement);
-        let sent = sent(instance, &self.design);
+        let (sent, served) = (self.design.supplies(instance), self.served());
         let describe = |router: RouterId| {
-            let (cache, storage) = (placement.cache(router), self.storage(router));
+            let (mut cache, storage) =
+                (placement.cache(router).to_vec(), storage(instance, placement, router));
+            // Rates that differ by their rounding alone keep the catalogue's order.
+            let rate = |object| served.get(&(router, object)).map_or(0.0, |&rate| rate as f32);
+            cache.sort_by(|&one, &other| rate(other).total_cmp(&rate(one)));
             Cache {
                 name: node_name(instance, router),
                 done: instance[router].migration == Migration::Done,
@@ -189,32 +239,55 @@ impl<'a> Findings<'a> {
                 storage,
                 serves: sent[instance.node_index(router)],
                 copies: cache.len(),
-                objects: object_names(instance, cache),
+                objects: object_names(instance, &cache),
             }
         };
         placement.migrated().map(describe).collect()
     }
 
-    pub(super) fn storage(&self, router: RouterId) -> f64 {
-        let cache = self.design.placement.cache(router);
-        cache.iter().fold(0.0, |total, &object| total + self.instance()[object].size)
+    /// The rate that each copy serves, if it serves any.
+    pub(super) fn served(&self) -> FxHashMap<(RouterId, ObjectId), f64> {
+        let mut served = FxHashMap::default();
+        for flow in &self.design.flows {
+            if let Node::Router(router) = flow.source(self.instance()) {
+                flow.objects
+                    .iter()
+                    .for_each(|&(it, rate)| *served.entry((router, it)).or_default() += rate);
+            }
+        }
+        served
     }
 
-    /// Traffic, migration, storage, and their total.
-    pub(super) fn bill(&self) -> [Charge; 4] {
+    /// Traffic, any upgrades, migration, storage, and last their total.
+    pub(super) fn bill(&self) -> Vec<Charge> {
         let charge = |kind, before: Option<f64>, after| Charge {
             kind,
             before,
             after,
             change: before.map_or_else(String::new, |before| change(before, after)),
         };
-        [
-            charge("Traffic", self.ip_cost(), self.costs.traffic),
+        let before = |cost: fn(&Plan) -> Option<f64>| self.baseline.and_then(cost);
+        let mut bill = vec![charge("Traffic", before(|it| it.traffic_cost), self.costs.traffic)];
+        bill.extend(
+            self.has_upgrades()
+                .then(|| charge("Upgrades", before(|it| it.upgrade_cost), self.costs.upgrade)),
+        );
+        bill.extend([
             charge("Migration", None, self.costs.migration),
             charge("Storage", None, self.costs.storage),
             charge("Total", self.ip_cost(), self.costs.total()),
-        ]
+        ]);
+        bill
     }
+}
+
+/// The size of all copies at a router.
+pub(super) fn storage(instance: &Instance, placement: &Placement, router: RouterId) -> f64 {
+    placement.cache(router).iter().fold(0.0, |total, &object| total + instance[object].size)
+}
+
+fn price_upgrades() -> String {
+    format!("give links an upgrade price, such as {}", setting("upgrade_price", "3x"))
 }
 
 /// Why there is no plan, in a sentence.
@@ -232,7 +305,9 @@ pub(super) fn reason(found: &Assessment) -> Option<String> {
     let is_located = diagnosis.is_some_and(|diagnosis| !diagnosis.bottlenecks.is_empty());
     let closest = closest_attempt(plan).filter(|_| !is_located);
     let parts: Vec<_> = diagnosis.map(Diagnosis::to_string).into_iter().chain(closest).collect();
-    (!parts.is_empty()).then(|| parts.join("\n"))
+    (!parts.is_empty()).then(|| {
+        format!("{}\nTo let the plan buy capacity, {}.", parts.join("\n"), price_upgrades())
+    })
 }
 
 fn closest_attempt(plan: &Plan) -> Option<String> {
@@ -270,32 +345,6 @@ pub(super) fn subject(instance: &Instance, variant: Variant) -> String {
     parts.join(", ")
 }
 
-/// What to call a node where room is short.
-pub(super) fn label(instance: &Instance, node: Node) -> String {
-    let own =
-        if let Node::Router(router) = node { instance[router].label.as_deref() } else { None };
-    printable(own.unwrap_or(instance.name(node))).into_owned()
-}
-
-/// A node's label, with the id that files use for it where the two differ.
-pub(super) fn node_name(instance: &Instance, node: impl Into<Node>) -> String {
-    let node = node.into();
-    let (id, label) = (printable(instance.name(node)), label(instance, node));
-    let letters = |name: &str| name.replace(|c: char| !c.is_alphanumeric(), "");
-    if letters(&id) == letters(&label) { id.into_owned() } else { format!("{label} ({id})") }
-}
-
-/// The rate that starts at each node.
-pub(super) fn sent(instance: &Instance, design: &Design) -> Vec<f64> {
-    let mut sent = vec![0.0; instance.node_count()];
-    for flow in &design.flows {
-        if let Some(&first) = flow.arcs.first() {
-            sent[instance.node_index(instance[first].from)] += flow.rate();
-        }
-    }
-    sent
-}
-
 /// A signed percentage, or nothing where there is none to give.
 pub(super) fn change(before: f64, after: f64) -> String {
     match after / before - 1.0 {
@@ -303,20 +352,4 @@ pub(super) fn change(before: f64, after: f64) -> String {
         share @ NO_GAP.. => format!("+{}", percent(share)),
         share => percent(share),
     }
-}
-
-/// The objects' names, with a run such as `o1`, `o2`, `o3` as `o1 to o3`.
-fn object_names(instance: &Instance, objects: &[ObjectId]) -> Vec<String> {
-    let names: Vec<_> = objects.iter().map(|&object| printable(&instance[object].id)).collect();
-    let runs = names.chunk_by(|name, next| successor(name).as_deref() == Some(next));
-    runs.flat_map(|run| match run {
-        [first, _, .., last] => vec![format!("{first} to {last}")],
-        _ => run.iter().map(|name| name.to_string()).collect(),
-    })
-    .collect()
-}
-
-fn successor(name: &str) -> Option<String> {
-    let (stem, digits) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    Some(format!("{stem}{:01$}", digits.parse::<u64>().ok()?.checked_add(1)?, digits.len().min(20)))
 }

@@ -42,4 +42,10 @@ impl Graph {
         }
         Self { sites, neighbours, links, groups }
     }
+
+    /// The site that a node is, or that a consumer hangs from.
+    pub(super) fn site_of(&self, instance: &Instance, node: Node) -> Option<usize> {
+        let site = |node| self.sites.binary_search(&node).ok();
+        site(node).or_else(|| site(instance[*instance.arcs_into(node).first()?].from))
+    }
 }

@@ -14,12 +14,15 @@ macro_rules! templates {
 const TEMPLATES: &[(&str, &str)] = &templates![
     "base.html",
     "chart.html",
+    "evaluation.html",
+    "macros.html",
     "map.html",
     "plan.html",
     "studies.html",
     "study.html",
     "page.css",
     "map.css",
+    "failures.js",
     "map.js",
     "tips.js"
 ];
@@ -34,6 +37,7 @@ fn fill(template: &str, page: &impl Serialize) -> Result<String, minijinja::Erro
     pages.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
     pages.add_global("version", env!("CARGO_PKG_VERSION"));
     pages.add_filter("amount", text::amount);
+    pages.add_filter("measured", text::measured);
     pages.add_filter("rounded", text::rounded);
     pages.add_filter("percent", text::percent);
     pages.add_filter("counted", text::counted);

@@ -5,13 +5,15 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use icnplan_icn::{ArcId, Instance, Migration, Node, RouterId, TOLERANCE};
+use icnplan_icn::{ArcId, Instance, Migration, Node, Placement, RouterId, TOLERANCE};
 use serde::Serialize;
 
-use super::findings::{Findings, change, label, node_name};
+use super::findings::{change, storage};
 use super::graph::Graph;
 use super::layout::{self, Layout, Point, WIDTH};
-use crate::text::{amount, counted, listed, percent};
+use super::names::{label, node_name};
+use crate::input::Loaded;
+use crate::text::{amount, counted, listed, measured, percent};
 
 /// A map of more sites takes the page's whole width, and smaller marks.
 const SMALL: usize = 45;
@@ -19,10 +21,29 @@ const THINNEST_LINK: f64 = 1.6;
 const WIDEST_LINK: f64 = 11.0;
 const LARGEST_RADIUS: f64 = 13.0;
 const SMALLEST_RADIUS: f64 = 6.0;
-/// From a router's rim to its producers and consumers.
+/// What the most demand adds around a plain router, as a multiple of its radius.
+const WIDEST_HALO: f64 = 2.6;
+/// From a router's rim to its producers.
 const GROUP_DISTANCE: f64 = 17.0;
 const MOST_TIP_LINES: usize = 6;
 const LONGEST_LABEL: usize = 24;
+
+/// What a map shows.
+pub(super) struct Scene<'a> {
+    pub(super) loaded: &'a Loaded,
+    pub(super) placement: &'a Placement,
+    pub(super) before: Option<State>,
+    pub(super) after: State,
+    /// Other loads that the reader can choose in place of those in `after`.
+    pub(super) others: Vec<&'a [f64]>,
+}
+
+/// By arc.
+pub(super) struct State {
+    pub(super) loads: Vec<f64>,
+    /// The capacity that is bought.
+    pub(super) added: Vec<f64>,
+}
 
 #[derive(Serialize)]
 pub(super) struct Map {
@@ -35,33 +56,48 @@ pub(super) struct Map {
     links: Vec<Link>,
     /// How many routers have no position of their own.
     unplaced: usize,
+    /// For each of the scene's other loads: a stroke for each link, in the order of their ids.
+    #[serde(skip)]
+    pub(super) others: Vec<Vec<Stroke>>,
+    #[serde(skip)]
+    pub(super) graph: Graph,
 }
 
 /// A router, or a producer or consumer that does not hang from a single router.
 #[derive(Serialize)]
 struct Site {
+    id: usize,
     kind: &'static str,
     name: String,
     at: Point,
     radius: f64,
     migrated: bool,
-    groups: Vec<Group>,
+    producers: Option<Group>,
+    demand: Option<Halo>,
     tip: String,
     /// The directions that are most free for its name.
     openings: [f64; 3],
     traffic: f64,
 }
 
-/// The producers or the consumers that hang from one router, drawn as one mark.
+/// The demand of the consumers that hang from a router, drawn around it.
+#[derive(Serialize)]
+struct Halo {
+    radius: f64,
+    /// For its strokes and its tip.
+    access: Link,
+}
+
+/// The producers that hang from one router, drawn as one mark.
 #[derive(Serialize)]
 struct Group {
-    kind: &'static str,
     count: usize,
     link: Link,
 }
 
 #[derive(Serialize)]
 struct Link {
+    id: Option<usize>,
     from: Point,
     to: Point,
     middle: Point,
@@ -72,36 +108,58 @@ struct Link {
     tip: String,
 }
 
-#[derive(Serialize)]
-struct Stroke {
-    width: f64,
-    full: bool,
+#[derive(Default, Serialize)]
+pub(super) struct Stroke {
+    pub(super) width: f64,
+    pub(super) full: bool,
+    upgraded: bool,
 }
 
 impl Map {
-    pub(super) fn new(findings: &Findings) -> Self {
-        let graph = Graph::new(findings.instance());
-        let mut known = positions(findings);
+    pub(super) fn new(scene: &Scene) -> Self {
+        let graph = Graph::new(&scene.loaded.instance);
+        let mut known = positions(scene.loaded);
         let unplaced = known.iter().filter(|position| position.is_none()).count();
         known.resize(graph.sites.len(), None);
         let Layout { points, height } = Layout::new(&known, &graph.neighbours);
-        let painter = Painter::new(findings, &graph, points);
+        let painter = Painter::new(scene, &graph, points);
         let mut sites: Vec<_> = (0..graph.sites.len()).map(|site| painter.site(site)).collect();
         sites.sort_by(|a, b| b.traffic.total_cmp(&a.traffic));
         sites.sort_by_key(|site| !site.migrated);
-        let mut links: Vec<_> =
-            graph.links.iter().map(|(&ends, arcs)| painter.link(ends, arcs)).collect();
+        let mut links: Vec<_> = graph
+            .links
+            .iter()
+            .enumerate()
+            .map(|(id, (&ends, arcs))| painter.link(id, ends, arcs))
+            .collect();
         let busy = |link: &Link| link.before.width.max(link.after.width);
         links.sort_by(|a, b| busy(a).total_cmp(&busy(b)));
-        Self { width: WIDTH, height, large: sites.len() > SMALL, sites, links, unplaced }
+        let strokes = |loads: &&[f64]| {
+            graph
+                .links
+                .values()
+                .map(|arcs| painter.stroke(loads, &scene.after.added, arcs))
+                .collect()
+        };
+        let others = scene.others.iter().map(strokes).collect();
+        Self {
+            width: WIDTH,
+            height,
+            large: sites.len() > SMALL,
+            sites,
+            links,
+            unplaced,
+            others,
+            graph,
+        }
     }
 }
 
 /// Each router's place by its coordinates, or else by the drawing in its file.
-fn positions(findings: &Findings) -> Vec<Option<Point>> {
-    let routers = &findings.instance().routers;
+fn positions(loaded: &Loaded) -> Vec<Option<Point>> {
+    let routers = &loaded.instance.routers;
     let places: Vec<_> = routers.iter().map(|router| router.lat.zip(router.lon)).collect();
-    let drawn = &findings.loaded.positions;
+    let drawn = &loaded.positions;
     if drawn.iter().flatten().count() > places.iter().flatten().count() {
         drawn.clone()
     } else {
@@ -110,44 +168,42 @@ fn positions(findings: &Findings) -> Vec<Option<Point>> {
 }
 
 struct Painter<'a> {
-    findings: &'a Findings<'a>,
+    scene: &'a Scene<'a>,
     instance: &'a Instance,
     graph: &'a Graph,
     points: Vec<Point>,
-    before: Option<Vec<f64>>,
-    after: Vec<f64>,
     most_traffic: f64,
     most_storage: f64,
+    most_demand: f64,
     plain_radius: f64,
 }
 
 impl<'a> Painter<'a> {
-    fn new(findings: &'a Findings<'a>, graph: &'a Graph, points: Vec<Point>) -> Self {
-        let instance = findings.instance();
-        let before = findings.before.as_ref().map(|design| design.loads(instance));
-        let after = findings.design.loads(instance);
-        let bundles = graph.links.values().chain(graph.groups.iter().flatten());
-        let traffic =
-            bundles.flat_map(|arcs| before.iter().chain([&after]).map(|on| sum(on, arcs)));
-        let most_traffic = traffic.fold(f64::MIN_POSITIVE, f64::max);
-        let storage = instance.router_ids().map(|router| findings.storage(router));
-        let most_storage = storage.fold(f64::MIN_POSITIVE, f64::max);
-        let plain_radius = if graph.sites.len() > SMALL { 2.8 } else { 4.5 };
+    fn new(scene: &'a Scene<'a>, graph: &'a Graph, points: Vec<Point>) -> Self {
+        let instance = &scene.loaded.instance;
+        let most = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::MIN_POSITIVE, f64::max);
+        let states = scene.before.iter().chain([&scene.after]).map(|state| &state.loads[..]);
+        let loads = states.chain(scene.others.iter().copied());
+        let bundles =
+            graph.links.values().chain(graph.groups.iter().map(|[producers, _]| producers));
         Self {
-            findings,
+            scene,
             instance,
             graph,
             points,
-            before,
-            after,
-            most_traffic,
-            most_storage,
-            plain_radius,
+            most_traffic: most(&mut bundles.flat_map(|arcs| loads.clone().map(|on| sum(on, arcs)))),
+            most_storage: most(
+                &mut instance.router_ids().map(|it| storage(instance, scene.placement, it)),
+            ),
+            most_demand: most(
+                &mut graph.groups.iter().map(|[_, consumers]| demand(instance, consumers)),
+            ),
+            plain_radius: if graph.sites.len() > SMALL { 2.8 } else { 4.5 },
         }
     }
 
     fn site(&self, site: usize) -> Site {
-        let node = self.graph.sites[site];
+        let (node, placement) = (self.graph.sites[site], self.scene.placement);
         let name = node_name(self.instance, node);
         let arcs = match node {
             Node::Producer(_) => self.instance.arcs_from(node),
@@ -155,8 +211,8 @@ impl<'a> Painter<'a> {
         };
         let (mut radius, mut migrated) = (self.plain_radius, false);
         let role = match node {
-            Node::Router(router) if self.findings.design.placement.is_migrated(router) => {
-                let area = self.findings.storage(router) / self.most_storage;
+            Node::Router(router) if placement.is_migrated(router) => {
+                let area = storage(self.instance, placement, router) / self.most_storage;
                 radius = SMALLEST_RADIUS + (LARGEST_RADIUS - SMALLEST_RADIUS) * area.sqrt();
                 migrated = true;
                 self.cache_tip(router)
@@ -168,17 +224,41 @@ impl<'a> Painter<'a> {
             Node::Producer(_) => "Producer".to_owned(),
             Node::Consumer(_) => "Consumer".to_owned(),
         };
-        let (groups, openings) = self.surroundings(site, radius + GROUP_DISTANCE);
+        let [producers, consumers] = &self.graph.groups[site];
+        let asked = demand(self.instance, consumers);
+        let halo = (asked > 0.0).then(|| {
+            let area = (WIDEST_HALO * self.plain_radius).powi(2) * 1.5 * asked / self.most_demand;
+            let access = self.line([0.0; 2], [0.0; 2], consumers, self.members(consumers));
+            Halo { radius: ((radius + 1.0).powi(2) + area).sqrt(), access }
+        });
+
+        // The producers, and then the name, go in the widest angle that the links leave free.
+        let [x, y] = self.points[site];
+        let toward = |&other: &usize| (self.points[other][1] - y).atan2(self.points[other][0] - x);
+        let mut taken: Vec<f64> = self.graph.neighbours[site].iter().map(toward).collect();
+        let producers = (!producers.is_empty()).then(|| {
+            let (angle, distance) = (widest_opening(&mut taken), radius + GROUP_DISTANCE);
+            let to = [distance * angle.cos(), distance * angle.sin()];
+            Group {
+                count: producers.len(),
+                link: self.line([0.0; 2], to, producers, self.members(producers)),
+            }
+        });
+        let asks =
+            halo.as_ref().map(|_| format!("\nDemand: {}", self.rate(asked))).unwrap_or_default();
+        let states = self.scene.before.iter().chain([&self.scene.after]);
         Site {
+            id: site,
             kind: kind(node),
-            tip: format!("{name}\n{role}\nTraffic: {}", self.traffic(arcs)),
+            tip: format!("{name}\n{role}{asks}\nTraffic: {}", self.traffic(arcs)),
             name: self.short_name(node),
             at: self.points[site],
             radius,
             migrated,
-            groups,
-            openings,
-            traffic: self.before.iter().chain([&self.after]).map(|on| sum(on, arcs)).sum(),
+            producers,
+            demand: halo,
+            openings: std::array::from_fn(|_| widest_opening(&mut taken)),
+            traffic: states.map(|state| sum(&state.loads, arcs)).sum(),
         }
     }
 
@@ -187,82 +267,96 @@ impl<'a> Painter<'a> {
         format!(
             "{}, and stores {} (size {})",
             if done { "Had migrated already" } else { "Migrates" },
-            counted(self.findings.design.placement.cache(router).len(), "object"),
-            amount(self.findings.storage(router)),
+            counted(self.scene.placement.cache(router).len(), "object"),
+            measured(
+                storage(self.instance, self.scene.placement, router),
+                self.scene.loaded.size_unit
+            ),
         )
     }
 
-    /// Puts each group, and then the name, in the widest angle that the site's links leave free.
-    fn surroundings(&self, site: usize, distance: f64) -> (Vec<Group>, [f64; 3]) {
-        let [x, y] = self.points[site];
-        let toward = |&other: &usize| (self.points[other][1] - y).atan2(self.points[other][0] - x);
-        let mut taken: Vec<f64> = self.graph.neighbours[site].iter().map(toward).collect();
-        let bundles = self.graph.groups[site].iter().filter(|arcs| !arcs.is_empty());
-        let group = |arcs: &Vec<ArcId>| {
-            let angle = widest_opening(&mut taken);
-            let ends =
-                arcs.iter().flat_map(|&arc| [self.instance[arc].from, self.instance[arc].to]);
-            let members: Vec<_> = ends.filter(|node| !matches!(node, Node::Router(_))).collect();
-            let names: Vec<_> =
-                members.iter().map(|&node| node_name(self.instance, node)).collect();
-            let kind = kind(members[0]);
-            let heading = format!("{}: {}", counted(arcs.len(), kind), listed(&names, 4));
-            let to = [distance * angle.cos(), distance * angle.sin()];
-            Group { kind, count: arcs.len(), link: self.line([0.0; 2], to, arcs, heading) }
-        };
-        (bundles.map(group).collect(), std::array::from_fn(|_| widest_opening(&mut taken)))
+    /// The producers or the consumers at the ends of these arcs.
+    fn members(&self, arcs: &[ArcId]) -> String {
+        let ends = arcs.iter().flat_map(|&arc| [self.instance[arc].from, self.instance[arc].to]);
+        let members: Vec<_> = ends.filter(|node| !matches!(node, Node::Router(_))).collect();
+        let names: Vec<_> = members.iter().map(|&node| node_name(self.instance, node)).collect();
+        format!("{}: {}", counted(arcs.len(), kind(members[0])), listed(&names, 4))
     }
 
-    fn link(&self, (a, b): (usize, usize), arcs: &[ArcId]) -> Link {
+    fn link(&self, id: usize, (a, b): (usize, usize), arcs: &[ArcId]) -> Link {
         let names = [a, b].map(|site| node_name(self.instance, self.graph.sites[site]));
-        self.line(self.points[a], self.points[b], arcs, names.join(" – "))
+        Link {
+            id: Some(id), ..self.line(self.points[a], self.points[b], arcs, names.join(" – "))
+        }
     }
 
     fn line(&self, from: Point, to: Point, arcs: &[ArcId], heading: String) -> Link {
-        let stroke = |loads: &[f64]| Stroke {
-            width: match sum(loads, arcs) / self.most_traffic {
-                ..1e-9 => 0.0,
-                share => THINNEST_LINK + (WIDEST_LINK - THINNEST_LINK) * share,
-            },
-            full: arcs.iter().any(|&arc| self.is_full(loads, arc)),
-        };
+        let Scene { before, after, .. } = self.scene;
+        let stroke = |state: &State| self.stroke(&state.loads, &state.added, arcs);
         let mut tip = vec![heading, format!("Traffic: {}", self.traffic(arcs))];
         tip.extend(arcs.iter().take(MOST_TIP_LINES).map(|&arc| self.arc_tip(arc)));
-        let before = self.before.as_ref().map(|loads| sum(loads, arcs));
+        let offload = |was: &State| offload(sum(&was.loads, arcs), sum(&after.loads, arcs));
         Link {
+            id: None,
             from,
             to,
             middle: [0, 1].map(|axis| (from[axis] + to[axis]) / 2.0),
             length: layout::distance(from, to),
-            before: self.before.as_deref().map_or(Stroke { width: 0.0, full: false }, stroke),
-            after: stroke(&self.after),
-            offload: before.map_or_else(String::new, |was| offload(was, sum(&self.after, arcs))),
+            before: before.as_ref().map(stroke).unwrap_or_default(),
+            after: stroke(after),
+            offload: before.as_ref().map(offload).unwrap_or_default(),
             tip: tip.join("\n"),
         }
     }
 
+    fn stroke(&self, loads: &[f64], added: &[f64], arcs: &[ArcId]) -> Stroke {
+        let is_full = |arc: &ArcId| {
+            let (load, capacity) =
+                (loads[arc.index()], self.instance[*arc].capacity + added[arc.index()]);
+            load > 0.0 && load >= capacity * (1.0 - TOLERANCE)
+        };
+        let upgraded = sum(added, arcs) > 0.0;
+        Stroke {
+            width: match sum(loads, arcs) / self.most_traffic {
+                ..1e-9 => 0.0,
+                share => THINNEST_LINK + (WIDEST_LINK - THINNEST_LINK) * share,
+            },
+            // A plan buys just what it uses, so there an upgraded link is always full.
+            full: arcs.iter().any(is_full) && !(upgraded && self.scene.others.is_empty()),
+            upgraded,
+        }
+    }
+
+    fn rate(&self, rate: f64) -> String {
+        measured(rate, self.scene.loaded.rate_unit)
+    }
+
     fn traffic(&self, arcs: &[ArcId]) -> String {
-        let after = sum(&self.after, arcs);
-        match self.before.as_ref().map(|loads| sum(loads, arcs)) {
+        let after = sum(&self.scene.after.loads, arcs);
+        match self.scene.before.as_ref().map(|state| sum(&state.loads, arcs)) {
             Some(before) if before > 0.0 => {
                 let change = change(before, after);
-                format!("{} before, {} after ({change})", amount(before), amount(after))
+                format!("{} before, {} after ({change})", self.rate(before), self.rate(after))
             }
-            Some(_) if after > 0.0 => format!("none before, {} after", amount(after)),
-            _ => amount(after),
+            Some(_) if after > 0.0 => format!("none before, {} after", self.rate(after)),
+            _ => self.rate(after),
         }
     }
 
     fn arc_tip(&self, id: ArcId) -> String {
-        let (arc, load) = (self.instance[id], self.after[id.index()]);
+        let (arc, state) = (self.instance[id], &self.scene.after);
+        let (load, added) = (state.loads[id.index()], state.added[id.index()]);
         let [from, to] = [arc.from, arc.to].map(|node| self.short_name(node));
         let room = match arc.capacity {
             f64::INFINITY => "no limit".to_owned(),
+            capacity if added > 0.0 => {
+                format!("{} upgraded by {}", amount(capacity), amount(added))
+            }
             0.0 => "no capacity".to_owned(),
-            _ if self.is_full(&self.after, id) => "full".to_owned(),
+            capacity if load >= capacity * (1.0 - TOLERANCE) => "full".to_owned(),
             capacity => format!("{} of {}", percent(load / capacity), amount(capacity)),
         };
-        format!("{from} → {to}: {} ({room}), price {}", amount(load), amount(arc.price))
+        format!("{from} → {to}: {} ({room}), price {}", self.rate(load), amount(arc.price))
     }
 
     fn short_name(&self, node: Node) -> String {
@@ -272,11 +366,15 @@ impl<'a> Painter<'a> {
         }
         name.chars().take(LONGEST_LABEL - 1).chain(['…']).collect()
     }
+}
 
-    fn is_full(&self, loads: &[f64], arc: ArcId) -> bool {
-        let load = loads[arc.index()];
-        load > 0.0 && load >= self.instance[arc].capacity * (1.0 - TOLERANCE)
-    }
+/// What the consumers at the ends of these arcs ask.
+fn demand(instance: &Instance, arcs: &[ArcId]) -> f64 {
+    let asked = |&arc: &ArcId| match instance[arc].to {
+        Node::Consumer(consumer) => instance[consumer].total_demand(),
+        _ => 0.0,
+    };
+    arcs.iter().map(asked).sum()
 }
 
 fn sum(loads: &[f64], arcs: &[ArcId]) -> f64 {

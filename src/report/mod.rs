@@ -1,4 +1,5 @@
-//! Shows a plan: as a summary for the terminal, and as one self-contained page. It solves nothing.
+//! Shows a plan or a trial of it: as a summary for the terminal, as one self-contained page, and
+//! as tables. It solves nothing.
 //!
 //! ```
 //! use icnplan::analysis::{self, Extent};
@@ -13,13 +14,20 @@
 
 pub(crate) mod chart;
 mod curve;
+mod evaluation;
 mod findings;
 mod graph;
 pub(crate) mod html;
 mod layout;
+mod links;
 mod map;
+mod names;
 mod page;
 mod summary;
+mod tables;
+mod terminal;
 
+pub use evaluation::{evaluation_page, evaluation_summary};
 pub use page::page;
 pub use summary::summary;
+pub use tables::{Table, tables};

@@ -1,20 +1,21 @@
 //! The page that a planner hands to a manager.
 
-use icnplan_icn::Plan;
+use icnplan_icn::{Design, Plan};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::curve;
-use super::findings::{Findings, change, label, no_plan, node_name, reason, sent, subject};
+use super::findings::{Findings, change, no_plan, reason, subject};
 use super::html::render;
-use super::map::Map;
+use super::map::{Map, Scene, State};
+use super::names::{label, node_name};
+use super::{curve, links};
 use crate::Error;
 use crate::analysis::Assessment;
 use crate::input::Loaded;
 use crate::text::{printable, rounded};
 
-const WIDE_CHART: (u32, u32) = (940, 340);
-const NARROW_CHART: (u32, u32) = (360, 320);
+pub(super) const WIDE_CHART: (u32, u32) = (940, 340);
+pub(super) const NARROW_CHART: (u32, u32) = (360, 320);
 
 /// A producer's load.
 #[derive(Serialize)]
@@ -39,7 +40,8 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
     let charts = curve.map(|it| curve::chart(it, findings)).map(|chart| -> Result<_, Error> {
         Ok(json!({"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?}))
     });
-    let [traffic, migration, storage, total] = findings.bill();
+    let mut charges = findings.bill();
+    let total = charges.pop();
     let page = json!({
         "about": about(findings.loaded, findings.plan),
         "icn": findings.is_icn(),
@@ -51,18 +53,36 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "gap": findings.plan.gap(),
         "demand": instance.total_demand(),
         "routers": instance.routers.len(),
-        "charges": [traffic, migration, storage],
+        "charges": charges,
+        "rival": findings.rival(),
+        "upgrades": links::upgraded(findings, "→"),
+        "fullest": links::fullest(findings, "→"),
         "total": total,
         "caches": findings.caches(),
         "loads": loads(findings),
-        "map": Map::new(findings),
+        "map": Map::new(&scene(findings)),
         "curve": curve,
         "charts": charts.transpose()?,
     });
     render("plan.html", &page)
 }
 
-fn about(loaded: &Loaded, plan: &Plan) -> Value {
+fn scene<'a>(findings: &'a Findings) -> Scene<'a> {
+    let instance = findings.instance();
+    let state = |design: &Design, plan| State {
+        loads: design.loads(instance),
+        added: links::added(instance, plan),
+    };
+    Scene {
+        loaded: findings.loaded,
+        placement: &findings.design.placement,
+        before: findings.before.as_ref().map(|design| state(design, findings.baseline)),
+        after: state(&findings.design, Some(findings.plan)),
+        others: Vec::new(),
+    }
+}
+
+pub(super) fn about(loaded: &Loaded, plan: &Plan) -> Value {
     let shown = |lines: &[String]| json!(lines.iter().map(|it| printable(it)).collect::<Vec<_>>());
     let instance = &loaded.instance;
     json!({
@@ -75,14 +95,16 @@ fn about(loaded: &Loaded, plan: &Plan) -> Value {
         "migration_cost": instance.migration_cost,
         "storage_cost": instance.storage_cost,
         "status": plan.status,
+        "rate_unit": loaded.rate_unit,
+        "size_unit": loaded.size_unit,
     })
 }
 
 /// The producers, the busiest first.
 fn loads(findings: &Findings) -> Vec<Load> {
     let instance = findings.instance();
-    let before = findings.before.as_ref().map(|design| sent(instance, design));
-    let after = sent(instance, &findings.design);
+    let before = findings.before.as_ref().map(|design| design.supplies(instance));
+    let after = findings.design.supplies(instance);
     let load = |producer| {
         let node = instance.node_index(producer);
         let (before, after) = (before.as_ref().map(|sent| sent[node]), after[node]);

@@ -1,15 +1,16 @@
 //! The summary that a planner reads in the terminal.
 
-use comfy_table::{CellAlignment, Table, presets};
-
 use super::findings::{Findings, no_plan, reason, subject};
+use super::links;
+use super::terminal::table;
 use crate::Error;
 use crate::analysis::Assessment;
 use crate::input::Loaded;
-use crate::text::{amount, listed, percent, printable, seconds};
+use crate::text::{amount, counted, listed, measured, percent, printable, seconds};
 
 /// The characters in which to list a cache. The plan file and the page list the rest.
 const CACHE_WIDTH: usize = 48;
+const MOST_UPGRADES: usize = 10;
 
 /// The decision, the routers, the bill and the proof; or why there is no plan.
 pub fn summary(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
@@ -25,10 +26,9 @@ fn of_plan(findings: &Findings) -> String {
     let heading =
         format!("{}: {}", printable(&loaded.name), subject(&loaded.instance, plan.variant()));
     let mut blocks = vec![heading, findings.decision(amount)];
-    if findings.is_icn() {
-        blocks.extend(routers(findings));
-        blocks.push(bill(findings));
-    }
+    blocks.extend(routers(findings));
+    blocks.extend(upgrades(findings));
+    blocks.extend(findings.is_icn().then(|| bill(findings)));
     blocks.push(notes(findings));
     blocks.join("\n\n")
 }
@@ -41,12 +41,26 @@ fn routers(findings: &Findings) -> Option<String> {
             format!("{}{}", cache.name, if cache.done { " (already done)" } else { "" }),
             amount(cache.spend),
             percent(if demand > 0.0 { cache.serves / demand } else { 0.0 }),
-            amount(cache.storage),
+            measured(cache.storage, findings.loaded.size_unit),
             contents(&cache.objects),
         ]
     });
     let header = ["Migrate", "Spend", "Serves", "Storage", "Stores"];
-    (!caches.is_empty()).then(|| table(header, rows))
+    (!caches.is_empty()).then(|| table(header, 1..=3, rows))
+}
+
+fn upgrades(findings: &Findings) -> Option<String> {
+    let mut lines = links::upgraded(findings, "->");
+    lines.retain(|line| line.added > 0.0);
+    let rate = |rate| measured(rate, findings.loaded.rate_unit);
+    let rows = lines
+        .iter()
+        .take(MOST_UPGRADES)
+        .map(|it| [it.name.clone(), amount(it.cost), rate(it.capacity), rate(it.added)]);
+    let rest = lines.len().saturating_sub(MOST_UPGRADES);
+    let rest =
+        if rest > 0 { format!("\n  and {}", counted(rest, "cheaper one")) } else { String::new() };
+    (!lines.is_empty()).then(|| table(["Upgrade", "Cost", "Has", "Add"], 1..=3, rows) + &rest)
 }
 
 fn contents(objects: &[String]) -> String {
@@ -64,17 +78,17 @@ fn contents(objects: &[String]) -> String {
 }
 
 fn bill(findings: &Findings) -> String {
-    let rows = findings.bill().map(|charge| {
+    let rows = findings.bill().into_iter().map(|charge| {
         let before = charge.before.map_or_else(|| "-".to_owned(), amount);
         [charge.kind.to_owned(), before, amount(charge.after), charge.change]
     });
-    table(["Cost", "IP network", "This plan", "Change"], rows)
+    table(["Cost", findings.rival(), "This plan", "Change"], 1..=3, rows)
 }
 
 fn notes(findings: &Findings) -> String {
     let Findings { loaded, plan, .. } = findings;
     let mut lines = vec![findings.proof()];
-    lines.extend(findings.baseline_caveat().map(str::to_owned));
+    lines.extend(findings.baseline_caveat());
     let time = format!("Took {}.", seconds(plan.seconds));
     lines.push(if findings.is_icn() {
         let [spend, budget] = [findings.spend(), loaded.instance.budget].map(amount);
@@ -86,17 +100,4 @@ fn notes(findings: &Findings) -> String {
         lines.push(format!("Drawn: {}.", printable(&loaded.drawn.join(", "))));
     }
     lines.join("\n")
-}
-
-/// An indented table, whose second to fourth columns hold numbers.
-fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(header).add_rows(rows);
-    for (position, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((2, 1));
-        if (1..=3).contains(&position) {
-            column.set_cell_alignment(CellAlignment::Right);
-        }
-    }
-    table.trim_fmt()
 }

@@ -50,7 +50,7 @@ const PLAN: &[Measure] = &[
     Measure {
         name: "total_cost",
         title: "Total cost",
-        meaning: "Traffic, migration and storage together.",
+        meaning: "Traffic, upgrades, migration and storage together.",
         unit: Unit::Amount,
         plot: Plot::BesideIp,
         of: |row, _| row.total_cost,
@@ -85,7 +85,7 @@ const PLAN: &[Measure] = &[
         meaning: "How far the traffic cost is below the IP network's.",
         unit: Unit::Share,
         plot: Plot::None,
-        of: |row, _| Some(1.0 - row.traffic_cost? / row.ip_cost?),
+        of: |row, _| Some(1.0 - row.traffic_cost? / row.ip_traffic_cost()?),
     },
     Measure {
         name: "migrated",

@@ -44,11 +44,14 @@ pub(super) struct Row {
     pub(super) total_cost: Option<f64>,
     pub(super) traffic_cost: Option<f64>,
     pub(super) spend: Option<f64>,
+    pub(super) upgrade_cost: Option<f64>,
     pub(super) lower_bound: Option<f64>,
     pub(super) migrated: Option<f64>,
     pub(super) storage: Option<f64>,
     pub(super) seconds: Option<f64>,
     pub(super) ip_cost: Option<f64>,
+    /// The part of that which is upgrades.
+    pub(super) ip_upgrade_cost: Option<f64>,
     pub(super) ip_status: Option<Status>,
     pub(super) headroom: Option<f64>,
     pub(super) splittable_headroom: Option<f64>,
@@ -65,6 +68,10 @@ impl Row {
         Self { case, run, release: env!("CARGO_PKG_VERSION").to_owned(), ..Self::default() }
     }
 
+    pub(super) fn ip_traffic_cost(&self) -> Option<f64> {
+        Some(self.ip_cost? - self.ip_upgrade_cost.unwrap_or(0.0))
+    }
+
     pub(super) fn failed(&self) -> bool {
         self.status.is_none()
     }
@@ -73,6 +80,7 @@ impl Row {
         (self.status, self.limit) = (Some(plan.status), plan.limit.clone());
         (self.total_cost, self.traffic_cost) = (plan.total_cost, plan.traffic_cost);
         (self.lower_bound, self.seconds) = (plan.lower_bound, Some(plan.seconds));
+        self.upgrade_cost = plan.upgrade_cost;
         self.spend = plan.migration_cost.zip(plan.storage_cost).map(|(a, b)| a + b);
         self.migrated = plan.total_cost.map(|_| plan.migrated.len() as f64);
         self.storage = plan.total_cost.and(Design::from_plan(instance, plan)).map(|design| {
@@ -82,8 +90,8 @@ impl Row {
     }
 }
 
-/// The IP network's status and cost.
-type Baseline = (Option<Status>, Option<f64>);
+/// The IP network's status, its cost, and that of its upgrades.
+type Baseline = (Option<Status>, Option<f64>, Option<f64>);
 
 pub(super) struct Solver<'a> {
     study: &'a Study,
@@ -129,10 +137,10 @@ impl<'a> Solver<'a> {
         }
         row.record(instance, &planner::plan(instance, &options, &self.monitor)?);
         let baseline = &self.baselines[self.networks[row.case]][row.run - 1];
-        (row.ip_status, row.ip_cost) = *baseline.get_or_init(|| {
+        (row.ip_status, row.ip_cost, row.ip_upgrade_cost) = *baseline.get_or_init(|| {
             options.backend = options.backend.take().or_else(|| self.study.backend.clone());
             let plan = analysis::baseline(instance, &options, &self.monitor);
-            plan.map_or((None, None), |plan| (Some(plan.status), plan.total_cost))
+            plan.map_or((None, None, None), |it| (Some(it.status), it.total_cost, it.upgrade_cost))
         });
         Ok(())
     }
@@ -184,8 +192,7 @@ impl<'a> Solver<'a> {
 
 fn grown(instance: &Instance, factor: f64) -> Result<Instance, Error> {
     let mut draft = instance.clone().into_draft();
-    let rates = draft.consumers.iter_mut().flat_map(|consumer| &mut consumer.demand);
-    rates.for_each(|(_, rate)| *rate *= factor);
+    draft.grow(factor);
     Instance::new(draft)
         .map_err(|invalid| Error::Refused(format!("cannot grow the demand: {invalid}")))
 }

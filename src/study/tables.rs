@@ -1,12 +1,11 @@
 //! `results.csv` and `summary.csv`.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::solve::Row;
 use super::summary::Summary;
 use super::{Question, Study};
-use crate::text::printable;
+use crate::text::inert;
 
 type Column = (&'static str, fn(&Row) -> String);
 
@@ -29,6 +28,13 @@ const SPLITTING: &[Column] = &[
     ("splittable_headroom", |row| number(row.splittable_headroom)),
     ("splittable_cost", |row| number(row.splittable_cost)),
 ];
+/// These come last, so that a script that counts columns keeps working.
+const LATER: &[Column] = &[
+    ("release", |row| row.release.clone()),
+    ("upgrade_cost", |row| number(row.upgrade_cost)),
+    ("ip_upgrade_cost", |row| number(row.ip_upgrade_cost)),
+];
+
 /// Every study has these columns, whether or not they are among its keys.
 const SETTING: [&str; 6] = ["topology", "alpha", "budget", "run", "method", "seed"];
 
@@ -36,7 +42,7 @@ pub(super) fn results(study: &Study, rows: &[Option<Row>], out: &mut dyn Write) 
     let keys = study.sweep.keys.iter().map(|key| key.name.as_str()).enumerate();
     let (keys, names): (Vec<_>, Vec<_>) = keys.filter(|(_, name)| !SETTING.contains(name)).unzip();
     let splitting = if study.sweep.question == Question::Splitting { SPLITTING } else { &[] };
-    let outcome = [OUTCOME, splitting, &[("release", |row| row.release.clone())]].concat();
+    let outcome = [OUTCOME, splitting, LATER].concat();
 
     let mut table = csv::Writer::from_writer(out);
     let header = SETTING.iter().chain(&names).chain(outcome.iter().map(|(name, _)| name));
@@ -82,31 +88,4 @@ pub(super) fn summary(study: &Study, summary: &Summary, out: &mut dyn Write) -> 
 
 fn number(value: Option<f64>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
-}
-
-/// The text, behind an apostrophe if a spreadsheet would run it as a formula.
-fn inert(text: &str) -> Cow<'_, str> {
-    let starts_formula = |text: &str| {
-        text.trim_start_matches([' ', '"'])
-            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-    };
-    let text = printable(text);
-    if !text.split(';').any(starts_formula) || text.parse().is_ok_and(f64::is_finite) {
-        return text;
-    }
-    // Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
-    let guard = |part: &str| if starts_formula(part) { format!("'{part}") } else { part.into() };
-    text.split(';').map(guard).collect::<Vec<_>>().join(";").into()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::inert;
-
-    #[test]
-    fn no_text_starts_a_formula() {
-        let texts = ["=1+1", " @SUM(A1)", "-2+3", "\t=1", "a;=1", "-0.5", "a-b", "-inf"];
-        let expected = ["'=1+1", "' @SUM(A1)", "'-2+3", r"\t=1", "a;'=1", "-0.5", "a-b", "'-inf"];
-        assert_eq!(texts.map(inert), expected);
-    }
 }

@@ -3,6 +3,7 @@
 mod cases;
 mod docs;
 mod engines;
+mod evaluate;
 mod exchange;
 mod help;
 mod inputs;

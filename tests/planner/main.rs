@@ -5,6 +5,8 @@ mod backbone;
 mod brute_force;
 #[cfg(feature = "highs")]
 mod diagnosis;
+#[cfg(feature = "highs")]
+mod evaluation;
 mod failures;
 #[cfg(feature = "highs")]
 mod formulations;
@@ -19,3 +21,5 @@ mod snapshots;
 mod support;
 #[cfg(feature = "highs")]
 mod units;
+#[cfg(feature = "highs")]
+mod upgrades;

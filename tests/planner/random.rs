@@ -41,6 +41,23 @@ pub(crate) fn instance(shape: Shape, seed: u64) -> Instance {
     std::iter::repeat_with(|| Instance::new(draw.draft())).flatten().next().unwrap()
 }
 
+/// The same, with upgrade prices on some arcs and serving limits on some routers.
+#[cfg(feature = "highs")]
+pub(crate) fn with_rate_terms(shape: Shape, seed: u64) -> Instance {
+    let mut draft = instance(shape, seed).into_draft();
+    let mut draw =
+        Draw { random: ChaCha8Rng::seed_from_u64(!seed), shape, whole: seed.is_multiple_of(2) };
+    let (demand, upgradable, limited) =
+        (draft.total_demand(), draw.random.random(), draw.random.random());
+    for arc in &mut draft.arcs {
+        arc.upgrade_price = draw.chance(upgradable).then(|| draw.price(8.0));
+    }
+    for router in &mut draft.routers {
+        router.max_rate = draw.chance(limited).then(|| draw.amount(demand * 0.6));
+    }
+    Instance::new(draft).unwrap()
+}
+
 struct Draw {
     random: ChaCha8Rng,
     shape: Shape,

@@ -69,3 +69,12 @@ fn the_operators_terms() {
         assert_snapshot("operator", draft, variant, formulation);
     }
 }
+
+#[test]
+fn upgrades_and_serving_limits() {
+    for &formulation in Formulation::ALL {
+        let mut draft = tiny(2.5);
+        (draft.arcs[1].upgrade_price, draft.routers[1].max_rate) = (Some(21.0), Some(1.5));
+        assert_snapshot("upgrades", draft, Variant::default(), formulation);
+    }
+}

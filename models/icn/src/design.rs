@@ -1,5 +1,6 @@
 //! A solution in an instance's own indices: what the planning methods produce and compare.
 
+use crate::routing::upgrade;
 use crate::{ArcId, ConsumerId, Instance, Migration, NetworkModel, Node, ObjectId, RouterId};
 
 /// Which routers are migrated, and what each stores.
@@ -57,7 +58,7 @@ impl Placement {
         self.cache(router).binary_search(&object).is_ok()
     }
 
-    /// What migration and storage cost. Traffic is left at zero.
+    /// What migration and storage cost. Traffic and upgrades are left at zero.
     pub fn costs(&self, instance: &Instance) -> Costs {
         let mut costs = Costs::default();
         for router in self.migrated() {
@@ -132,12 +133,14 @@ pub struct Costs {
     pub migration: f64,
     /// Storing copies.
     pub storage: f64,
+    /// Adding capacity to arcs.
+    pub upgrade: f64,
 }
 
 impl Costs {
     /// All kinds together.
     pub fn total(self) -> f64 {
-        self.traffic + self.migration + self.storage
+        self.traffic + self.migration + self.storage + self.upgrade
     }
 }
 
@@ -167,14 +170,29 @@ impl Design {
         loads
     }
 
+    /// The rate that starts at each node, in the order of [`Draft::nodes`](crate::Draft::nodes).
+    pub fn supplies(&self, instance: &Instance) -> Vec<f64> {
+        let mut supplies = vec![0.0; instance.node_count()];
+        for flow in &self.flows {
+            supplies[instance.node_index(flow.source(instance))] += flow.rate();
+        }
+        supplies
+    }
+
+    /// The capacity that it buys: what each arc that can be upgraded carries beyond its own.
+    pub fn upgrades(&self, instance: &Instance) -> Vec<(ArcId, f64)> {
+        let loads = instance.arc_ids().zip(self.loads(instance));
+        let amounts = loads.map(|(id, load)| (id, upgrade(&instance[id], load)));
+        amounts.filter(|&(_, amount)| amount > 0.0).collect()
+    }
+
     /// What the design costs.
     pub fn costs(&self, instance: &Instance) -> Costs {
-        let loads = self.loads(instance);
-        let traffic = instance
-            .arcs
-            .iter()
-            .zip(loads)
-            .fold(0.0, |total, (arc, load)| total + arc.price * load);
-        Costs { traffic, ..self.placement.costs(instance) }
+        let mut costs = self.placement.costs(instance);
+        for (arc, load) in instance.arcs.iter().zip(self.loads(instance)) {
+            costs.traffic += arc.price * load;
+            costs.upgrade += arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, load);
+        }
+        costs
     }
 }

@@ -48,6 +48,8 @@ pub struct Router {
     pub migration_cost: Option<f64>,
     /// The most that it can store, in units of object size.
     pub max_storage: Option<f64>,
+    /// The greatest rate that it serves from its own copies.
+    pub max_rate: Option<f64>,
 }
 
 /// An origin of content.
@@ -83,6 +85,8 @@ pub struct Arc {
     pub capacity: f64,
     /// The cost of carrying a unit rate.
     pub price: f64,
+    /// The price of each unit of rate added to its capacity. With none, it cannot be upgraded.
+    pub upgrade_price: Option<f64>,
 }
 
 impl Object {
@@ -121,7 +125,18 @@ impl Consumer {
 impl Arc {
     /// An arc with this capacity, which may be infinite, and this price.
     pub fn new(from: impl Into<Node>, to: impl Into<Node>, capacity: f64, price: f64) -> Self {
-        Self { from: from.into(), to: to.into(), capacity, price }
+        Self { from: from.into(), to: to.into(), capacity, price, upgrade_price: None }
+    }
+
+    /// Whether it has a capacity, and more can be bought.
+    pub fn is_upgradable(&self) -> bool {
+        self.capacity.is_finite() && self.upgrade_price.is_some()
+    }
+
+    /// The greatest rate that any plan can put on it.
+    #[doc(hidden)]
+    pub fn limit(&self) -> f64 {
+        if self.is_upgradable() { f64::INFINITY } else { self.capacity }
     }
 }
 
@@ -243,6 +258,12 @@ impl Draft {
         self.consumers.iter().fold(0.0, |total, consumer| total + consumer.total_demand())
     }
 
+    /// Multiplies all demand.
+    pub fn grow(&mut self, factor: f64) {
+        let rates = self.consumers.iter_mut().flat_map(|consumer| &mut consumer.demand);
+        rates.for_each(|(_, rate)| *rate *= factor);
+    }
+
     /// How many pairs of a consumer and an object have a rate.
     pub fn demand_count(&self) -> usize {
         self.consumers.iter().map(|consumer| consumer.demand.len()).sum()
@@ -298,6 +319,12 @@ impl Instance {
     #[inline]
     pub fn arcs_into(&self, node: impl Into<Node>) -> &[ArcId] {
         &self.arcs_into[self.node_index(node)]
+    }
+
+    /// The arc from one node to another.
+    pub fn arc_between(&self, from: impl Into<Node>, to: impl Into<Node>) -> Option<ArcId> {
+        let to = to.into();
+        self.arcs_from(from).iter().copied().find(|&arc| self[arc].to == to)
     }
 
     /// The producers of an object, in the instance's order.

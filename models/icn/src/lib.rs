@@ -41,7 +41,7 @@ pub use formulation::{Extensible, Formulated, FormulationError};
 pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
 pub use paths::PathTree;
-pub use plan::{Extension, Overload, Plan, Route, Status};
+pub use plan::{Extension, Overload, Plan, Route, Status, Upgrade};
 pub use validate::{InvalidInstance, Mistake, Place};
 pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 
@@ -51,7 +51,7 @@ pub mod internal {
     pub use crate::formulation::{Goal, Scope, spending_limit};
     pub use crate::plan::{overloads, total_overload};
     pub use crate::proof::{conclude, is_proven, sufficient_bound};
-    pub use crate::routing::{fits, holds, route_freely, route_in_turn};
+    pub use crate::routing::{fits, holds, route_freely, route_in_turn, upgrade};
 }
 
 /// The relative error that the audit allows in every amount.

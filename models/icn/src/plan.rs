@@ -53,6 +53,18 @@ pub struct Route {
     pub objects: Vec<(String, f64)>,
 }
 
+/// Capacity that is added to an arc.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Upgrade {
+    /// Where content enters the arc.
+    pub from: String,
+    /// Where content leaves it.
+    pub to: String,
+    /// The rate that is added.
+    pub amount: f64,
+}
+
 /// An arc that would have to carry more than it can.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -67,7 +79,7 @@ pub struct Overload {
     pub load: f64,
 }
 
-/// The arcs that these loads overfill, the largest excess first.
+/// The arcs that these loads overfill and that cannot be upgraded, the largest excess first.
 pub fn overloads(instance: &Instance, loads: &[f64]) -> Vec<(ArcId, Overload)> {
     let loads = instance.arc_ids().zip(loads.iter().copied());
     let overload = |(id, load): (ArcId, f64)| {
@@ -75,16 +87,18 @@ pub fn overloads(instance: &Instance, loads: &[f64]) -> Vec<(ArcId, Overload)> {
         let [from, to] = [arc.from, arc.to].map(|end| instance.name(end).to_owned());
         (id, Overload { from, to, capacity: arc.capacity, load })
     };
-    let mut found: Vec<_> =
-        loads.filter(|&(id, load)| !holds(&instance[id], load)).map(overload).collect();
+    let mut found: Vec<_> = loads
+        .filter(|&(id, load)| !holds(&instance[id], load) && !instance[id].is_upgradable())
+        .map(overload)
+        .collect();
     let excess = |(_, overload): &(_, Overload)| overload.load - overload.capacity;
     found.sort_by(|one, other| excess(other).total_cmp(&excess(one)));
     found
 }
 
-/// The rate over capacity, summed over the arcs.
+/// The rate over capacity, summed over the arcs that cannot be upgraded.
 pub fn total_overload(instance: &Instance, loads: &[f64]) -> f64 {
-    let excesses = instance.arcs.iter().zip(loads).map(|(arc, load)| load - arc.capacity);
+    let excesses = instance.arcs.iter().zip(loads).map(|(arc, load)| load - arc.limit());
     excesses.fold(0.0, |total, excess| total + excess.max(0.0))
 }
 
@@ -123,7 +137,7 @@ pub struct Plan {
     /// The wall time from the loaded instance to the audited plan.
     #[serde(default)]
     pub seconds: f64,
-    /// The three costs below together. Each is `None` when no plan was found.
+    /// The four costs below together. Each is `None` when no plan was found.
     pub total_cost: Option<f64>,
     /// The cost of carrying the traffic.
     pub traffic_cost: Option<f64>,
@@ -131,6 +145,8 @@ pub struct Plan {
     pub migration_cost: Option<f64>,
     /// The cost of storing copies.
     pub storage_cost: Option<f64>,
+    /// The cost of the upgrades. A file that leaves it out has none.
+    pub upgrade_cost: Option<f64>,
     /// A total cost that no plan can go below, where one is proven.
     pub lower_bound: Option<f64>,
     /// The migrated routers, with those that were done already.
@@ -139,6 +155,9 @@ pub struct Plan {
     /// What each router stores. Routers that store nothing are left out.
     #[serde(default, with = "ordered_map")]
     pub caches: Vec<(String, Vec<String>)>,
+    /// The capacity that is bought.
+    #[serde(default)]
+    pub upgrades: Vec<Upgrade>,
     /// How demand is served.
     #[serde(default)]
     pub routes: Vec<Route>,
@@ -174,9 +193,11 @@ impl Plan {
             traffic_cost: None,
             migration_cost: None,
             storage_cost: None,
+            upgrade_cost: None,
             lower_bound: None,
             migrated: Vec::new(),
             caches: Vec::new(),
+            upgrades: Vec::new(),
             routes: Vec::new(),
             overloads: Vec::new(),
             nodes: None,
@@ -192,6 +213,11 @@ impl Plan {
         let cache = |router| {
             placement.cache(router).iter().map(|&object| instance[object].id.clone()).collect()
         };
+        let upgrade = |(arc, amount): (ArcId, f64)| {
+            let [from, to] =
+                [instance[arc].from, instance[arc].to].map(|end| instance.name(end).to_owned());
+            Upgrade { from, to, amount }
+        };
         let stocked = placement.migrated().filter(|&router| !placement.cache(router).is_empty());
         Self {
             status: Status::Feasible,
@@ -199,8 +225,10 @@ impl Plan {
             traffic_cost: Some(costs.traffic),
             migration_cost: Some(costs.migration),
             storage_cost: Some(costs.storage),
+            upgrade_cost: Some(costs.upgrade),
             migrated: placement.migrated().map(|router| instance[router].id.clone()).collect(),
             caches: stocked.map(|router| (instance[router].id.clone(), cache(router))).collect(),
+            upgrades: design.upgrades(instance).into_iter().map(upgrade).collect(),
             routes: design.flows.iter().map(|flow| Route::of(instance, flow)).collect(),
             ..Self::empty(variant)
         }
@@ -230,10 +258,7 @@ impl Design {
             Node::Router(router) => Some(router),
             _ => None,
         };
-        let arc = |[from, to]: &[String; 2]| {
-            let head = node(to)?;
-            instance.arcs_from(node(from)?).iter().copied().find(|&arc| instance[arc].to == head)
-        };
+        let arc = |[from, to]: &[String; 2]| instance.arc_between(node(from)?, node(to)?);
         let mut placement = Placement::new(instance, plan.model);
         for name in &plan.migrated {
             placement.migrate(router(name)?);

@@ -18,9 +18,18 @@ pub fn holds(arc: &Arc, load: f64) -> bool {
     load <= arc.capacity * (1.0 + OVERFILL)
 }
 
-/// Whether a design keeps to every capacity.
+/// The capacity to buy for an arc, so that it carries a load.
+pub fn upgrade(arc: &Arc, load: f64) -> f64 {
+    if arc.is_upgradable() && !holds(arc, load) { load - arc.capacity } else { 0.0 }
+}
+
+/// Whether a design keeps to every capacity and serving limit, with no upgrade.
 pub fn fits(instance: &Instance, design: &Design) -> bool {
+    let mut served = instance.routers.iter().zip(design.supplies(instance));
     instance.arcs.iter().zip(design.loads(instance)).all(|(arc, load)| holds(arc, load))
+        && served.all(|(router, rate)| {
+            router.max_rate.is_none_or(|most| rate <= most * (1.0 + OVERFILL))
+        })
 }
 
 /// Serves each demand from its nearest source by the cheapest path, whatever the capacities.
@@ -38,8 +47,9 @@ pub fn route_freely<'a>(
     for (consumer, tree) in instance.consumer_ids().zip(trees) {
         let mut flow_from = vec![None; instance.node_count()];
         for &(object, rate) in &instance[consumer].demand {
-            let source =
-                sources.nearest(&tree, &tree, object).expect("an instance's demand has a path");
+            let source = sources
+                .nearest(&tree, &tree, object, |_| true)
+                .expect("an instance's demand has a path");
             let flow = *flow_from[instance.node_index(source)].get_or_insert_with(|| {
                 flows.push(Flow::new(consumer, tree.path(source)));
                 flows.len() - 1
@@ -51,7 +61,8 @@ pub fn route_freely<'a>(
 }
 
 /// The paper's Algorithm 4: serves each demand in turn from its nearest source, over the capacity
-/// that is left and within the one-arc rule. `None` does not prove that no routing exists.
+/// that is left and within the one-arc rule. A full arc that can be upgraded stays open at that
+/// price. `None` does not prove that no routing exists.
 pub fn route_in_turn(
     instance: &Instance,
     variant: Variant,
@@ -89,12 +100,18 @@ impl<'a> Sources<'a> {
 
     /// The source nearest in `open`, among those that the paths in `kept` allow.
     #[inline]
-    fn nearest(&self, open: &PathTree, kept: &PathTree, object: ObjectId) -> Option<Node> {
+    fn nearest(
+        &self,
+        open: &PathTree,
+        kept: &PathTree,
+        object: ObjectId,
+        can_serve: impl Fn(Node) -> bool,
+    ) -> Option<Node> {
         let holders = &self.holders[object.index()];
         let mut best = (f64::INFINITY, None);
         let mut offer = |source: Node| {
             let distance = open.distance(source);
-            if distance <= best.0 && distance.is_finite() {
+            if distance <= best.0 && distance.is_finite() && can_serve(source) {
                 best = (distance, Some(source));
             }
         };
@@ -121,6 +138,8 @@ pub(crate) struct Traffic<'a> {
     /// Each flow's position in `flows`, by its arcs and relays.
     positions: FxHashMap<(Vec<ArcId>, Vec<RouterId>), usize>,
     loads: Vec<f64>,
+    /// By node: the rate that starts there.
+    supplies: Vec<f64>,
     /// The one arc that a node has given to a requester.
     egress: FxHashMap<(Node, Node), ArcId>,
 }
@@ -134,6 +153,7 @@ impl<'a> Traffic<'a> {
             flows: Vec::new(),
             positions: FxHashMap::default(),
             loads: vec![0.0; instance.arcs.len()],
+            supplies: vec![0.0; instance.node_count()],
             egress: FxHashMap::default(),
         }
     }
@@ -163,15 +183,18 @@ impl<'a> Traffic<'a> {
     }
 
     pub(crate) fn send(&mut self, flow: usize, object: ObjectId, rate: f64) {
+        let instance = self.sources.instance;
+        self.supplies[instance.node_index(self.flows[flow].source(instance))] += rate;
         self.flows[flow].objects.push((object, rate));
         self.flows[flow].arcs.iter().for_each(|arc| self.loads[arc.index()] += rate);
     }
 
-    /// Sends as much of `rate` as the flow's path has room for, and returns the rest.
+    /// Sends as much of `rate` as the flow's source and path have room for, and returns the rest.
     pub(crate) fn send_what_fits(&mut self, flow: usize, object: ObjectId, rate: f64) -> f64 {
+        let source = self.flows[flow].source(self.sources.instance);
         let room = |overfill| {
             let rooms = self.flows[flow].arcs.iter().map(|&arc| self.room(arc, overfill));
-            rooms.fold(f64::INFINITY, f64::min)
+            rooms.fold(self.rate_left(source, overfill), f64::min)
         };
         let sent = if rate <= room(OVERFILL) { rate } else { room(0.0).max(0.0) };
         if sent > 0.0 {
@@ -195,7 +218,13 @@ impl<'a> Traffic<'a> {
         for (object, rate) in demand {
             let mut left = rate;
             loop {
-                let source = self.sources.nearest(&open, kept.as_ref().unwrap_or(&open), object)?;
+                let can_serve = |source| self.rate_left(source, -DUST) > 0.0;
+                let source = self.sources.nearest(
+                    &open,
+                    kept.as_ref().unwrap_or(&open),
+                    object,
+                    can_serve,
+                )?;
                 let flow = match flow_from.get(&source) {
                     Some(&flow) => flow,
                     None => self.open(&Flow::new(consumer, open.path(source)))?,
@@ -205,7 +234,7 @@ impl<'a> Traffic<'a> {
                 if left <= rate * DUST {
                     break;
                 }
-                // An arc has filled. Until then the paths taken agree with the tree.
+                // An arc or a source has filled. Until then the paths taken agree with the tree.
                 open = self.open_paths(consumer, kept.as_ref(), &price);
                 flow_from.clear();
             }
@@ -234,13 +263,29 @@ impl<'a> Traffic<'a> {
                 Some(kept) => kept.path(tail).next(),
                 None => self.egress.get(&(tail, consumer.into())).copied(),
             };
-            let usable = self.room(arc, -DUST) > 0.0 && only.is_none_or(|only| only == arc);
-            if usable { price(arc) } else { f64::INFINITY }
+            match instance[arc].upgrade_price {
+                _ if only.is_some_and(|only| only != arc) => f64::INFINITY,
+                _ if !self.is_full(arc) => price(arc),
+                upgrade_price => price(arc) + upgrade_price.unwrap_or(f64::INFINITY),
+            }
         })
     }
 
-    fn room(&self, arc: ArcId, overfill: f64) -> f64 {
-        self.sources.instance[arc].capacity * (1.0 + overfill) - self.loads[arc.index()]
+    fn is_full(&self, arc: ArcId) -> bool {
+        self.loads[arc.index()] >= self.sources.instance[arc].capacity * (1.0 - DUST)
+    }
+
+    /// What an arc can take at its present price.
+    fn room(&self, id: ArcId, overfill: f64) -> f64 {
+        let arc = &self.sources.instance[id];
+        let limit = if self.is_full(id) { arc.limit() } else { arc.capacity };
+        limit * (1.0 + overfill) - self.loads[id.index()]
+    }
+
+    fn rate_left(&self, source: Node, overfill: f64) -> f64 {
+        let Node::Router(router) = source else { return f64::INFINITY };
+        let limit = self.sources.instance[router].max_rate.unwrap_or(f64::INFINITY);
+        limit * (1.0 + overfill) - self.supplies[router.index()]
     }
 
     fn may_split(&self, node: Node) -> bool {

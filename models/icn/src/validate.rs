@@ -124,9 +124,11 @@ pub(crate) fn draft(draft: &Draft) -> Result<(), InvalidInstance> {
 fn routers(draft: &Draft, found: &mut InvalidInstance) {
     for (id, router) in draft.router_ids().zip(&draft.routers) {
         let (place, name) = (Place::Node(id.into()), &router.id);
-        for (key, value) in
-            [("migration_cost", router.migration_cost), ("max_storage", router.max_storage)]
-        {
+        for (key, value) in [
+            ("migration_cost", router.migration_cost),
+            ("max_storage", router.max_storage),
+            ("max_rate", router.max_rate),
+        ] {
             found.amount(place, format_args!("{key} of {name:?}"), value.unwrap_or(0.0));
         }
         for (key, value) in [("lat", router.lat), ("lon", router.lon)] {
@@ -203,6 +205,8 @@ fn arcs(draft: &Draft, found: &mut InvalidInstance) -> Vec<Arc> {
             None => sound.push(*arc),
         }
         found.amount(place, format_args!("the price of {name}"), arc.price);
+        let upgrade_price = arc.upgrade_price.unwrap_or(0.0);
+        found.amount(place, format_args!("the upgrade price of {name}"), upgrade_price);
         if arc.capacity != f64::INFINITY {
             found.amount(place, format_args!("the capacity of {name}"), arc.capacity);
         }

@@ -34,7 +34,9 @@ impl Assembly<'_> {
             for ((from, to), way) in [(a, b), (b, a)].into_iter().zip(ways) {
                 let Some(terms) = way else { continue };
                 let capacity = terms.capacity.unwrap_or(self.capacity());
-                self.draft.add_arc(Arc::new(from, to, capacity, terms.price.unwrap_or(price)));
+                let mut arc = Arc::new(from, to, capacity, terms.price.unwrap_or(price));
+                arc.upgrade_price = terms.upgrade_price;
+                self.draft.add_arc(arc);
             }
             let mut ways = ways.iter().flatten();
             let own_price = ways.clone().try_fold(0.0, |_, terms| terms.price);

@@ -3,7 +3,7 @@
 mod content;
 mod links;
 
-use icnplan_icn::{Draft, Instance, Migration, RouterId};
+use icnplan_icn::{Arc, Draft, Instance, Migration, RouterId};
 
 use super::draw::{self, Dice, Topic};
 use super::names::Distinct;
@@ -22,6 +22,7 @@ pub(super) fn amend(
 ) -> Result<Loaded, Error> {
     let mut given = vec!["the whole instance".to_owned()];
     given.extend(scenario.routers.as_ref().map(|_| ROUTER_TERMS.to_owned()));
+    let mut notes = Vec::new();
     let unchanged = Scenario { seed: scenario.seed, ..Scenario::default() } == *scenario;
     let instance = if unchanged {
         instance
@@ -31,11 +32,38 @@ pub(super) fn amend(
         draft.migration_cost = scenario.migration_cost.unwrap_or(draft.migration_cost);
         draft.storage_cost = scenario.storage_cost.unwrap_or(draft.storage_cost);
         draft.budget = scenario.budget.map_or(draft.budget, |it| it.money(draft.migration_cost));
+        adjust(&mut draft, scenario, &mut given, &mut notes);
         Instance::new(draft).map_err(|invalid| tables.locate(invalid))?
     };
     let positions = vec![None; instance.routers.len()];
-    let (name, notes, drawn) = Default::default();
-    Ok(Loaded { instance, name, notes, given, drawn, alpha: None, positions })
+    let (name, drawn, alpha, rate_unit, size_unit) = Default::default();
+    Ok(Loaded { instance, name, notes, given, drawn, alpha, rate_unit, size_unit, positions })
+}
+
+/// Grows the demand, and prices the upgrades that have no price of their own.
+fn adjust(
+    draft: &mut Draft,
+    scenario: &Scenario,
+    given: &mut Vec<String>,
+    notes: &mut Vec<String>,
+) {
+    if let Some(factor) = scenario.growth {
+        draft.grow(factor);
+        given.push(format!("demand grown {} times", amount(factor)));
+    }
+    let Some(price) = scenario.upgrade_price else { return };
+    let unpriced = |arc: &&mut Arc| arc.capacity.is_finite() && arc.upgrade_price.is_none();
+    let mut count = 0;
+    for arc in draft.arcs.iter_mut().filter(unpriced) {
+        (arc.upgrade_price, count) = (Some(price.money(arc.price)), count + 1);
+    }
+    match count {
+        0 => notes.push(format!(
+            "{} changes nothing: no arc has a capacity and lacks an upgrade price",
+            option("upgrade_price")
+        )),
+        _ => given.push(format!("an upgrade price for {}", counted(count, "arc"))),
+    }
 }
 
 /// Adds content, demand and prices to a topology.
@@ -50,7 +78,8 @@ pub(super) fn populate(
     assembly.add_links(topology, &kept)?;
     assembly.add_content()?;
     assembly.set_prices();
-    let Assembly { draft, notes, given, drawn, .. } = assembly;
+    let Assembly { mut draft, mut notes, mut given, drawn, .. } = assembly;
+    adjust(&mut draft, scenario, &mut given, &mut notes);
     Ok(Loaded {
         instance: Instance::new(draft).map_err(|invalid| tables.locate(invalid))?,
         name: String::new(),
@@ -58,6 +87,8 @@ pub(super) fn populate(
         given,
         drawn,
         alpha: tables.demand.is_none().then(|| scenario.alpha.unwrap_or(draw::ALPHA)),
+        rate_unit: Some("Gbit/s"),
+        size_unit: tables.has_sizes_in_bytes().then_some("GB"),
         positions: topology.positions().zip(kept).filter_map(|(at, id)| id.map(|_| at)).collect(),
     })
 }

@@ -30,15 +30,18 @@ const INSTANCE: Shape<9> = Shape {
     ],
     required: 8,
 };
-const ROUTER: Shape<7> = Shape {
+const ROUTER: Shape<8> = Shape {
     what: "a router",
-    keys: ["id", "label", "lat", "lon", "migration", "migration_cost", "max_storage"],
+    keys: ["id", "label", "lat", "lon", "migration", "migration_cost", "max_storage", "max_rate"],
     required: 1,
 };
 const PRODUCER: Shape<2> = Shape { what: "a producer", keys: ["id", "publishes"], required: 2 };
 const CONSUMER: Shape<2> = Shape { what: "a consumer", keys: ["id", "demand"], required: 2 };
-const ARC: Shape<4> =
-    Shape { what: "an arc", keys: ["from", "to", "price", "capacity"], required: 3 };
+const ARC: Shape<5> = Shape {
+    what: "an arc",
+    keys: ["from", "to", "price", "capacity", "upgrade_price"],
+    required: 3,
+};
 const COSTS: Shape<2> = Shape { what: "\"costs\"", keys: ["migration", "storage"], required: 2 };
 
 /// Reads an instance file as it stands. [`load`](crate::input::load) also takes topologies.
@@ -149,7 +152,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn router(&mut self, value: Value<'a>) -> Option<()> {
-        let [id, label, lat, lon, migration, cost, storage] = ROUTER.read(value, self.found);
+        let [id, label, lat, lon, migration, cost, storage, rate] = ROUTER.read(value, self.found);
         let id = self.string(id, "a router's id");
         let mut router = Router::new(id.as_deref().unwrap_or_default());
         router.label = self.string(label, "a router's label").map(Cow::into_owned);
@@ -157,6 +160,7 @@ impl<'a> Reader<'a, '_> {
         router.lon = self.number(lon, "lon", quantity::finite);
         router.migration_cost = self.amount(cost, "migration_cost");
         router.max_storage = self.amount(storage, "max_storage");
+        router.max_rate = self.amount(rate, "max_rate");
         if let Some(value) = migration {
             match tables::migration(&value.text()) {
                 Ok(migration) => router.migration = migration,
@@ -197,15 +201,18 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn arc(&mut self, value: Value<'a>) -> Option<()> {
-        let [from, to, price, capacity] = ARC.read(value, self.found);
+        let [from, to, price, capacity, upgrade_price] = ARC.read(value, self.found);
         let [from, to] = [from, to].map(|end| self.node(end));
         let price = self.amount(price, "the price").unwrap_or(0.0);
         let capacity = self.number(capacity, "the capacity", |capacity| match capacity {
             f64::INFINITY => Err("must be a finite number; leave it out for no limit"),
             _ => quantity::amount(capacity),
         });
+        let upgrade_price = self.amount(upgrade_price, "upgrade_price");
         self.written.lost_an_arc |= from.is_none() || to.is_none();
-        self.draft.add_arc(Arc::new(from?, to?, capacity.unwrap_or(f64::INFINITY), price));
+        let mut arc = Arc::new(from?, to?, capacity.unwrap_or(f64::INFINITY), price);
+        arc.upgrade_price = upgrade_price;
+        self.draft.add_arc(arc);
         self.written.arcs.push(value);
         Some(())
     }

@@ -58,6 +58,7 @@ fn router(router: &Router) -> String {
         ("migration", decided.then(|| json!(router.migration).to_string())),
         ("migration_cost", optional(router.migration_cost)),
         ("max_storage", optional(router.max_storage)),
+        ("max_rate", optional(router.max_rate)),
     ])
 }
 
@@ -67,6 +68,7 @@ fn arc(instance: &Instance, arc: &Arc) -> String {
         ("to", Some(string(instance.name(arc.to)))),
         ("capacity", arc.capacity.is_finite().then(|| number(arc.capacity).to_string())),
         ("price", Some(number(arc.price).to_string())),
+        ("upgrade_price", arc.upgrade_price.map(|price| number(price).to_string())),
     ])
 }
 

@@ -23,6 +23,8 @@ pub(in crate::input) struct Catalog {
     /// In the order of their first rows.
     pub(super) objects: Vec<Object>,
     pub(super) names: Names<ObjectId>,
+    /// Whether the table says what its sizes count in.
+    pub(super) has_unit: bool,
     first_lines: Vec<usize>,
     origins: BTreeMap<RouterId, Vec<ObjectId>>,
 }
@@ -52,6 +54,7 @@ impl Catalog {
                 }
             }
             if let Some(size) = size {
+                catalog.has_unit = catalog.has_unit || row.states_unit(2);
                 let other = std::mem::replace(&mut catalog.objects[id.index()].size, size);
                 if let Some(earlier) = size_lines.insert(id, line).filter(|_| other != size) {
                     let message =

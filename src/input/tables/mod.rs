@@ -73,6 +73,10 @@ impl Tables {
         self.catalog.as_ref().map(|catalog| catalog.objects.as_slice()).or(in_demand)
     }
 
+    pub(super) fn has_sizes_in_bytes(&self) -> bool {
+        self.catalog.as_ref().is_some_and(|catalog| catalog.has_unit)
+    }
+
     /// The routers that have demand or are origins.
     pub(super) fn routers_in_use(&self) -> Vec<RouterId> {
         let origins = self.catalog.iter().flat_map(Catalog::origins).map(|(router, _)| router);

@@ -1,4 +1,5 @@
-//! The routers table: `router, [migration], [migration_cost], [max_storage], [lat], [lon]`.
+//! The routers table: `router, [migration], [migration_cost], [max_storage], [max_rate], [lat],
+//! [lon]`.
 
 use icnplan_icn::{Migration, Router, RouterId};
 
@@ -15,6 +16,7 @@ pub(super) const COLUMNS: &[Column] = &[
     Column::number(&["max_storage"], Measure::Storage).optional(),
     Column::number(&["lat", "latitude"], Measure::Degrees).optional(),
     Column::number(&["lon", "longitude", "lng", "long"], Measure::Degrees).optional(),
+    Column::number(&["max_rate"], Measure::Capacity).optional(),
 ];
 
 const MIGRATIONS: [(&str, Migration); 3] = [
@@ -57,9 +59,10 @@ fn set_terms(row: &Row<'_>, router: &mut Router, found: &mut Findings) {
         Some(Err(message)) => found.add(row.line, message),
         None => {}
     }
-    let [cost, storage, lat, lon] = [2, 3, 4, 5].map(|column| row.number(column, found));
+    let [cost, storage, lat, lon, rate] = [2, 3, 4, 5, 6].map(|column| row.number(column, found));
     router.migration_cost = cost.or(router.migration_cost);
     router.max_storage = storage.or(router.max_storage).filter(|storage| storage.is_finite());
+    router.max_rate = rate.or(router.max_rate).filter(|rate| rate.is_finite());
     (router.lat, router.lon) = (lat.or(router.lat), lon.or(router.lon));
     for (name, degrees, most) in [("lat", lat, 90.0), ("lon", lon, 180.0)] {
         if let Some(degrees) = degrees.filter(|degrees| degrees.abs() > most) {

@@ -275,6 +275,15 @@ impl Row<'_> {
         self.number_in(self.sheet.units[column], column, found)
     }
 
+    /// Whether a number has a unit, in its cell or for its whole column.
+    pub(super) fn states_unit(&self, column: usize) -> bool {
+        let header = &self.sheet.header;
+        let naming = |cell: usize| header.columns[column].named_by(&header.headings[cell]);
+        self.cell(column).ends_with(char::is_alphabetic)
+            || self.sheet.units[column] != Unit::OWN
+            || header.cells[column].and_then(naming).is_some_and(|it| !it.suffix.is_empty())
+    }
+
     /// A rate, whose unit may stand in a [`Column::UNIT`].
     pub(in crate::input) fn rate(
         &self,

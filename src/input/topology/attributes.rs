@@ -21,6 +21,7 @@ const LONGITUDES: &[&str] = &["longitude", "lon", "lng", "long"];
 const LATITUDES: &[&str] = &["latitude", "lat"];
 const COSTS: &[&str] = &["price", "cost", "weight", "metric", "dist"];
 
+const UPGRADE_PRICES: &[&str] = &["upgrade_price"];
 /// How NetworkX, igraph and R write a number that is missing.
 const MISSING: [&str; 4] = ["nan", "+nan", "-nan", "na"];
 
@@ -60,7 +61,9 @@ impl Attributes<'_> {
 
     /// Whether this is an attribute that means something here.
     pub(super) fn is_used(name: &str) -> bool {
-        let mut others = [LABELS, LONGITUDES, LATITUDES, COSTS, &["x", "y"]].into_iter().flatten();
+        let mut others = [LABELS, LONGITUDES, LATITUDES, COSTS, UPGRADE_PRICES, &["x", "y"]]
+            .into_iter()
+            .flatten();
         others.any(|known| known.eq_ignore_ascii_case(name))
             || SPEEDS.iter().any(|(it, _)| it.eq_ignore_ascii_case(name) || is_unit_of(name, it))
     }
@@ -94,7 +97,9 @@ impl Attributes<'_> {
             };
             builder.speed(line, text, unit)
         });
-        Terms { capacity, price: self.number(COSTS).and_then(|text| builder.cost(line, text)) }
+        let [price, upgrade_price] = [COSTS, UPGRADE_PRICES]
+            .map(|names| self.number(names).and_then(|text| builder.cost(line, text)));
+        Terms { capacity, price, upgrade_price }
     }
 }
 

@@ -231,11 +231,16 @@ fn merged(a: Terms, b: Terms) -> Terms {
     let share = b.capacity.zip(total).map(|(part, total)| part / total);
     let prices = a.price.into_iter().chain(b.price);
     let price = prices.reduce(|a, b| share.map_or(a.min(b), |share| a + share * (b - a)));
-    Terms { capacity, price }
+    let upgrade_price = a.upgrade_price.into_iter().chain(b.upgrade_price).reduce(f64::min);
+    Terms { capacity, price, upgrade_price }
 }
 
 /// One direction's terms, with the other's where it has none.
 fn completed(own: Option<Terms>, other: Option<Terms>) -> Terms {
     let (own, other) = (own.unwrap_or_default(), other.unwrap_or_default());
-    Terms { capacity: own.capacity.or(other.capacity), price: own.price.or(other.price) }
+    Terms {
+        capacity: own.capacity.or(other.capacity),
+        price: own.price.or(other.price),
+        upgrade_price: own.upgrade_price.or(other.upgrade_price),
+    }
 }

@@ -1,5 +1,5 @@
-//! A table of `from, to, [capacity], [price]`, in which a row is a link in both directions, or
-//! else one arc.
+//! A table of `from, to, [capacity], [price], [upgrade_price]`, in which a row is a link in both
+//! directions, or else one arc.
 
 use std::borrow::Cow;
 
@@ -19,6 +19,7 @@ const COLUMNS: &[Column] = &[
     Column::number(&["capacity", "bandwidth", "speed"], Measure::Capacity).optional(),
     Column::number(&["price", "cost"], Measure::Money).optional(),
     Column::UNIT,
+    Column::number(&["upgrade_price", "upgrade_cost"], Measure::Money).optional(),
 ];
 
 pub(super) fn recognises(text: &str) -> bool {
@@ -36,8 +37,9 @@ pub(in crate::input) fn read(text: &str, found: &mut Findings) -> Result<Topolog
     while let Some(row) = rows.next(found) {
         let ends = [0, 1].map(|column| row.text(column, found).map(Cow::into_owned));
         let (capacity, price) = (row.rate(2, 4, found), row.number(3, found));
+        let upgrade_price = row.number(5, found);
         if let [Some(from), Some(to)] = ends {
-            links.push((row.line, [from, to], Terms { capacity, price }));
+            links.push((row.line, [from, to], Terms { capacity, price, upgrade_price }));
         }
     }
     let mut apart = found.clone();

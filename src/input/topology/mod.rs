@@ -58,6 +58,7 @@ pub(super) struct Terms {
     /// In Gbit/s.
     pub(super) capacity: Option<f64>,
     pub(super) price: Option<f64>,
+    pub(super) upgrade_price: Option<f64>,
 }
 
 /// Which of a file's own terms to use.
@@ -65,6 +66,7 @@ pub(super) struct Terms {
 pub(super) struct LinkChoice {
     pub(super) speeds: bool,
     pub(super) costs: bool,
+    upgrade_prices: bool,
 }
 
 /// A format that is lines of text: how to tell it, and how to read it.
@@ -193,7 +195,8 @@ impl Topology {
     pub(super) fn choose(&self, asked: Option<LinkData>) -> Result<LinkChoice, Error> {
         let data = asked.unwrap_or(self.default_link_data);
         let mut error = Error::default();
-        let mut choice = LinkChoice { speeds: false, costs: false };
+        let mut choice =
+            LinkChoice { speeds: false, costs: false, upgrade_prices: data != LinkData::Paper };
         if matches!(data, LinkData::File | LinkData::Speeds) {
             error.absorb(self.bad_speeds.clone());
             choice.speeds = self.links_with_speed() > 0;
@@ -221,6 +224,7 @@ impl LinkChoice {
         Terms {
             capacity: terms.capacity.filter(|_| self.speeds),
             price: terms.price.filter(|_| self.costs),
+            upgrade_price: terms.upgrade_price.filter(|_| self.upgrade_prices),
         }
     }
 }

@@ -22,7 +22,7 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
             builder.found.add(line, "expected two routers and a weight, as Rocketfuel lists links");
             continue;
         };
-        let terms = Terms { capacity: None, price: builder.cost(line, weight) };
+        let terms = Terms { price: builder.cost(line, weight), ..Terms::default() };
         builder.link_and_ends(line, [from, to], terms)?;
     }
     let mut topology = builder.finish("Rocketfuel")?;

@@ -29,6 +29,7 @@ impl Offer<'_> {
         let module = modules.max_by(|a, b| a.0.total_cmp(&b.0));
         let routing = routing.filter(positive).map(|cost| unit.price_of_own(cost));
         Terms {
+            upgrade_price: None,
             capacity: installed.filter(positive).or(module.map(|(capacity, _)| capacity)),
             price: routing.or(module.map(|(capacity, cost)| cost / capacity)),
         }

@@ -47,7 +47,7 @@ pub(crate) fn search_briefly<'a>(
 }
 
 /// Whether some amount is below an engine's tolerance, beside the others in its rows.
-pub(super) fn has_far_amounts(instance: &Instance) -> bool {
+pub(crate) fn has_far_amounts(instance: &Instance) -> bool {
     fn spans(amounts: impl Iterator<Item = f64>) -> bool {
         let amounts = amounts.filter(|amount| amount.is_normal());
         let (least, most) =
@@ -56,10 +56,11 @@ pub(super) fn has_far_amounts(instance: &Instance) -> bool {
     }
     let demand = instance.total_demand();
     let rates = instance.consumers.iter().flat_map(|consumer| &consumer.demand).map(|it| it.1);
-    let capacities = instance.arcs.iter().map(|arc| arc.capacity.min(demand));
+    let capacities = instance.arcs.iter().map(|arc| arc.capacity);
+    let limits = capacities.chain(instance.routers.iter().filter_map(|router| router.max_rate));
     let copies = instance.object_ids().map(|object| instance.copy_price(object));
     let migrations = instance.router_ids().map(|router| instance.migration_price(router));
-    spans(rates.chain(capacities))
+    spans(rates.chain(limits.map(|limit| limit.min(demand))))
         || spans(instance.objects.iter().map(|object| object.size))
         || spans(copies.chain(migrations))
 }

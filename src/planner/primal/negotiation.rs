@@ -6,7 +6,6 @@
 //! fast, and moves the others slowly toward where they are just full. A routing that fits is
 //! polished, by rerouting at prices that fall to the arcs' own.
 
-use icnplan_icn::internal::holds;
 use icnplan_icn::{Design, Placement};
 
 use super::placement::Refill;
@@ -145,16 +144,19 @@ impl<'a> Negotiation<'a> {
         let problem = self.problem;
         let floor = PRICE_FLOOR * problem.typical_distance();
         for &arc in &problem.narrow_arcs {
-            let (terms, price) = (&problem.instance.arcs[arc], &mut self.link_prices[arc]);
-            let excess = |load: f64| (load / terms.capacity.max(f64::MIN_POSITIVE) - 1.0).min(1.0);
+            let (network, price) = (&problem.network, &mut self.link_prices[arc]);
+            let upgrade_price = network.upgrade_prices[arc];
+            let excess =
+                |load: f64| (load / network.capacities[arc].max(f64::MIN_POSITIVE) - 1.0).min(1.0);
             // An overload moves between the arcs of a full cut, whose prices have to rise together.
-            self.is_contested[arc] |= !holds(terms, loads[arc]);
+            self.is_contested[arc] |=
+                upgrade_price.is_infinite() && !network.holds(arc, loads[arc]);
             let change = if self.is_contested[arc] && excess(loads[arc]) > -tolerance::AUDIT {
                 rise + excess(loads[arc])
             } else {
                 DRIFT * excess(loads[arc] + displaced[arc])
             };
-            *price = (*price + change * (*price + floor)).max(0.0);
+            *price = (*price + change * (*price + floor)).max(0.0).min(upgrade_price);
         }
     }
 

@@ -7,8 +7,8 @@ mod network;
 mod sources;
 mod workers;
 
-use icnplan_icn::internal::{Scope, holds, spending_limit};
-use icnplan_icn::{Caching, Instance, ObjectId, Placement, RouterId, Routing, Variant};
+use icnplan_icn::internal::{Scope, holds, spending_limit, upgrade};
+use icnplan_icn::{Arc, Caching, Instance, ObjectId, Placement, RouterId, Routing, Variant};
 
 pub(crate) use self::demand::{Block, Client, Tile};
 pub(crate) use self::lanes::{Lanes, Mask, WIDTH, lanes_in, vectorised};
@@ -36,7 +36,8 @@ pub(crate) struct Problem<'a> {
     pub(crate) tiles: Vec<Tile>,
     pub(crate) blocks: Vec<Block>,
     pub(crate) clients: Vec<Client>,
-    /// The arcs whose capacities can bind. With none, every demand takes a cheapest path.
+    /// The arcs, and then the outlets, whose capacities can bind. With none, every demand takes the
+    /// cheapest path from its nearest source.
     pub(crate) narrow_arcs: Vec<usize>,
     pub(crate) storage_price: f64,
     pub(crate) budget: f64,
@@ -62,7 +63,10 @@ impl<'a> Problem<'a> {
         let sites = sites(instance, variant, sizes.clone().sum());
         let common_size = sizes.next().filter(|&first| first > 0.0 && sizes.all(|s| s == first));
         let row_count = tiles.iter().map(|tile| tile.rows.len()).sum();
-        let narrow_arcs = narrow_arcs(instance, &clients);
+        let (mut narrow_arcs, total_demand) =
+            (narrow_arcs(instance, &clients), instance.total_demand());
+        let outlets = sites.iter().filter_map(|site| network.outlet(site.router.index()));
+        narrow_arcs.extend(outlets.filter(|&outlet| !network.holds(outlet, total_demand)));
         let regrown = if narrow_arcs.is_empty() { 0 } else { clients.len() * instance.arcs.len() };
         let mut problem = Self {
             instance,
@@ -80,7 +84,7 @@ impl<'a> Problem<'a> {
             common_size,
             uncached_cost: 0.0,
             least_traffic_cost: 0.0,
-            total_demand: instance.total_demand(),
+            total_demand,
             row_count,
             ceiling: ceiling(instance),
         };
@@ -124,7 +128,7 @@ impl<'a> Problem<'a> {
 
     /// Whether the one-arc rule can cost anything.
     pub(crate) fn has_one_arc_rule(&self) -> bool {
-        self.is_capacitated()
+        self.narrow_arcs.first().is_some_and(|&arc| !self.network.is_outlet(arc))
             && self.variant.routing == Routing::Unsplittable
             && self.variant.caching == Caching::OffPath
     }
@@ -221,7 +225,11 @@ fn ceiling(instance: &Instance) -> f64 {
     let everything: f64 =
         instance.router_ids().map(|router| instance.migration_price(router) + catalogue).sum();
     let demand = instance.total_demand();
-    let traffic: f64 = instance.arcs.iter().map(|arc| arc.price * arc.capacity.min(demand)).sum();
+    let cost = |arc: &Arc| {
+        arc.price * arc.limit().min(demand)
+            + arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, demand)
+    };
+    let traffic: f64 = instance.arcs.iter().map(cost).sum();
     2.0 * (everything.min(instance.budget) + traffic)
 }
 

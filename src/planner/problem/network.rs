@@ -7,7 +7,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use icnplan_icn::{ArcId, ConsumerId, Instance, Node, PathTree, ProducerId, RouterId};
+use icnplan_icn::{Arc, ArcId, ConsumerId, Instance, Node, PathTree, ProducerId, RouterId};
+
+use crate::planner::tolerance;
 
 /// No arc, or no node.
 const NONE: u32 = u32::MAX;
@@ -20,8 +22,12 @@ pub(crate) struct Network {
     /// By arc. A consumer is no node.
     heads: Vec<u32>,
     pub(crate) nodes: usize,
-    /// By arc.
+    /// By arc. Where a router has a serving limit, these three go on with an *outlet* for each router:
+    /// a free arc from its copies to itself, whose capacity is that limit.
     pub(crate) prices: Vec<f64>,
+    pub(crate) capacities: Vec<f64>,
+    /// Infinite where no capacity can be bought.
+    pub(crate) upgrade_prices: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,8 +67,47 @@ impl Network {
         }
         let head = |node: usize| if node < nodes { node as u32 } else { NONE };
         let heads = instance.arcs.iter().map(|arc| head(instance.node_index(arc.to))).collect();
-        let prices = instance.arcs.iter().map(|arc| arc.price).collect();
-        Self { inbound, starts, heads, nodes, prices }
+        let by_arc = |term: fn(&Arc) -> f64| instance.arcs.iter().map(term).collect::<Vec<_>>();
+        let (mut prices, mut capacities) = (by_arc(|arc| arc.price), by_arc(|arc| arc.capacity));
+        let mut upgrade_prices = by_arc(|arc| arc.upgrade_price.unwrap_or(f64::INFINITY));
+        if instance.routers.iter().any(|router| router.max_rate.is_some()) {
+            capacities
+                .extend(instance.routers.iter().map(|it| it.max_rate.unwrap_or(f64::INFINITY)));
+            prices.resize(capacities.len(), 0.0);
+            upgrade_prices.resize(capacities.len(), f64::INFINITY);
+        }
+        Self { inbound, starts, heads, nodes, prices, capacities, upgrade_prices }
+    }
+
+    /// The outlet of a node, if the network has outlets and the node is a router.
+    #[inline]
+    pub(crate) fn outlet(&self, node: usize) -> Option<usize> {
+        Some(self.heads.len() + node).filter(|&outlet| outlet < self.prices.len())
+    }
+
+    pub(crate) fn is_outlet(&self, arc: usize) -> bool {
+        arc >= self.heads.len()
+    }
+
+    /// What a unit of rate costs from a node's copies to the tree's consumer.
+    #[inline]
+    pub(crate) fn distance_from(&self, source: usize, tree: &Tree, prices: &[f64]) -> f64 {
+        tree.distance[source] + self.outlet(source).map_or(0.0, |outlet| prices[outlet])
+    }
+
+    /// The outlet and the arcs that traffic from a node's copies takes.
+    #[inline]
+    pub(crate) fn route<'a>(
+        &'a self,
+        tree: &'a Tree,
+        source: usize,
+    ) -> impl Iterator<Item = usize> + Clone + 'a {
+        self.outlet(source).into_iter().chain(self.path(tree, source).map(|(_, arc)| arc))
+    }
+
+    /// Whether an arc or an outlet has room for a load, but for rounding.
+    pub(crate) fn holds(&self, arc: usize, load: f64) -> bool {
+        load <= self.capacities[arc] * (1.0 + tolerance::AUDIT / 2.0)
     }
 
     /// The same paths as in `paths`, or just the one that is `kept` from a producer.

@@ -93,6 +93,14 @@ impl Sources {
                 self.near.push(Near { distance: tree.distance[node], site: site as usize });
             }
         }
+        if let Some(prices) = prices.filter(|_| problem.network.outlet(0).is_some()) {
+            for near in &mut self.near {
+                let node = problem.sites[list.sites[near.site]].router.index();
+                near.distance = problem.network.distance_from(node, tree, prices);
+            }
+            self.near.retain(|near| near.distance < farthest);
+            self.near.sort_by_key(|near| near.distance.to_bits());
+        }
     }
 
     /// The arcs from a source, each with the node that it leaves.

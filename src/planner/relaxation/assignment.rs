@@ -90,7 +90,7 @@ impl Assignment {
 impl Turn<'_> {
     pub(super) fn all(&self, clients: &mut [Assignment]) -> Sums {
         let (problem, sites) = (self.problem, &self.opened.sites);
-        let arcs = if problem.is_capacitated() { problem.instance.arcs.len() } else { 0 };
+        let arcs = if problem.is_capacitated() { problem.network.prices.len() } else { 0 };
         let mut is_relay = vec![false; if arcs > 0 { problem.network.nodes } else { 0 }];
         if arcs > 0 && self.allows_relays {
             sites.iter().for_each(|&site| is_relay[problem.sites[site].router.index()] = true);
@@ -139,6 +139,9 @@ impl Turn<'_> {
             let rate = rates.sum();
             if rate == 0.0 {
                 continue;
+            }
+            if let Some(outlet) = problem.network.outlet(source) {
+                loads[outlet] += rate;
             }
             // The client itself requests the traffic only from the last relay on.
             let mut last_relay = source;

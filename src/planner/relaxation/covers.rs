@@ -76,7 +76,7 @@ impl<'a> MaximumFlow<'a> {
     /// that could still reach it, whose arcs from outside are all full.
     fn serve(&mut self, consumer: Node, mut demand: f64) -> Option<Vec<usize>> {
         let (instance, dust) = (self.problem.instance, demand * tolerance::DUST);
-        let capacity = |arc: usize| instance.arcs[arc].capacity * (1.0 + tolerance::CUT_VIOLATION);
+        let capacity = |arc: usize| instance.arcs[arc].limit() * (1.0 + tolerance::CUT_VIOLATION);
         while demand > dust {
             // Toward the consumer: the next node, the arc, and whether it is taken forward.
             let mut onward = vec![None; self.supplies.len()];

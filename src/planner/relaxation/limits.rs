@@ -11,6 +11,9 @@ enum Kind {
     Budget,
     /// An arc carries no more than its capacity.
     Link(usize),
+    /// A site serves no more than this rate if it is open. The amount is zero, which makes a
+    /// fraction of a site serve a fraction of the rate.
+    Serving { site: usize, outlet: usize, rate: f64 },
     /// One of these sites opens. Its usage and its amount are negative.
     Cover(Vec<usize>),
 }
@@ -20,12 +23,14 @@ struct Limit {
     amount: f64,
     /// The price that gave the best bound.
     price: f64,
+    /// At this price the limit gives way, as more can be bought.
+    highest_price: f64,
     /// The mean of recent usage beyond the amount.
     direction: f64,
     momentum: f64,
 }
 
-/// The budget, each capacity that can bind, and then the covers.
+/// The budget, each capacity and serving limit that can bind, and then the covers.
 pub(crate) struct Limits<'a> {
     problem: &'a Problem<'a>,
     limits: Vec<Limit>,
@@ -69,7 +74,14 @@ pub(super) struct Usage {
 
 impl Limit {
     fn new(kind: Kind, amount: f64) -> Self {
-        Self { kind, amount, price: 0.0, direction: 0.0, momentum: 1.0 }
+        Self {
+            kind,
+            amount,
+            price: 0.0,
+            highest_price: f64::INFINITY,
+            direction: 0.0,
+            momentum: 1.0,
+        }
     }
 
     fn charge(&self, problem: &Problem, price: f64, charges: &mut Charges) {
@@ -82,6 +94,10 @@ impl Limit {
             Kind::Link(arc) => {
                 charges.arcs.get_or_insert_with(|| problem.network.prices.clone())[*arc] += price;
             }
+            &Kind::Serving { site, outlet, rate } => {
+                charges.arcs.get_or_insert_with(|| problem.network.prices.clone())[outlet] += price;
+                charges.sites[site] -= price * rate;
+            }
             Kind::Cover(sites) => sites.iter().for_each(|&site| charges.sites[site] -= price),
         }
     }
@@ -90,6 +106,9 @@ impl Limit {
         match &self.kind {
             Kind::Budget => usage.migration_cost + usage.storage_cost,
             Kind::Link(arc) => usage.loads[*arc],
+            &Kind::Serving { site, outlet, rate } => {
+                usage.loads[outlet] - rate * f64::from(usage.opened[site])
+            }
             Kind::Cover(sites) => {
                 -(sites.iter().filter(|&&site| usage.opened[site]).count() as f64)
             }
@@ -102,15 +121,21 @@ impl Limit {
         match &self.kind {
             Kind::Budget => (1.0, typical.spending / 2.5),
             Kind::Link(_) => (0.3 * typical.distance, self.amount.max(typical.least_rate) / 3.0),
+            Kind::Serving { rate, .. } => {
+                (0.3 * typical.distance, rate.max(typical.least_rate) / 3.0)
+            }
             Kind::Cover(_) => (0.3 * typical.site_cost, 1.0),
         }
+    }
+
+    fn can_move(&self, direction: f64) -> bool {
+        if direction > 0.0 { self.price < self.highest_price } else { self.price > 0.0 }
     }
 
     /// How far its price moves in a step of size one.
     fn velocity(&self, typical: &Typical) -> f64 {
         let (floor, excess) = self.scale(typical);
-        let can_move = excess > 0.0 && (self.price > 0.0 || self.direction > 0.0);
-        if can_move {
+        if excess > 0.0 && self.can_move(self.direction) {
             self.momentum * (self.price + floor) * (self.direction / excess)
         } else {
             0.0
@@ -120,7 +145,17 @@ impl Limit {
 
 impl<'a> Limits<'a> {
     pub(super) fn new(problem: &'a Problem) -> Self {
-        let link = |&arc: &usize| Limit::new(Kind::Link(arc), problem.instance.arcs[arc].capacity);
+        let network = &problem.network;
+        let link = |&arc: &usize| {
+            let (rate, highest_price) = (network.capacities[arc], network.upgrade_prices[arc]);
+            if !network.is_outlet(arc) {
+                return Limit { highest_price, ..Limit::new(Kind::Link(arc), rate) };
+            }
+            let site = problem
+                .sites
+                .partition_point(|site| network.outlet(site.router.index()) < Some(arc));
+            Limit::new(Kind::Serving { site, outlet: arc, rate }, 0.0)
+        };
         let budget = Limit::new(Kind::Budget, problem.budget);
         let limits = std::iter::once(budget).chain(problem.narrow_arcs.iter().map(link)).collect();
         Self { problem, limits, typical: Typical::default() }
@@ -183,7 +218,7 @@ impl<'a> Limits<'a> {
             0.0 => limit.price,
             change => {
                 let size = limit.price + limit.scale(&self.typical).0;
-                (limit.price + change.max(-size / 2.0).min(size)).max(0.0)
+                (limit.price + change.max(-size / 2.0).min(size)).max(0.0).min(limit.highest_price)
             }
         };
         self.limits.iter().map(moved).collect()
@@ -203,7 +238,7 @@ impl<'a> Limits<'a> {
         for limit in &mut self.limits {
             let (excess, old) = (limit.usage(usage) - limit.amount, limit.direction);
             limit.direction += blend * (excess - old);
-            let keeps_sign = old * limit.direction > 0.0 && (limit.price > 0.0 || old > 0.0);
+            let keeps_sign = old * limit.direction > 0.0 && limit.can_move(old);
             limit.momentum = momentum::next(limit.momentum, keeps_sign);
             if !matches!(limit.kind, Kind::Budget) {
                 agreement += limit.velocity(&self.typical) * excess;

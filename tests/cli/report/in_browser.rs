@@ -67,3 +67,31 @@ fn the_study_page_is_self_contained_and_names_stay_text_on_both_pages() {
         browser.assert_quiet();
     }
 }
+
+#[test]
+fn choosing_a_failure_shows_it_on_the_map() {
+    let (scratch, mut browser) = (Scratch::new(), Browser::start());
+    let mut instance = line();
+    instance["arcs"][1]["capacity"] = json!(0.5);
+    scratch.write("line.json", instance.to_string().replace("\"B\"", &format!("\"B{MARKUP}\"")));
+    scratch.run("plan line.json --upgrade-price 1x -o plan.json --report plan.html", 0);
+    let count = |selector: &str| format!("document.querySelectorAll('{selector}').length");
+    browser.open(&scratch.path("plan.html"), DESKTOP);
+    let marks = [".map.after .plus", ".map.after .demand", ".map .consumer", "#upgrades tbody tr"];
+    assert_eq!(marks.map(|mark| browser.evaluate(&count(mark))), [1, 1, 0, 1]);
+    browser.assert_quiet();
+
+    scratch.run("evaluate line.json plan.json --fail links,caches --report failures.html", 0);
+    for width in [DESKTOP, PHONE] {
+        browser.open(&scratch.path("failures.html"), width);
+        // The worst is the cache, whose traffic then fills the link.
+        for (row, expected) in [(2, [0, 1, 1, 1]), (3, [1, 1, 1, 0]), (1, [0, 0, 0, 1])] {
+            browser.click(&format!(".cases tbody tr:nth-child({row}) button"));
+            let marks = [".map .failed", ".map .cross", ".map .loss", ".map .stripes"];
+            assert_eq!(marks.map(|mark| browser.evaluate(&count(mark))), expected, "row {row}");
+        }
+        assert_eq!(browser.evaluate("document.images.length"), 0);
+        browser.assert_fits_the_screen();
+        browser.assert_quiet();
+    }
+}

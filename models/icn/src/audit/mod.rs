@@ -11,6 +11,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
+use self::purchases::Purchases;
 use crate::{Instance, Node, ObjectId, Plan, Status, TOLERANCE};
 
 /// More faults than this are counted but not described.
@@ -33,7 +34,7 @@ pub enum Rule {
     Source,
     /// Each demand is met, and no more.
     Demand,
-    /// No arc carries more than its capacity.
+    /// No arc carries more than its capacity and its upgrade.
     Capacity,
     /// A requester's traffic leaves a producer or an unmigrated router by one arc.
     OneArc,
@@ -75,7 +76,7 @@ pub fn audit(instance: &Instance, plan: &Plan) -> Result<(), Faults> {
     if matches!(plan.status, Status::Optimal | Status::Feasible) {
         let purchases = audit.purchases();
         let traffic = audit.traffic(&purchases);
-        audit.bill(traffic, purchases.migration_cost, purchases.storage_cost);
+        audit.bill(traffic, &purchases);
     } else {
         let status = plan.status;
         audit.fault(Rule::Claim, format_args!("the status is {status}: there is no plan to check"));
@@ -123,12 +124,15 @@ impl<'a> Audit<'a> {
         object
     }
 
-    fn bill(&mut self, traffic: f64, migration: f64, storage: f64) {
-        let (plan, total) = (self.plan, traffic + migration + storage);
+    fn bill(&mut self, traffic: f64, bought: &Purchases) {
+        let (migration, storage, upgrade) =
+            (bought.migration_cost, bought.storage_cost, bought.upgrade_cost);
+        let (plan, total) = (self.plan, traffic + migration + storage + upgrade);
         for (key, stated, actual) in [
             ("traffic_cost", plan.traffic_cost, traffic),
             ("migration_cost", plan.migration_cost, migration),
             ("storage_cost", plan.storage_cost, storage),
+            ("upgrade_cost", plan.upgrade_cost.or(Some(0.0)), upgrade),
             ("total_cost", plan.total_cost, total),
         ] {
             if !stated.is_some_and(|stated| agree(stated, actual)) {

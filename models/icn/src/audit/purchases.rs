@@ -1,16 +1,18 @@
-//! Audits what a plan buys: migrations and copies.
+//! Audits what a plan buys: migrations, copies and capacity.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Audit, Rule, within};
-use crate::{Migration, NetworkModel, Node, ObjectId, RouterId};
+use crate::{ArcId, Migration, NetworkModel, Node, ObjectId, RouterId, Upgrade};
 
 #[derive(Default)]
 pub(super) struct Purchases {
     pub(super) migrated: FxHashSet<RouterId>,
     pub(super) copies: FxHashSet<(RouterId, ObjectId)>,
+    pub(super) upgrades: FxHashMap<ArcId, f64>,
     pub(super) migration_cost: f64,
     pub(super) storage_cost: f64,
+    pub(super) upgrade_cost: f64,
 }
 
 impl Audit<'_> {
@@ -18,6 +20,7 @@ impl Audit<'_> {
         let mut bought = Purchases::default();
         self.migrations(&mut bought);
         self.caches(&mut bought);
+        self.upgrades(&mut bought);
         let (spent, budget) = (bought.migration_cost + bought.storage_cost, self.instance.budget);
         if !within(spent, budget) {
             self.fault(
@@ -62,6 +65,31 @@ impl Audit<'_> {
                     Rule::Terms,
                     format_args!("{name:?} has migrated already, but the plan does not list it"),
                 );
+            }
+        }
+    }
+
+    fn upgrades(&mut self, bought: &mut Purchases) {
+        let (instance, plan) = (self.instance, self.plan);
+        for &Upgrade { ref from, ref to, amount } in &plan.upgrades {
+            let (Some(tail), Some(head)) = (self.node(from), self.node(to)) else { continue };
+            let name = format_args!("the arc from {from:?} to {to:?}");
+            let Some(arc) = instance.arc_between(tail, head) else {
+                self.fault(Rule::Names, format_args!("{name} is upgraded, but does not exist"));
+                continue;
+            };
+            if bought.upgrades.insert(arc, amount).is_some() {
+                self.fault(Rule::Names, format_args!("{name} is upgraded twice"));
+            }
+            match instance[arc].upgrade_price {
+                _ if !(0.0..f64::INFINITY).contains(&amount) => {
+                    self.fault(Rule::Terms, format_args!("{name} is upgraded by {amount}"));
+                }
+                Some(price) => bought.upgrade_cost += price * amount,
+                None => self.fault(
+                    Rule::Terms,
+                    format_args!("{name} is upgraded, but has no upgrade price"),
+                ),
             }
         }
     }

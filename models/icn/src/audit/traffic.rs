@@ -13,6 +13,8 @@ use crate::{ArcId, Caching, ConsumerId, Node, ObjectId, Route, Routing};
 struct Ledger {
     arcs: FxHashMap<(Node, Node), ArcId>,
     loads: Vec<f64>,
+    /// By node: the rate that starts there.
+    served: Vec<f64>,
     /// The rates received, in the order of each consumer's demand.
     received: Vec<Vec<f64>>,
     /// The rate on each arc out of a node that must not split, by that node and the requester.
@@ -37,6 +39,7 @@ impl Audit<'_> {
         let mut ledger = Ledger {
             arcs: instance.arc_ids().map(|arc| (ends(arc), arc)).collect(),
             loads: vec![0.0; instance.arcs.len()],
+            served: vec![0.0; instance.node_count()],
             received: instance.consumers.iter().map(|c| vec![0.0; c.demand.len()]).collect(),
             egress: BTreeMap::new(),
             kept_paths: FxHashMap::default(),
@@ -44,11 +47,13 @@ impl Audit<'_> {
         for (number, route) in (1..).zip(&plan.routes) {
             if let Some(walk) = self.walk(number, route, &ledger) {
                 let rate = self.deliver(route, &walk, bought, &mut ledger);
+                ledger.served[instance.node_index(walk.source)] += rate;
                 self.carry(route, &walk, rate, bought, &mut ledger);
             }
         }
         self.demand(&ledger);
-        self.capacity(&ledger);
+        self.capacity(&ledger, bought);
+        self.serving_limits(&ledger);
         self.one_arc(&ledger);
         instance
             .arcs
@@ -205,17 +210,30 @@ impl Audit<'_> {
         }
     }
 
-    fn capacity(&mut self, ledger: &Ledger) {
+    fn capacity(&mut self, ledger: &Ledger, bought: &Purchases) {
         let instance = self.instance;
-        for (arc, &load) in instance.arcs.iter().zip(&ledger.loads) {
-            if !within(load, arc.capacity) {
-                let (from, to, limit) =
-                    (instance.name(arc.from), instance.name(arc.to), arc.capacity);
+        for (id, &load) in instance.arc_ids().zip(&ledger.loads) {
+            let arc = &instance[id];
+            let limit = arc.capacity + bought.upgrades.get(&id).unwrap_or(&0.0);
+            if !within(load, limit) {
+                let (from, to) = (instance.name(arc.from), instance.name(arc.to));
                 self.fault(
                     Rule::Capacity,
                     format_args!(
                         "the arc from {from:?} to {to:?} carries {load}, over its capacity of {limit}"
                     ),
+                );
+            }
+        }
+    }
+
+    fn serving_limits(&mut self, ledger: &Ledger) {
+        for (router, &rate) in self.instance.routers.iter().zip(&ledger.served) {
+            if let Some(limit) = router.max_rate.filter(|&limit| !within(rate, limit)) {
+                let name = &router.id;
+                self.fault(
+                    Rule::Terms,
+                    format_args!("{name:?} serves {rate}, over its max_rate of {limit}"),
                 );
             }
         }

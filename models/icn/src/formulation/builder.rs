@@ -99,6 +99,11 @@ impl<'a> Builder<'a> {
         if holds(arc, demand * self.rate_unit) { capacity.max(demand) } else { capacity }
     }
 
+    /// The most that an arc can carry, with any upgrade.
+    pub(super) fn limit(&self, arc: ArcId) -> f64 {
+        if self.instance[arc].is_upgradable() { f64::INFINITY } else { self.capacity(arc) }
+    }
+
     pub(super) fn migrates(&self, router: RouterId) -> Option<bool> {
         self.scope.migrates(self.instance, self.variant.model, router)
     }

@@ -54,11 +54,12 @@ impl Extensible {
         scope: Scope,
     ) -> Result<Self> {
         let scope = Scope { extensible: true, ..scope };
-        let Formulated { model, siting, carriage, money_unit, .. } =
+        let Formulated { model, siting, rates, carriage, money_unit, .. } =
             Formulated::within(&instance, variant, formulation, &scope)?;
         let (costs, rows) = (model.costs().to_vec(), model.row_count());
         let instance = Cow::Owned(instance);
-        let formulated = Formulated { instance, variant, model, siting, carriage, money_unit };
+        let formulated =
+            Formulated { instance, variant, model, siting, rates, carriage, money_unit };
         Ok(Self { formulated, costs, rows, has_own_objective: false })
     }
 
@@ -98,6 +99,11 @@ impl Extensible {
         sum(self.formulated.siting.purchases())
     }
 
+    /// What the upgrades cost. Press on it from above only: a plan buys no idle capacity.
+    pub fn upgrade_cost(&self) -> Expr {
+        sum(self.formulated.rates.upgrade_columns().map(|u| (u, self.costs[u.index()])))
+    }
+
     /// The rest of the total cost. Press on it from above only: a plan has no idle traffic.
     pub fn traffic_cost(&self) -> Expr {
         sum(self.traffic_terms())
@@ -105,12 +111,13 @@ impl Extensible {
 
     /// The formulation's own objective.
     pub fn total_cost(&self) -> Expr {
-        self.spending() + self.traffic_cost()
+        self.spending() + self.upgrade_cost() + self.traffic_cost()
     }
 
     fn traffic_terms(&self) -> impl Iterator<Item = (Col, f64)> {
         let mut costs = self.costs.clone();
         self.formulated.siting.purchases().for_each(|(col, _)| costs[col.index()] = 0.0);
+        self.formulated.rates.upgrade_columns().for_each(|u| costs[u.index()] = 0.0);
         self.model().columns().zip(costs).filter(|&(_, cost)| cost != 0.0)
     }
 
@@ -180,7 +187,10 @@ impl Extensible {
     /// Whether the objective leaves the routes to chance.
     #[doc(hidden)]
     pub fn ignores_traffic(&self) -> bool {
-        self.traffic_terms().any(|(col, _)| self.model().costs()[col.index()] == 0.0)
+        let upgrades =
+            self.formulated.rates.upgrade_columns().filter(|u| self.costs[u.index()] != 0.0);
+        let mut routed = self.traffic_terms().map(|(col, _)| col).chain(upgrades);
+        routed.any(|col| self.model().costs()[col.index()] == 0.0)
     }
 
     /// The power of two by which to divide the objective for an engine.

@@ -7,6 +7,7 @@ mod compact;
 mod decompose;
 mod extensible;
 mod paper;
+mod rates;
 mod scope;
 mod settle;
 mod siting;
@@ -18,6 +19,7 @@ use icnplan_milp::{Model, ModelError, sum};
 
 use self::builder::Builder;
 pub use self::extensible::Extensible;
+use self::rates::Rates;
 pub use self::scope::{Goal, Scope, spending_limit};
 use self::siting::Siting;
 use crate::{
@@ -68,6 +70,7 @@ pub struct Formulated<'a> {
     variant: Variant,
     model: Model,
     siting: Siting,
+    rates: Rates,
     carriage: Box<dyn Carriage>,
     /// The money that one unit of the objective stands for.
     money_unit: f64,
@@ -87,17 +90,19 @@ impl<'a> Formulated<'a> {
         scope: &Scope,
     ) -> Result<Self> {
         let mut builder = Builder::new(instance, variant, scope);
-        let (siting, carriage): (_, Box<dyn Carriage>) = match formulation {
+        let (siting, rates, carriage): (_, _, Box<dyn Carriage>) = match formulation {
             Formulation::Paper if variant.caching == Caching::OnPath => {
                 return Err(FormulationError::OnPathNeedsCompact);
             }
-            Formulation::Paper => paper::build(&mut builder).map(|(s, c)| (s, Box::new(c) as _))?,
+            Formulation::Paper => {
+                paper::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
+            }
             Formulation::Compact => {
-                compact::build(&mut builder).map(|(s, c)| (s, Box::new(c) as _))?
+                compact::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
             }
         };
         let (instance, model) = (Cow::Borrowed(instance), builder.finish()?);
-        Ok(Self { instance, variant, model, siting, carriage, money_unit: 1.0 })
+        Ok(Self { instance, variant, model, siting, rates, carriage, money_unit: 1.0 })
     }
 
     /// Scales the objective by a power of two, to a size at which a solver's absolute tolerances
@@ -167,6 +172,7 @@ impl<'a> Formulated<'a> {
         for flow in &design.flows {
             self.carriage.add_flow(&self.instance, flow, &mut point)?;
         }
+        self.rates.add_upgrades(&self.instance, design, &mut point);
         Some(point)
     }
 

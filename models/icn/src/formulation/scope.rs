@@ -10,14 +10,14 @@ pub fn spending_limit(limit: f64) -> f64 {
 /// What to minimise. Only `compact` knows any goal but the first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Goal {
-    /// Traffic, migration and storage.
+    /// Traffic, upgrades, migration and storage.
     #[default]
     Cost,
     /// Migration and storage, with no budget.
     Spending,
     /// The rate over capacity, summed over the arcs.
     Overload,
-    /// The greatest ratio of an arc's load to its capacity.
+    /// The greatest ratio of an arc's load to its capacity, or of what a router serves to its limit.
     Congestion,
 }
 

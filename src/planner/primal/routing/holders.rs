@@ -2,7 +2,7 @@
 
 use icnplan_icn::{ObjectId, Placement, Routing};
 
-use crate::planner::problem::{Problem, Tree};
+use crate::planner::problem::Problem;
 
 pub(super) struct Holders {
     /// The nodes that store or publish each object, end to end.
@@ -38,10 +38,10 @@ impl Holders {
     }
 
     #[inline]
-    pub(super) fn nearest(&self, object: ObjectId, tree: &Tree) -> usize {
+    pub(super) fn nearest(&self, object: ObjectId, distance: impl Fn(usize) -> f64) -> usize {
         let mut best = (f64::INFINITY, 0);
         for &node in &self.nodes[self.starts[object.index()]..self.starts[object.index() + 1]] {
-            let distance = tree.distance[node as usize];
+            let distance = distance(node as usize);
             best = if distance < best.0 { (distance, node) } else { best };
         }
         best.1 as usize

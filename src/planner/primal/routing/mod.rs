@@ -3,7 +3,7 @@
 mod holders;
 mod reroute;
 
-use icnplan_icn::internal::holds;
+use icnplan_icn::internal::upgrade;
 use icnplan_icn::{Design, Flow, Placement};
 
 use self::holders::Holders;
@@ -52,27 +52,27 @@ impl<'a> Routing<'a> {
     /// Reroutes every client at these prices. One keeps its flows unless it finds better ones.
     pub(crate) fn pass(&mut self, prices: &[f64], closed: &[Vec<usize>]) {
         let problem = self.problem;
-        let penalty = prices.iter().sum::<f64>().max(problem.typical_distance());
+        let penalties = &penalties(problem, prices);
         self.displaced.fill(0.0);
         for (index, client) in problem.clients.iter().enumerate() {
             let old = std::mem::take(&mut self.flows[index]);
-            let old_cost = -self.load(&old, -1.0, prices, penalty);
+            let old_cost = -self.load(&old, -1.0, prices, penalties);
             let avoiding = closed.get(index).map(|closed| problem.avoiding(prices, closed));
             let mut reroute = Reroute::new(
                 problem,
                 &self.holders,
                 (client, &mut self.trees[index]),
                 &self.loads,
-                (avoiding.as_deref().unwrap_or(prices), penalty),
+                (avoiding.as_deref().unwrap_or(prices), penalties),
                 &mut self.displaced,
             );
             let new = reroute.route();
             self.work += reroute.work;
-            if self.load(&new, 1.0, prices, penalty) <= old_cost || self.passes == 0 {
+            if self.load(&new, 1.0, prices, penalties) <= old_cost || self.passes == 0 {
                 self.flows[index] = new;
             } else {
-                self.load(&new, -1.0, prices, penalty);
-                self.load(&old, 1.0, prices, penalty);
+                self.load(&new, -1.0, prices, penalties);
+                self.load(&old, 1.0, prices, penalties);
                 self.flows[index] = old;
             }
         }
@@ -82,8 +82,10 @@ impl<'a> Routing<'a> {
     fn overloads(&self) -> impl Iterator<Item = usize> + Clone {
         // Loads that have been taken off again leave a trace.
         let rounding = self.problem.total_demand * tolerance::CANCELLATION;
+        let network = &self.problem.network;
         self.problem.narrow_arcs.iter().copied().filter(move |&arc| {
-            !holds(&self.problem.instance.arcs[arc], self.loads[arc] - rounding)
+            network.upgrade_prices[arc].is_infinite()
+                && !network.holds(arc, self.loads[arc] - rounding)
         })
     }
 
@@ -105,9 +107,11 @@ impl<'a> Routing<'a> {
     }
 
     pub(crate) fn cost(&self) -> f64 {
-        let traffic =
-            self.loads.iter().zip(&self.problem.network.prices).map(|(load, price)| load * price);
-        self.placement.costs(self.problem.instance).total() + traffic.sum::<f64>()
+        let instance = self.problem.instance;
+        let carriage = instance.arcs.iter().zip(&self.loads).map(|(arc, &load)| {
+            arc.price * load + arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, load)
+        });
+        self.placement.costs(instance).total() + carriage.sum::<f64>()
     }
 
     pub(crate) fn design(&self) -> Design {
@@ -117,21 +121,35 @@ impl<'a> Routing<'a> {
     }
 
     /// Adds flows to the loads, or with `sign` at -1 takes them off. Returns the change in cost.
-    fn load(&mut self, flows: &[Flow], sign: f64, prices: &[f64], penalty: f64) -> f64 {
-        let mut cost = 0.0;
+    fn load(&mut self, flows: &[Flow], sign: f64, prices: &[f64], penalties: &[f64]) -> f64 {
+        let (instance, network, mut cost) = (self.problem.instance, &self.problem.network, 0.0);
         for flow in flows {
             let rate = sign * flow.rate();
-            for &arc in &flow.arcs {
-                let (capacity, load) =
-                    (self.problem.instance[arc].capacity, &mut self.loads[arc.index()]);
+            let outlet = network.outlet(instance.node_index(flow.source(instance)));
+            for arc in outlet.into_iter().chain(flow.arcs.iter().map(|arc| arc.index())) {
+                let (capacity, load) = (network.capacities[arc], &mut self.loads[arc]);
                 let excess = |load: f64| (load - capacity * (1.0 + tolerance::DUST)).max(0.0);
                 cost +=
-                    prices[arc.index()] * rate + penalty * (excess(*load + rate) - excess(*load));
+                    prices[arc] * rate + penalties[arc] * (excess(*load + rate) - excess(*load));
                 *load += rate;
             }
         }
         cost
     }
+}
+
+/// By arc: what a unit beyond its capacity costs on top of `prices`. That is the rest of its
+/// upgrade price, or else more than any way round.
+fn penalties(problem: &Problem, prices: &[f64]) -> Vec<f64> {
+    let network = &problem.network;
+    let longest_path = prices.iter().sum::<f64>().max(problem.typical_distance());
+    let rest = |arc: usize| {
+        let rest = network.prices[arc] + network.upgrade_prices[arc] - prices[arc];
+        // Much dearer, and the prices would be lost in its rounding.
+        rest.is_finite().then(|| rest.clamp(0.0, longest_path / tolerance::AUDIT))
+    };
+    let overload = longest_path + (0..prices.len()).filter_map(rest).sum::<f64>();
+    (0..prices.len()).map(|arc| rest(arc).unwrap_or(overload)).collect()
 }
 
 #[cfg(test)]

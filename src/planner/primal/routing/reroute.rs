@@ -4,7 +4,8 @@
 //! Where the tree overfills an arc, the client either avoids the arc, or fills it with the demands
 //! that have most to lose and sends the rest another way, whichever costs less. Filling pins the
 //! paths taken, so that later trees keep the rule too. A full arc stays open at a penalty, so there
-//! is always a routing, and its overloads say where prices have to rise.
+//! is always a routing, and its overloads say where prices have to rise. An upgrade is such a
+//! penalty that is really paid, and a serving limit is the capacity of a router's outlet.
 
 use icnplan_icn::{ArcId, Flow, ObjectId};
 
@@ -21,7 +22,8 @@ pub(super) struct Reroute<'a> {
     /// By arc: the capacity that is left, and the price, with the penalty if that is none.
     room: Vec<f64>,
     prices: Vec<f64>,
-    penalty: f64,
+    unpenalised: &'a [f64],
+    penalties: &'a [f64],
     is_penalised: Vec<bool>,
     pending: Vec<Demand>,
     flows: Vec<Flow>,
@@ -54,7 +56,7 @@ impl<'a> Reroute<'a> {
         holders: &'a Holders,
         (client, tree): (&'a Client, &'a mut Tree),
         loads: &[f64],
-        (prices, penalty): (&[f64], f64),
+        (prices, penalties): (&'a [f64], &'a [f64]),
         displaced: &'a mut [f64],
     ) -> Self {
         let mut reroute = Self {
@@ -64,7 +66,8 @@ impl<'a> Reroute<'a> {
             tree,
             room: vec![f64::INFINITY; prices.len()],
             prices: prices.to_vec(),
-            penalty,
+            unpenalised: prices,
+            penalties,
             is_penalised: vec![false; prices.len()],
             pending: Vec::new(),
             flows: Vec::new(),
@@ -72,7 +75,7 @@ impl<'a> Reroute<'a> {
             work: 0,
         };
         for &arc in &problem.narrow_arcs {
-            let capacity = problem.instance.arcs[arc].capacity;
+            let capacity = problem.network.capacities[arc];
             reroute.room[arc] = capacity - loads[arc];
             if reroute.room[arc] <= capacity * tolerance::DUST {
                 reroute.penalise(arc);
@@ -87,7 +90,7 @@ impl<'a> Reroute<'a> {
         for (row, rates) in self.client.rows.iter().zip(&self.client.rates) {
             for lane in lanes_in(rates.above(Lanes::ZERO)) {
                 let object = problem.tiles[row.tile as usize].objects[lane];
-                let source = self.holders.nearest(object, self.tree);
+                let source = self.nearest(object, self.tree, &self.prices).0;
                 self.pending.push(Demand { object, rate: rates.0[lane], source });
             }
         }
@@ -100,8 +103,16 @@ impl<'a> Reroute<'a> {
         std::mem::take(&mut self.flows)
     }
 
+    /// The nearest source of an object, and its distance.
+    #[inline]
+    fn nearest(&self, object: ObjectId, tree: &Tree, prices: &[f64]) -> (usize, f64) {
+        let distance = |node| self.problem.network.distance_from(node, tree, prices);
+        let source = self.holders.nearest(object, distance);
+        (source, distance(source))
+    }
+
     fn penalise(&mut self, arc: usize) {
-        self.prices[arc] += self.penalty;
+        self.prices[arc] += self.penalties[arc];
         self.is_penalised[arc] = true;
     }
 
@@ -113,14 +124,14 @@ impl<'a> Reroute<'a> {
     }
 
     fn most_overfilled(&self) -> Option<usize> {
-        if self.tree.is_kept {
-            return None;
-        }
+        let network = &self.problem.network;
         let (mut loads, mut worst) = (vec![0.0; self.room.len()], (0.0, None));
         for (node, &rate) in
             self.supplies(&self.pending).iter().enumerate().filter(|(_, rate)| **rate > 0.0)
         {
-            for (_, arc) in self.problem.network.path(self.tree, node) {
+            // A path that is kept cannot go round an arc, but may start from another source.
+            let route = network.route(self.tree, node);
+            for arc in route.filter(|&arc| !self.tree.is_kept || network.is_outlet(arc)) {
                 loads[arc] += rate;
                 let excess = loads[arc] - self.room[arc];
                 if excess > worst.0 && !self.is_penalised[arc] && excess > self.slack(arc) {
@@ -132,14 +143,14 @@ impl<'a> Reroute<'a> {
     }
 
     fn slack(&self, arc: usize) -> f64 {
-        self.problem.instance.arcs[arc].capacity * tolerance::DUST
+        self.problem.network.capacities[arc] * tolerance::DUST
     }
 
     fn relieve(&mut self, arc: usize) {
         let network = &self.problem.network;
         let crosses: Vec<_> = (self.supplies(&self.pending).iter().enumerate())
             .map(|(node, &rate)| {
-                rate > 0.0 && network.path(self.tree, node).any(|step| step.1 == arc)
+                rate > 0.0 && network.route(self.tree, node).any(|step| step == arc)
             })
             .collect();
         let crossing: Vec<_> =
@@ -148,11 +159,11 @@ impl<'a> Reroute<'a> {
         self.penalise(arc);
 
         let mut best = self.relief(Vec::new(), crossing.clone());
-        let mut rankings = vec![self.ranked(&crossing, &best.tree)];
+        let mut rankings = vec![self.ranked(&crossing, &best.tree, &best.prices)];
         if self.holders.pins_paths {
             let mut tree = self.tree.clone();
             network.regrow(&mut tree, &self.pinned(&crossing));
-            rankings.push(self.ranked(&crossing, &tree));
+            rankings.push(self.ranked(&crossing, &tree, &self.prices));
         }
         for ranking in rankings {
             let (kept, moved) = self.split(ranking);
@@ -168,11 +179,11 @@ impl<'a> Reroute<'a> {
     }
 
     /// The demands that would lose most by going over to another tree come first.
-    fn ranked(&self, demands: &[Demand], other: &Tree) -> Vec<Demand> {
+    fn ranked(&self, demands: &[Demand], other: &Tree, prices: &[f64]) -> Vec<Demand> {
         let mut ranked = demands.to_vec();
         ranked.sort_by_cached_key(|demand| {
-            let detour = other.distance[self.holders.nearest(demand.object, other)]
-                - self.tree.distance[demand.source];
+            let detour =
+                self.nearest(demand.object, other, prices).1 - self.tree.distance[demand.source];
             std::cmp::Reverse(detour.max(0.0).to_bits())
         });
         ranked
@@ -187,7 +198,7 @@ impl<'a> Reroute<'a> {
                 moved.push(demand);
                 continue;
             }
-            let path = self.problem.network.path(self.tree, demand.source).map(|step| step.1);
+            let path = self.problem.network.route(self.tree, demand.source);
             // An arc that was full before is being paid for already.
             let limiting = path.filter(|&arc| self.room[arc] > self.slack(arc));
             let rate = limiting.clone().map(|arc| room[arc]).fold(demand.rate, f64::min);
@@ -206,11 +217,17 @@ impl<'a> Reroute<'a> {
     fn relief(&self, kept: Vec<Demand>, mut moved: Vec<Demand>) -> Relief {
         let (mut tree, prices) = (self.tree.clone(), self.pinned(&kept));
         self.problem.network.regrow(&mut tree, &prices);
-        let mut cost = 0.0;
+        let (network, mut cost) = (&self.problem.network, 0.0);
+        // The tree does not know of outlets, so what the kept demands pay there is added.
+        for demand in &kept {
+            let outlet = network.outlet(demand.source);
+            cost += demand.rate * outlet.map_or(0.0, |outlet| self.unpenalised[outlet]);
+        }
         for demand in &mut moved {
             let before = self.tree.distance[demand.source];
-            demand.source = self.holders.nearest(demand.object, &tree);
-            cost += demand.rate * (tree.distance[demand.source] - before);
+            let (source, distance) = self.nearest(demand.object, &tree, &prices);
+            demand.source = source;
+            cost += demand.rate * (distance - before);
         }
         Relief { tree, prices, kept, moved, cost }
     }
@@ -242,7 +259,7 @@ impl<'a> Reroute<'a> {
         {
             let arcs: Vec<_> =
                 network.path(self.tree, source).map(|step| ArcId::new(step.1)).collect();
-            arcs.iter().for_each(|arc| self.room[arc.index()] -= rate);
+            network.route(self.tree, source).for_each(|arc| self.room[arc] -= rate);
             flow_from[source] =
                 self.flows.iter().position(|flow| flow.arcs == arcs).unwrap_or_else(|| {
                     self.flows.push(Flow::new(self.client.consumer, arcs));

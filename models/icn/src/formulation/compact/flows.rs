@@ -260,7 +260,7 @@ fn arc_is_open(b: &mut Builder, choices: &[Choice]) -> Result {
     let capacities_hold = matches!(b.scope.goal, Goal::Cost | Goal::Spending);
     for choice in choices {
         for &Exit { arc, z, ref flow, most } in &choice.exits {
-            let limit = if capacities_hold { most.min(b.capacity(arc)) } else { most };
+            let limit = if capacities_hold { most.min(b.limit(arc)) } else { most };
             b.row("arc_is_open", (arc, choice.requester), flow.clone().at_most(limit * z))?;
         }
     }

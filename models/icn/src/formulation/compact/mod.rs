@@ -3,13 +3,13 @@
 //! Each demand is split into [`shares`] by source. Where a capacity can bind, [`flows`] carry the
 //! shares to their consumers. Otherwise, and with on-path caching, each share has a known path.
 
-mod capacity;
 mod flows;
 mod shares;
 
 use self::flows::Flows;
 use self::shares::{Shares, Sources};
 use super::builder::Builder;
+use super::rates::Rates;
 use super::siting::Siting;
 use super::size::Size;
 use super::{Carriage, Goal, Result};
@@ -21,7 +21,7 @@ pub(super) struct Columns {
     flows: Option<Flows>,
 }
 
-pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
+pub(super) fn build(b: &mut Builder) -> Result<(Siting, Rates, Columns)> {
     let trees = PathTree::all(b.instance);
     let capacitated =
         matches!(b.scope.goal, Goal::Overload | Goal::Congestion) || can_bind(b.instance, &trees);
@@ -43,16 +43,21 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
     };
     let shares = Shares::build(b, &sources, &siting)?;
     let flows = with_flows.then(|| Flows::build(b, &trees, &shares, &siting)).transpose()?;
-    match &flows {
-        Some(flows) => capacity::build(b, flows.loads(b.instance))?,
-        None => {
-            shares.charge_by_distance(b, &trees);
-            if capacitated {
-                capacity::build(b, shares.loads(b, &trees))?;
-            }
-        }
+    let loads = match &flows {
+        Some(flows) => flows.loads(instance),
+        None if capacitated => shares.loads(b, &trees),
+        None => Vec::new(),
+    };
+    if flows.is_none() {
+        shares.charge_by_distance(b, &trees);
     }
-    Ok((siting, Columns { shares, flows }))
+    let mut rates = Rates::new(b)?;
+    for (arc, load) in instance.arc_ids().zip(loads).filter(|(_, load)| !load.is_constant()) {
+        rates.capacity(b, arc, load)?;
+    }
+    let served = shares.served(b);
+    rates.serving_limits(b, &siting, |router| served[router.index()].clone())?;
+    Ok((siting, rates, Columns { shares, flows }))
 }
 
 /// Whether cheapest paths could overfill an arc, from some placement.

@@ -172,6 +172,21 @@ impl Shares {
         loads
     }
 
+    /// What each router that has a limit serves, in units of flow.
+    pub(super) fn served(&self, b: &Builder) -> Vec<Expr> {
+        let mut served = vec![Expr::default(); b.instance.routers.len()];
+        for (_, demand) in self.demands() {
+            for &(source, x) in &demand.x {
+                if let Node::Router(r) = source
+                    && b.instance[r].max_rate.is_some()
+                {
+                    served[r.index()] += (x, demand.rate / b.rate_unit);
+                }
+            }
+        }
+        served
+    }
+
     /// What each source sends to a consumer, in units of flow.
     pub(super) fn supply(&self, c: ConsumerId, rate_unit: f64) -> BTreeMap<Node, Expr> {
         let mut supply = BTreeMap::<_, Expr>::new();

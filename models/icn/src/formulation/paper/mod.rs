@@ -1,7 +1,8 @@
 //! The paper's equations (1)-(24), with (14) and (15) corrected.
 //!
 //! `y` is the flow of an object on an arc for a requester, `z` opens an arc to a requester, `w` is
-//! what a source supplies, and `F` is a router's balance. (17) and (22) are in [`Siting`].
+//! what a source supplies, and `F` is a router's balance. (17) and (22) are in [`Siting`],
+//! and (7) in [`Rates`].
 
 mod columns;
 
@@ -10,11 +11,12 @@ use icnplan_milp::{Expr, sum};
 pub(super) use self::columns::Columns;
 use super::Result;
 use super::builder::Builder;
+use super::rates::Rates;
 use super::siting::Siting;
 use super::size::Size;
 use crate::{ArcId, Formulation, NetworkModel, Node, ObjectId, RouterId, Routing};
 
-pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
+pub(super) fn build(b: &mut Builder) -> Result<(Siting, Rates, Columns)> {
     let (instance, icn) = (b.instance, b.variant.model == NetworkModel::Icn);
     size(b).check(Formulation::Paper, b.scope)?;
     b.reserve(size(b));
@@ -33,18 +35,23 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Columns)> {
     rows.producer_supply(b)?;
     rows.published(b)?;
     rows.total_supply(b)?;
-    rows.capacity(b)?;
+    let mut rates = Rates::new(b)?;
+    for arc in instance.arc_ids() {
+        rates.capacity(b, arc, sum(columns.on_arc(arc)))?;
+    }
     if icn {
         rows.router_supply(b)?;
         rows.cached(b)?;
         rows.request_needs_migration(b)?;
         rows.no_self_service(b)?;
+        let served = |r: RouterId| sum(instance.object_ids().map(|o| columns.w(r.into(), o)));
+        rates.serving_limits(b, &siting, served)?;
     }
     if b.variant.routing == Routing::Unsplittable {
         rows.arc_is_open(b)?;
         rows.one_egress_arc(b)?;
     }
-    Ok((siting, columns))
+    Ok((siting, rates, columns))
 }
 
 fn size(b: &Builder) -> Size {
@@ -153,16 +160,6 @@ impl Rows<'_> {
         Ok(())
     }
 
-    /// (7) An arc carries no more than its capacity.
-    fn capacity(&self, b: &mut Builder) -> Result {
-        for arc in b.instance.arc_ids() {
-            if b.capacity(arc).is_finite() {
-                b.row("capacity", arc, sum(self.columns.on_arc(arc)).at_most(b.capacity(arc)))?;
-            }
-        }
-        Ok(())
-    }
-
     /// (8) A requester's traffic uses only the arcs that are open to it.
     fn arc_is_open(&self, b: &mut Builder) -> Result {
         for arc in b.instance.arc_ids() {
@@ -255,5 +252,5 @@ impl Rows<'_> {
 
 /// The paper's `b`, or all demand where that is less: no requester needs more of one arc.
 fn big_m(b: &Builder, arc: ArcId) -> f64 {
-    b.capacity(arc).min(b.total_demand)
+    b.limit(arc).min(b.total_demand)
 }

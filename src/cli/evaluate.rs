@@ -1,0 +1,75 @@
+//! The `evaluate` command.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Context;
+
+use super::input_args::InputArgs;
+use super::output::print_notes;
+use super::solver_args::{SolverArgs, solvers};
+use super::trial_output::TrialOutput;
+use super::{Answer, steps};
+use crate::analysis::{self, Failures};
+use crate::{input, report};
+
+const EXAMPLES: &str = "\
+Examples:
+  icnplan evaluate network.json plan.json --fail links,caches --report failures.html
+      Try each single failure, and draw them.
+  icnplan evaluate network.json plan.json --growth 1.5
+      Route half as much demand again.
+  icnplan evaluate links.csv plan.json --demand next-year.csv --catalog catalog.csv
+      Route another demand.
+
+Exit status: 0 even if demand goes unserved, 2 for bad input.";
+
+/// Hold a plan fixed, and route another demand, more demand, or each single failure
+///
+/// The plan's routers, copies and upgrades stay, and nothing is bought. Each case serves as much
+/// demand as it can, at the least traffic cost. A solver helps only with small cases that the search
+/// cannot prove.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// The plan, as `plan -o` or `import -o` wrote it
+    #[arg(help_heading = None::<&str>)]
+    plan: PathBuf,
+    /// Add a case for each failure of these kinds: links, caches, or links,caches
+    #[arg(long, help_heading = None::<&str>, value_name = "KINDS")]
+    fail: Option<Failures>,
+    #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
+    output: TrialOutput,
+}
+
+impl Args {
+    pub(super) fn run(self) -> anyhow::Result<Answer> {
+        let (started, quiet) = (Instant::now(), self.solver.quiet);
+        let mut options = self.solver.request().auto_options(&solvers()?)?;
+        self.output.check(&[self.input.files(), vec![&self.plan]].concat())?;
+        let (plan, loaded) = (input::read_plan(&self.plan)?, self.input.load(quiet)?);
+        options.time_limit = self.solver.time_left(started);
+
+        let evaluate = if self.output.is_only_json() {
+            analysis::evaluate
+        } else {
+            analysis::evaluate_beside_ip
+        };
+        let monitor =
+            if quiet { self.solver.monitor() } else { steps::shown(self.solver.monitor()) };
+        let found =
+            evaluate(&loaded.instance, &plan, self.fail.unwrap_or_default(), &options, &monitor)
+                .with_context(|| format!("cannot evaluate {}", self.plan.display()))?;
+        drop(monitor);
+        print_notes(if quiet { &[] } else { &found.notes });
+        self.output.deliver(
+            &found,
+            || report::evaluation_summary(&loaded, &plan, &found),
+            || report::evaluation_page(&loaded, &plan, &found),
+        )
+    }
+}

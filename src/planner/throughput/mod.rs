@@ -1,0 +1,75 @@
+//! Serves as much demand as a fixed placement can, at the least traffic cost.
+//!
+//! A [`deployment`] under one outage is a [`case`]. Its relaxation, in which traffic may split, is
+//! solved by column generation: [`pricing`] routes one consumer at a time, and the [`master`] blends
+//! those routings. The [`search`] then closes forks until the one-arc rule holds. What that does not
+//! prove goes to an [`engine`], if it is small. `docs/evaluate.md` writes it out.
+
+mod case;
+mod deployment;
+mod engine;
+mod headroom;
+mod lu;
+mod master;
+mod pricing;
+mod proof;
+mod search;
+mod service;
+
+use icnplan_backends::{Limit, Monitor};
+
+use self::case::Case;
+pub(crate) use self::deployment::{Deployment, Outage};
+pub(crate) use self::headroom::headroom;
+use self::search::Search;
+use self::service::Service;
+use super::clock::Clock;
+use super::{Error, Options};
+
+/// An audited routing, in figures, and what is proven about it.
+pub(crate) struct Carried {
+    pub(crate) unserved: f64,
+    pub(crate) cost: f64,
+    /// No routing leaves less unserved.
+    pub(crate) unserved_bound: f64,
+    /// No routing that serves as much costs less.
+    pub(crate) cost_bound: f64,
+    /// `None` if both are within the gap.
+    pub(crate) limit: Option<Limit>,
+    /// By consumer.
+    pub(crate) losses: Vec<f64>,
+    /// By arc.
+    pub(crate) loads: Vec<f64>,
+}
+
+/// Routes all demand under an outage. `None` if it is stopped before it has routed any.
+pub(crate) fn carry(
+    deployment: &Deployment,
+    outage: Outage,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Option<Carried>, Error> {
+    let clock = Clock::start(options.time_limit, monitor);
+    if clock.stopped().is_some() {
+        return Ok(None);
+    }
+    let case = Case::new(deployment, outage, 1.0);
+    let mut search = Search::new(&case, options.gap, &clock);
+    let relaxed = search.relax();
+    let mut service = Service::audited(&case, case.flows(&search.dive(relaxed)))?;
+    let mut proof = search.proof;
+    if !proof.covers(service.value) && engine::suits(&case, options) {
+        engine::improve(&case, &mut service, &mut proof, options, &clock)
+            .unwrap_or_else(|error| monitor.warn(&crate::text::with_causes(&error)));
+    }
+    let Service { value, losses, loads } = service;
+    Ok(Some(Carried {
+        unserved: value.unserved,
+        cost: value.cost,
+        unserved_bound: proof.unserved.min(value.unserved),
+        cost_bound: proof.cost_bound(value.unserved).min(value.cost),
+        limit: (!proof.covers(value)).then(|| clock.stopped().unwrap_or(Limit::Nodes)),
+        losses,
+        loads,
+    }))
+}
