@@ -11,10 +11,10 @@ use icnplan::icn::Status;
 const OTHER_SEEDS: [u32; 3] = [2, 3, 4];
 
 #[derive(Deserialize)]
-struct Row {
-    topology: String,
-    options: String,
-    seconds: f64,
+pub(crate) struct Row {
+    pub(crate) topology: String,
+    pub(crate) options: String,
+    pub(crate) seconds: f64,
     best_known: f64,
 }
 

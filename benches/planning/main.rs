@@ -11,6 +11,7 @@ mod program;
 mod scale;
 #[path = "../support/mod.rs"]
 mod support;
+mod upgrades;
 
 use std::time::Duration;
 
@@ -30,7 +31,7 @@ fn main() -> anyhow::Result<()> {
     // Cargo passes flags of its own.
     let asked: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     type Section = fn() -> anyhow::Result<()>;
-    let sections: [(_, Section); 9] = [
+    let sections: [(_, Section); 11] = [
         ("roomy", roomy),
         ("paper", paper),
         ("tight", tight),
@@ -38,6 +39,8 @@ fn main() -> anyhow::Result<()> {
         ("release", release),
         ("backbones", backbones::report),
         ("seeds", backbones::other_seeds),
+        ("upgrades", upgrades::report),
+        ("failures", upgrades::failures),
         ("location", location::report),
         ("scale", scale::report),
     ];

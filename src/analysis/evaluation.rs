@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use icnplan_backends::{Limit, Monitor};
 use icnplan_icn::internal::is_proven;
-use icnplan_icn::{Caching, Instance, NetworkModel, Node, Placement, Plan, Status};
+use icnplan_icn::{Caching, Design, Instance, NetworkModel, Node, Placement, Plan, Status};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde::Serialize;
 
@@ -17,7 +17,8 @@ use crate::input::{hint, quoted};
 use crate::planner::throughput::{self, Carried, Deployment, Outage};
 use crate::planner::{Method, Options};
 
-/// The network with no caches is only there to compare with, so no closer gap is sought for it.
+/// The network with no caches is only there to compare with, so it gets no closer gap than this,
+/// and no engine.
 const BASELINE_GAP: f64 = 0.01;
 /// Under a time limit, a case may take this many times its even share of what is left.
 const SHARES_PER_CASE: f64 = 4.0;
@@ -64,6 +65,8 @@ pub struct Case {
     pub traffic_bound: Option<f64>,
     /// Who goes without, in the routing that was found. The largest is first.
     pub losses: Vec<Loss>,
+    #[serde(skip)]
+    pub(crate) is_unserved_proven: bool,
     /// By arc.
     #[serde(skip)]
     pub(crate) loads: Vec<f64>,
@@ -130,7 +133,8 @@ pub fn evaluate(
     monitor: &Monitor,
 ) -> Result<Evaluation, Error> {
     let purchases = Purchases::of(instance, plan)?;
-    Trial { instance, plan, failures, options: options.clone(), monitor, subject: "plan" }
+    let options = Options { method: Method::Auto, formulation: None, ..options.clone() };
+    Trial { instance, plan, failures, options, monitor, subject: "plan" }
         .run(purchases, plan.caching)
 }
 
@@ -150,7 +154,8 @@ pub fn evaluate_beside_ip(
     let mut found =
         evaluate(instance, plan, failures, &Options { time_limit, ..options.clone() }, monitor)?;
     let time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-    let options = Options { time_limit, gap: options.gap.max(BASELINE_GAP), ..options.clone() };
+    let (gap, method) = (options.gap.max(BASELINE_GAP), Method::Search);
+    let options = Options { time_limit, gap, method, backend: None, ..options.on_the_side() };
     let bare = Purchases { placement: Placement::new(instance, NetworkModel::Ip), ..purchases };
     let trial = Trial { instance, plan, failures, options, monitor, subject: "no caches" };
     found.without_caches = Some(Box::new(trial.run(bare, Caching::default())?));
@@ -167,13 +172,21 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn run(mut self, purchases: Purchases, caching: Caching) -> Result<Evaluation, Error> {
-        (self.options.method, self.options.formulation) = (Method::Auto, None);
+    fn run(self, purchases: Purchases, caching: Caching) -> Result<Evaluation, Error> {
         self.options.check()?;
         let (started, monitor) = (Instant::now(), self.monitor.without_progress());
         let Purchases { placement, capacities, notes } = purchases;
-        let deployment =
-            Deployment::new(self.instance, &placement, &capacities, self.plan.routing, caching);
+        let design =
+            Design::from_plan(self.instance, self.plan).filter(|it| it.placement == placement);
+        let routes = design.map(|design| design.flows).unwrap_or_default();
+        let deployment = Deployment::new(
+            self.instance,
+            &placement,
+            &capacities,
+            routes,
+            self.plan.routing,
+            caching,
+        );
         let outages = self.outages(&placement);
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = self.options.threads.map_or(cores, |most| most.min(cores));
@@ -264,6 +277,7 @@ impl Trial<'_> {
             unserved_bound: figure(|it| it.unserved_bound),
             traffic_bound: figure(|it| it.cost_bound),
             losses,
+            is_unserved_proven: carried.as_ref().is_some_and(|it| it.is_unserved_proven),
             loads: carried.map(|it| it.loads).unwrap_or_default(),
         }
     }

@@ -179,7 +179,7 @@ impl<'a> Verdict<'a> {
         Some(format!(
             "{losing} of {} {} {more}traffic. The worst, {}, loses {}.",
             counted(tried, "single failure"),
-            if losing == 1 { "loses" } else { "lose" },
+            lose(losing),
             self.name(worst),
             self.loss(worst.unserved?),
         ))
@@ -205,7 +205,7 @@ impl<'a> Verdict<'a> {
         let more = if bare.cases[0].unserved > Some(0.0) { "more" } else { "traffic" };
         let links = tally(bare, |failure| matches!(failure, Failure::Link(_)));
         let links = links.map(|(tried, losing)| {
-            format!(", and {losing} of {} lose {more}", counted(tried, "link failure"))
+            format!(", and {losing} of {} {} {more}", counted(tried, "link failure"), lose(losing))
         });
         Some(format!("With no caches, {growth}{}.", links.unwrap_or_default()))
     }
@@ -220,14 +220,24 @@ impl<'a> Verdict<'a> {
                 format!("{proven} of {} are proven optimal, within the gap.", counted(all, "case"))
             }
         };
-        let bare = self.found.without_caches.iter().flat_map(|bare| &bare.cases);
-        if self.found.cases.iter().chain(bare).any(|case| case.status == Status::Feasible) {
-            text += " A * marks the best routing found, where a better one may exist.";
+        let bare = || self.found.without_caches.iter().flat_map(|bare| &bare.cases);
+        let gap = |case: &Case| Some(1.0 - case.traffic_bound? / case.traffic_cost?);
+        if count(Status::Feasible) > 0 {
+            let widest = self.found.cases.iter().filter_map(gap).fold(0.0, f64::max);
+            text += &format!(" No traffic cost is more than {} from its bound.", percent(widest));
         }
-        if unknown > 0 {
-            text += &format!(" The run stopped before {}.", counted(unknown, "case"));
+        if count(Status::Feasible) > 0
+            || bare().any(|it| it.unserved.is_some() && !it.is_unserved_proven)
+        {
+            text += " A * marks the best that was found, where better may exist.";
         }
-        text
+        match (unknown, bare().filter(|case| case.status == Status::Unknown).count()) {
+            (0, 0) => text,
+            (0, bare) => {
+                format!("{text} The run stopped before {} with no caches.", counted(bare, "case"))
+            }
+            _ => format!("{text} The run stopped before {}.", counted(unknown, "case")),
+        }
     }
 
     fn name(&self, case: &Case) -> String {
@@ -246,7 +256,7 @@ impl<'a> Verdict<'a> {
     fn row(&self, case: &Case) -> Row {
         let unserved = |case: &Case| match case.unserved {
             None => "?".to_owned(),
-            Some(rate) => self.rate(rate) + if case.status == Status::Optimal { "" } else { "*" },
+            Some(rate) => self.rate(rate) + if case.is_unserved_proven { "" } else { "*" },
         };
         // With no caches, the failure of one is no failure.
         let same = |other: &&Case| {
@@ -266,7 +276,8 @@ impl<'a> Verdict<'a> {
                 .map(|it| percent(it / self.found.demand))
                 .unwrap_or_default(),
             without_caches: bare.map(unserved).unwrap_or_default(),
-            cost: case.traffic_cost.map_or("?".to_owned(), amount),
+            cost: case.traffic_cost.map_or("?".to_owned(), amount)
+                + if case.status == Status::Feasible { "*" } else { "" },
             change: today
                 .zip(case.traffic_cost)
                 .map(|(was, is)| change(was, is))
@@ -275,6 +286,10 @@ impl<'a> Verdict<'a> {
             loses: case.unserved > Some(0.0),
         }
     }
+}
+
+fn lose(count: usize) -> &'static str {
+    if count == 1 { "loses" } else { "lose" }
 }
 
 /// How many failures of a kind were tried, if any, and how many lose more than no failure does.

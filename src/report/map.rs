@@ -21,8 +21,8 @@ const THINNEST_LINK: f64 = 1.6;
 const WIDEST_LINK: f64 = 11.0;
 const LARGEST_RADIUS: f64 = 13.0;
 const SMALLEST_RADIUS: f64 = 6.0;
-/// What the most demand adds around a plain router, as a multiple of its radius.
-const WIDEST_HALO: f64 = 2.6;
+/// The radius of a disc as large as what the most demand adds around a router.
+const WIDEST_HALO: f64 = 14.0;
 /// From a router's rim to its producers.
 const GROUP_DISTANCE: f64 = 17.0;
 const MOST_TIP_LINES: usize = 6;
@@ -227,7 +227,7 @@ impl<'a> Painter<'a> {
         let [producers, consumers] = &self.graph.groups[site];
         let asked = demand(self.instance, consumers);
         let halo = (asked > 0.0).then(|| {
-            let area = (WIDEST_HALO * self.plain_radius).powi(2) * 1.5 * asked / self.most_demand;
+            let area = WIDEST_HALO.powi(2) * asked / self.most_demand;
             let access = self.line([0.0; 2], [0.0; 2], consumers, self.members(consumers));
             Halo { radius: ((radius + 1.0).powi(2) + area).sqrt(), access }
         });

@@ -36,7 +36,7 @@ fn the_summary_leads_with_the_verdict_beside_no_caches() {
         planned(10.0, "").run("evaluate line.json plan.json --fail links,caches", 0).stdout;
     let verdict = "Demand can grow 10 times.\n\
         1 of 2 single failures loses traffic. The worst, link A – B, loses 1 (25% of demand).\n\
-        With no caches, demand can grow 2.5 times, and 1 of 1 link failure lose traffic.";
+        With no caches, demand can grow 2.5 times, and 1 of 1 link failure loses traffic.";
     assert!(summary.contains(verdict), "{summary}");
 }
 

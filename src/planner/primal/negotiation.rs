@@ -6,7 +6,7 @@
 //! fast, and moves the others slowly toward where they are just full. A routing that fits is
 //! polished, by rerouting at prices that fall to the arcs' own.
 
-use icnplan_icn::{Design, Placement};
+use icnplan_icn::{Arc, Design, Placement};
 
 use super::placement::Refill;
 use super::routing::Routing;
@@ -19,6 +19,8 @@ use crate::planner::tolerance;
 /// The shares of the link prices at which a routing that fits is polished.
 const POLISH: [f64; 4] = [0.85, 0.6, 0.0, 0.0];
 
+/// Where upgrades make every round fit, one is polished only if it is this close to the best.
+const NEAR_BEST: f64 = 1.003;
 /// A price changes by a share of itself plus a floor. The share is the arc's relative excess plus
 /// `RISE` if it is overloaded, and otherwise `DRIFT` times the relative excess of what wanted it.
 const RISE: f64 = 0.15;
@@ -129,6 +131,12 @@ impl<'a> Negotiation<'a> {
     }
 
     fn polish(&mut self, routing: &mut Routing, run: &Run) {
+        let to_beat = self.best.as_ref().map_or(run.cost(), |best| best.1);
+        if self.problem.instance.arcs.iter().any(Arc::is_upgradable)
+            && routing.cost() > NEAR_BEST * to_beat
+        {
+            return;
+        }
         let mut shares = POLISH.into_iter();
         loop {
             let cost = routing.cost();
@@ -149,8 +157,7 @@ impl<'a> Negotiation<'a> {
             let excess =
                 |load: f64| (load / network.capacities[arc].max(f64::MIN_POSITIVE) - 1.0).min(1.0);
             // An overload moves between the arcs of a full cut, whose prices have to rise together.
-            self.is_contested[arc] |=
-                upgrade_price.is_infinite() && !network.holds(arc, loads[arc]);
+            self.is_contested[arc] |= !network.holds(arc, loads[arc]);
             let change = if self.is_contested[arc] && excess(loads[arc]) > -tolerance::AUDIT {
                 rise + excess(loads[arc])
             } else {

@@ -3,6 +3,9 @@
 //! A limit reads `usage <= amount`. A new [`Kind`] says what its price adds to the [`Charges`], how
 //! much of it a relaxed solution uses, and on what scale its price moves.
 
+use std::collections::BTreeMap;
+
+use super::covers::Cover;
 use super::momentum;
 use crate::planner::problem::Problem;
 
@@ -14,8 +17,8 @@ enum Kind {
     /// A site serves no more than this rate if it is open. The amount is zero, which makes a
     /// fraction of a site serve a fraction of the rate.
     Serving { site: usize, outlet: usize, rate: f64 },
-    /// One of these sites opens. Its usage and its amount are negative.
-    Cover(Vec<usize>),
+    /// One of some sites opens. Its usage and its amount are negative.
+    Cover(Cover),
 }
 
 struct Limit {
@@ -34,6 +37,9 @@ struct Limit {
 pub(crate) struct Limits<'a> {
     problem: &'a Problem<'a>,
     limits: Vec<Limit>,
+    /// For each arc of a mixed cover: the limits that an upgrade there would relieve, and by how
+    /// much for each unit. What that is worth at their prices may not exceed its upgrade price.
+    claims: BTreeMap<usize, Vec<(usize, f64)>>,
     pub(super) typical: Typical,
 }
 
@@ -98,7 +104,7 @@ impl Limit {
                 charges.arcs.get_or_insert_with(|| problem.network.prices.clone())[outlet] += price;
                 charges.sites[site] -= price * rate;
             }
-            Kind::Cover(sites) => sites.iter().for_each(|&site| charges.sites[site] -= price),
+            Kind::Cover(cover) => cover.sites.iter().for_each(|&site| charges.sites[site] -= price),
         }
     }
 
@@ -109,8 +115,8 @@ impl Limit {
             &Kind::Serving { site, outlet, rate } => {
                 usage.loads[outlet] - rate * f64::from(usage.opened[site])
             }
-            Kind::Cover(sites) => {
-                -(sites.iter().filter(|&&site| usage.opened[site]).count() as f64)
+            Kind::Cover(cover) => {
+                -(cover.sites.iter().filter(|&&site| usage.opened[site]).count() as f64)
             }
         }
     }
@@ -158,7 +164,7 @@ impl<'a> Limits<'a> {
         };
         let budget = Limit::new(Kind::Budget, problem.budget);
         let limits = std::iter::once(budget).chain(problem.narrow_arcs.iter().map(link)).collect();
-        Self { problem, limits, typical: Typical::default() }
+        Self { problem, limits, claims: BTreeMap::new(), typical: Typical::default() }
     }
 
     /// What things cost at the best prices.
@@ -173,16 +179,29 @@ impl<'a> Limits<'a> {
     /// The sets of sites of which one has to open.
     pub(crate) fn covers(&self) -> impl Iterator<Item = &[usize]> + Clone {
         self.limits.iter().filter_map(|limit| match &limit.kind {
-            Kind::Cover(sites) => Some(&sites[..]),
+            Kind::Cover(cover) if cover.arcs.is_empty() => Some(&cover.sites[..]),
             _ => None,
         })
     }
 
     /// Says whether the cover is new.
-    pub(super) fn add_cover(&mut self, sites: Vec<usize>) -> bool {
-        let is_new = self.covers().all(|known| known != sites);
-        self.limits.extend(is_new.then(|| Limit::new(Kind::Cover(sites), -1.0)));
-        is_new
+    pub(super) fn add_cover(&mut self, cover: Cover) -> bool {
+        let is_same = |known: &Cover| (&known.sites, &known.arcs) == (&cover.sites, &cover.arcs);
+        if self
+            .limits
+            .iter()
+            .any(|limit| matches!(&limit.kind, Kind::Cover(known) if is_same(known)))
+        {
+            return false;
+        }
+        for &arc in &cover.arcs {
+            let link =
+                self.problem.narrow_arcs.binary_search(&arc).ok().map(|link| (1 + link, 1.0));
+            let claims = self.claims.entry(arc).or_insert_with(|| Vec::from_iter(link));
+            claims.push((self.limits.len(), cover.deficit.recip()));
+        }
+        self.limits.push(Limit::new(Kind::Cover(cover), -1.0));
+        true
     }
 
     pub(super) fn reset(&mut self, budget: f64) {
@@ -221,7 +240,39 @@ impl<'a> Limits<'a> {
                 (limit.price + change.max(-size / 2.0).min(size)).max(0.0).min(limit.highest_price)
             }
         };
-        self.limits.iter().map(moved).collect()
+        let mut prices: Vec<_> = self.limits.iter().map(moved).collect();
+        for (&arc, claims) in &self.claims {
+            self.project(&mut prices, claims, self.problem.network.upgrade_prices[arc]);
+        }
+        prices
+    }
+
+    /// Lowers prices until their claims are worth no more than this, each by as much as a step
+    /// would move it.
+    fn project(&self, prices: &mut [f64], claims: &[(usize, f64)], most: f64) {
+        let worth =
+            |prices: &[f64]| claims.iter().map(|&(it, share)| share * prices[it]).sum::<f64>();
+        let excess = worth(prices) - most;
+        if excess <= 0.0 {
+            return;
+        }
+        let ease = |&(index, share): &(usize, f64)| {
+            let (limit, (floor, scale)) =
+                (&self.limits[index], self.limits[index].scale(&self.typical));
+            if prices[index] > 0.0 {
+                share * limit.momentum * (limit.price + floor) / scale
+            } else {
+                0.0
+            }
+        };
+        let eases: Vec<_> = claims.iter().map(ease).collect();
+        let total: f64 = claims.iter().zip(&eases).map(|(claim, ease)| claim.1 * ease).sum();
+        for (&(index, _), ease) in claims.iter().zip(eases) {
+            prices[index] = (prices[index] - excess * ease / total).max(0.0);
+        }
+        // One that has reached zero leaves some of the excess.
+        let shrink = (most / worth(prices)).min(1.0);
+        claims.iter().for_each(|&(index, _)| prices[index] *= shrink);
     }
 
     /// What the amounts are worth at these prices.

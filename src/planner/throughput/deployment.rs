@@ -1,6 +1,6 @@
 //! A network with a plan's purchases built in.
 
-use icnplan_icn::{Caching, Instance, Migration, NetworkModel, Object, ObjectId, PathTree};
+use icnplan_icn::{Caching, Flow, Instance, Migration, NetworkModel, Object, ObjectId, PathTree};
 use icnplan_icn::{Placement, RouterId, Routing, Variant};
 use rustc_hash::FxHashMap;
 
@@ -24,14 +24,17 @@ pub(crate) struct Deployment {
     pub(super) network: Network,
     /// By consumer, at the arcs' own prices.
     pub(super) trees: Vec<Tree>,
+    /// The routes that the plan came with, scaled to the demand. A search may miss them.
+    pub(super) planned: Vec<Flow>,
 }
 
 impl Deployment {
-    /// `capacities` are those of the arcs, with their upgrades.
+    /// `capacities` are those of the arcs, with their upgrades. `planned` need not fit or be sound.
     pub(crate) fn new(
         instance: &Instance,
         placement: &Placement,
         capacities: &[f64],
+        mut planned: Vec<Flow>,
         routing: Routing,
         caching: Caching,
     ) -> Self {
@@ -69,13 +72,36 @@ impl Deployment {
         let network = Network::new(&instance);
         let tree = |id| network.tree(&instance, id, &PathTree::toward(&instance, id), None);
         let trees = instance.consumer_ids().map(tree).collect();
+        for flow in &mut planned {
+            flow.objects.iter_mut().for_each(|(object, _)| *object = class(object));
+            flow.merge_objects();
+        }
+        scale_to_demand(&instance, &mut planned);
+        planned.retain(|flow| !flow.objects.is_empty());
         let variant = Variant::new(NetworkModel::Icn, routing, caching);
-        Self { instance, placement: stored, variant, network, trees }
+        Self { instance, placement: stored, variant, network, trees, planned }
     }
 }
 
 /// The greatest amount that an instance may have.
 pub(super) const LARGEST: f64 = 1e50;
+
+fn scale_to_demand(instance: &Instance, flows: &mut [Flow]) {
+    let mut carried = FxHashMap::<_, f64>::default();
+    for flow in flows.iter_mut() {
+        flow.objects.retain(|&(_, rate)| rate > 0.0 && rate <= LARGEST && !flow.arcs.is_empty());
+        flow.objects
+            .iter()
+            .for_each(|&(it, rate)| *carried.entry((flow.consumer, it)).or_default() += rate);
+    }
+    for flow in flows {
+        let demand = &instance[flow.consumer].demand;
+        flow.objects.retain_mut(|(class, rate)| {
+            let asked = demand.binary_search_by_key(class, |it| it.0).map(|at| demand[at].1);
+            asked.map(|asked| *rate *= asked / carried[&(flow.consumer, *class)]).is_ok()
+        });
+    }
+}
 
 /// Each object's class, and how many classes there are.
 fn classes(instance: &Instance, placement: &Placement) -> (Vec<ObjectId>, usize) {

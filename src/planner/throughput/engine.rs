@@ -30,6 +30,7 @@ pub(super) fn suits(case: &Case, options: &Options) -> bool {
     variant.routing == Routing::Unsplittable
         && variant.caching == Caching::OffPath
         && instance.arcs.len() * instance.consumers.len() * requesters <= SMALL
+        && options.method.uses_solver()
         && options.solver().is_ok()
 }
 

@@ -42,7 +42,8 @@ pub(crate) fn headroom(
             _ => break,
         }
     }
-    let (mut carried, mut too_much) = (0.0, bound);
+    let mut carried = congested_factor(deployment, deployment.planned.clone()).unwrap_or(0.0);
+    let mut too_much = bound;
     for step in (0..BISECTIONS).take_while(|_| clock.stopped().is_none()) {
         let factor = match step {
             0 => bound,
@@ -55,7 +56,7 @@ pub(crate) fn headroom(
         let blend = search.dive(relaxed);
         let fits = search.is_enough(Value::of(blend.iter()));
         match fits.then(|| factor_of(&case, case.flows(&blend))).transpose()?.flatten() {
-            Some(more) => carried = factor * more,
+            Some(more) => carried = carried.max(factor * more),
             None => too_much = factor,
         }
         if is_proven(too_much, carried, options.gap) {

@@ -34,6 +34,7 @@ pub(crate) struct Carried {
     pub(crate) unserved_bound: f64,
     /// No routing that serves as much costs less.
     pub(crate) cost_bound: f64,
+    pub(crate) is_unserved_proven: bool,
     /// `None` if both are within the gap.
     pub(crate) limit: Option<Limit>,
     /// By consumer.
@@ -58,6 +59,12 @@ pub(crate) fn carry(
     let relaxed = search.relax();
     let mut service = Service::audited(&case, case.flows(&search.dive(relaxed)))?;
     let mut proof = search.proof;
+    if !proof.covers(service.value)
+        && let Ok(planned) = Service::audited(&case, deployment.planned.clone())
+        && proof.prefers(planned.value, service.value)
+    {
+        service = planned;
+    }
     if !proof.covers(service.value) && engine::suits(&case, options) {
         engine::improve(&case, &mut service, &mut proof, options, &clock)
             .unwrap_or_else(|error| monitor.warn(&crate::text::with_causes(&error)));
@@ -68,6 +75,7 @@ pub(crate) fn carry(
         cost: value.cost,
         unserved_bound: proof.unserved.min(value.unserved),
         cost_bound: proof.cost_bound(value.unserved).min(value.cost),
+        is_unserved_proven: proof.covers_unserved(value.unserved),
         limit: (!proof.covers(value)).then(|| clock.stopped().unwrap_or(Limit::Nodes)),
         losses,
         loads,

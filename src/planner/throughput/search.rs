@@ -18,6 +18,8 @@ const HIGH_PENALTY: f64 = 1e5;
 const SWEEPS: usize = 300;
 /// How many nodes are spent on looking for a routing that the relaxation proves.
 const NODES: usize = 60;
+/// The nodes of the branch and bound that follows, times the arcs and the consumers.
+const BACKTRACKING: usize = 1_000_000;
 
 pub(super) struct Search<'a> {
     case: &'a Case<'a>,
@@ -92,7 +94,7 @@ impl<'a> Search<'a> {
             return best;
         }
         root.master.set_penalty(root.master.penalty.max(HIGH_PENALTY * self.longest_path));
-        let (mut hopeful, mut fallback) = (vec![root], None::<Node>);
+        let (start, mut hopeful, mut fallback) = (root.clone(), vec![root], None::<Node>);
         let mut visits = 0..NODES;
         while let Some(mut node) = visits.next().and_then(|_| hopeful.pop()) {
             let forks = self.visit(&mut node, &mut best);
@@ -114,23 +116,40 @@ impl<'a> Search<'a> {
         }
         for mut node in hopeful.pop().into_iter().chain(fallback.filter(|_| !self.wants_a_fit)) {
             loop {
-                let (forks, best_value) =
-                    (self.visit(&mut node, &mut best), Value::of(best.iter()));
-                let may_gain = match self.wants_a_fit {
-                    true => self.is_enough(node.master.value()),
-                    false => self.proof.prefers(node.master.value(), best_value),
-                };
-                if forks.is_empty()
-                    || !may_gain
-                    || self.is_enough(best_value)
-                    || self.is_stopped(&node)
-                {
+                let forks = self.visit(&mut node, &mut best);
+                let is_over = self.is_enough(Value::of(best.iter())) || self.is_stopped(&node);
+                if is_over || forks.is_empty() || !self.may_gain(&node, &best) {
                     break;
                 }
                 node = self.following(&node, &forks);
             }
         }
+        self.backtrack(start, &mut best);
         best
+    }
+
+    /// Branch and bound against the best blend, for as many nodes as the network's size allows.
+    fn backtrack(&mut self, root: Node<'a>, best: &mut Vec<Share>) {
+        let (mut open, size) = (vec![root], self.case.prices.len() * self.case.trees.len());
+        for _ in NODES..BACKTRACKING / size.max(1) {
+            let is_over = self.is_enough(Value::of(best.iter())) || self.clock.stopped().is_some();
+            let Some(mut node) = open.pop().filter(|_| !is_over) else { return };
+            let forks = self.visit(&mut node, best);
+            if let Some(fork) = forks.first().filter(|_| self.may_gain(&node, best)) {
+                open.extend([self.avoiding(&node, fork), self.following(&node, &forks[..1])]);
+            }
+        }
+    }
+
+    fn may_gain(&self, node: &Node, best: &[Share]) -> bool {
+        let (value, best) = (node.master.value(), Value::of(best.iter()));
+        let to_beat = Value { cost: best.cost * (1.0 - self.proof.gap() / 2.0), ..best };
+        !node.master.is_stuck
+            && if self.wants_a_fit {
+                self.is_enough(value)
+            } else {
+                self.proof.prefers(value, to_beat)
+            }
     }
 
     pub(super) fn is_enough(&self, value: Value) -> bool {
