@@ -63,6 +63,15 @@ pub(crate) fn seconds(seconds: f64) -> String {
     }
 }
 
+/// A long duration, in the largest unit that suits: `90 s`, `36 hours`, `2.5 days`.
+pub(crate) fn duration(seconds: f64) -> String {
+    let units = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    match units.into_iter().find(|&(unit, _)| seconds >= 2.0 * unit) {
+        Some((unit, name)) => format!("{} {name}", significant(seconds / unit, 3)),
+        None => self::seconds(seconds),
+    }
+}
+
 /// A count with its noun: `1 router`, `1,200 routers`, `2 copies`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     let number = amount(count as f64);

@@ -1,5 +1,6 @@
 //! Questions that take several solves: what a plan saves, what another budget would buy, why there
-//! is no plan, how far demand can grow, and what a failure does.
+//! is no plan, how far demand can grow, what a failure does,
+//! and what a plan makes of real requests.
 //!
 //! ```
 //! use icnplan::analysis::{self, Extent};
@@ -18,6 +19,7 @@ mod diagnosis;
 mod evaluation;
 mod headroom;
 mod purchases;
+mod replay;
 
 pub(crate) use assessment::Inquiry;
 pub use assessment::{Assessment, Extent, assess, assess_plan};
@@ -26,3 +28,4 @@ pub use curve::{BudgetCurve, BudgetPoint, budget_curve};
 pub use diagnosis::{Bottleneck, Diagnosis, diagnose};
 pub use evaluation::{Case, Evaluation, Failure, Failures, Loss, evaluate, evaluate_beside_ip};
 pub use headroom::{Headroom, headroom};
+pub use replay::{Policy, Promise, Replay, Slice, replay};

@@ -36,8 +36,9 @@ impl Purchases {
             _ => refuse!("the plan migrates {}, which is not a router", quoted(name)),
         };
 
-        let objects: FxHashMap<_, _> =
-            instance.object_ids().map(|id| (&instance[id].id, id)).collect();
+        let stored: FxHashSet<_> = plan.caches.iter().flat_map(|(_, cache)| cache).collect();
+        let objects = instance.object_ids().map(|id| (&instance[id].id, id));
+        let objects: FxHashMap<_, _> = objects.filter(|(name, _)| stored.contains(name)).collect();
         let (mut placement, mut unknown) =
             (Placement::new(instance, plan.model), FxHashSet::default());
         for name in &plan.migrated {

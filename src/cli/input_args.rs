@@ -3,13 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use icnplan_backends::Monitor;
 
 use super::output::print_notes;
-use crate::input::{self, Budget, LinkData, LinkRows, Loaded, Measure, Scenario, UpgradePrice};
+use super::steps;
+use crate::input::{
+    self, Budget, LinkData, LinkRows, Loaded, Log, LogColumns, LogTime, Measure, Requests,
+    Scenario, Source, UpgradePrice,
+};
 
 const MONEY: &str = "Money and growth (these also apply to an instance file)";
 const DRAWN: &str = "Drawn scenario";
 const OWN: &str = "Own data";
+const LOGS: &str = "Access logs";
 
 // Hyphens are let through so that `--budget -1` is refused as negative, not as an unknown flag.
 #[derive(Debug, Clone, clap::Args)]
@@ -92,6 +98,27 @@ pub(crate) struct InputArgs {
     /// A table of: router, and any of migration, migration_cost, max_storage, max_rate, lat, lon
     #[arg(long, help_heading = OWN, value_name = "FILE.csv")]
     routers: Option<PathBuf>,
+
+    /// An access log or a folder of them, in place of --demand, with the router where its requests
+    /// arrive unless it has a column for the site; repeatable
+    #[arg(long, help_heading = LOGS, value_name = "[ROUTER=]FILE")]
+    log: Vec<Log>,
+    /// The columns or keys that are not recognised: site=A,object=B,bytes=C,time=D; time=date+time
+    /// joins two
+    #[arg(long, help_heading = LOGS, value_name = "ROLE=NAME,...")]
+    log_columns: Option<LogColumns>,
+    /// A table of: site, router. A site that is a router's name needs no row
+    #[arg(long, help_heading = LOGS, value_name = "FILE.csv")]
+    sites: Option<PathBuf>,
+    /// The origin of every object that --catalog does not list
+    #[arg(long, help_heading = LOGS, value_name = "ROUTER")]
+    origin: Option<String>,
+    /// Keep requests from this time on: UTC, unless it has a zone
+    #[arg(long, help_heading = LOGS, value_name = "TIME")]
+    log_from: Option<LogTime>,
+    /// Keep requests before this time
+    #[arg(long, help_heading = LOGS, value_name = "TIME")]
+    log_to: Option<LogTime>,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -112,14 +139,32 @@ enum LinkRowsArg {
 impl InputArgs {
     /// Loads the instance, and prints the notes on it to standard error.
     pub(crate) fn load(&self, quiet: bool) -> Result<Loaded, input::Error> {
-        let loaded = input::load(&self.input, &self.scenario())?;
+        let loaded = self.open(quiet)?.into_loaded(&self.scenario())?;
         print_notes(if quiet { &[] } else { &loaded.notes });
         Ok(loaded)
     }
 
+    /// The same, with the requests of its logs, or else with this many that are drawn.
+    pub(crate) fn load_requests(
+        &self,
+        drawn: Option<usize>,
+        quiet: bool,
+    ) -> Result<(Loaded, Requests), input::Error> {
+        let (loaded, requests) = self.open(quiet)?.load_requests(&self.scenario(), drawn)?;
+        print_notes(if quiet { &[] } else { &loaded.notes });
+        Ok((loaded, requests))
+    }
+
+    fn open(&self, quiet: bool) -> Result<Source, input::Error> {
+        let monitor = if quiet { Monitor::default() } else { steps::shown(Monitor::default()) };
+        Ok(Source::open(&self.input)?.watched_by(monitor))
+    }
+
     /// Every file that it names, which no output may replace.
     pub(crate) fn files(&self) -> Vec<&Path> {
-        let tables = [&self.demand, &self.catalog, &self.routers].into_iter().flatten();
+        let tables =
+            [&self.demand, &self.catalog, &self.routers, &self.sites].into_iter().flatten();
+        let tables = tables.chain(self.log.iter().map(|log| &log.path));
         tables.chain([&self.input]).map(PathBuf::as_path).collect()
     }
 
@@ -154,6 +199,12 @@ impl InputArgs {
             demand: self.demand.clone(),
             catalog: self.catalog.clone(),
             routers: self.routers.clone(),
+            logs: self.log.clone(),
+            log_columns: self.log_columns.clone(),
+            sites: self.sites.clone(),
+            origin: self.origin.clone(),
+            log_from: self.log_from,
+            log_to: self.log_to,
         }
     }
 }

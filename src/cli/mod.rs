@@ -2,6 +2,7 @@
 
 mod check;
 mod crosscheck;
+mod draw_log;
 mod evaluate;
 mod export;
 mod generate;
@@ -13,6 +14,7 @@ mod outcome;
 mod output;
 mod plan;
 mod progress;
+mod replay;
 mod self_description;
 mod solve;
 mod solver_args;
@@ -52,6 +54,8 @@ enum Command {
     Generate(generate::Args),
     Check(check::Args),
     Evaluate(evaluate::Args),
+    Replay(replay::Args),
+    DrawLog(draw_log::Args),
     Export(export::Args),
     Import(import::Args),
     Solve(solve::Args),
@@ -98,6 +102,8 @@ impl Command {
             Self::Generate(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Evaluate(args) => args.run(),
+            Self::Replay(args) => args.run(),
+            Self::DrawLog(args) => args.run(),
             Self::Export(args) => args.run(),
             Self::Import(args) => args.run(),
             Self::Solve(args) => args.run(),

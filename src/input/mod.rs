@@ -1,4 +1,4 @@
-//! Reads instances, topologies and tables, and draws what they leave out.
+//! Reads instances, topologies, tables and access logs, and draws what they leave out.
 //!
 //! ```
 //! use icnplan::input::{self, Budget, Scenario};
@@ -18,9 +18,11 @@ mod error;
 mod instance;
 mod json;
 mod limits;
+mod logs;
 mod names;
 mod plan;
 mod quantity;
+mod requests;
 mod scenario;
 mod source;
 mod tables;
@@ -32,13 +34,17 @@ use icnplan_icn::Instance;
 
 pub use error::{Error, Mistake};
 pub use instance::{read_instance, write_instance};
+pub use logs::{Log, LogColumns, LogTime};
 pub use plan::read_plan;
+pub use requests::Requests;
 pub use scenario::{Budget, LinkData, LinkRows, Scenario, UpgradePrice};
 pub use source::Source;
 
+pub(crate) use assemble::OtherOrigins;
 pub(crate) use error::quoted;
 pub(crate) use names::{hint, nearest};
 pub(crate) use quantity::Measure;
+pub(crate) use requests::Request;
 pub(crate) use source::Content;
 pub(crate) use topology::Topology;
 
@@ -64,6 +70,8 @@ pub struct Loaded {
     pub size_unit: Option<&'static str>,
     /// Each router's `[x, y]`, with `y` downward, where the file holds a drawing and not degrees.
     pub positions: Vec<Option<[f64; 2]>>,
+    /// Where an object comes from that the logs do not have.
+    pub(crate) other_origins: Option<OtherOrigins>,
 }
 
 /// The instance that a scenario makes of an instance file, a topology file, a workbook or a

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::error::{Error, quoted};
+use super::logs::{Log, LogColumns, LogTime};
 use super::quantity::{self, Measure};
 use crate::text::{option, setting};
 
@@ -50,6 +51,18 @@ pub struct Scenario {
     pub catalog: Option<PathBuf>,
     /// A table of `router, [migration], [migration_cost], [max_storage], [max_rate], [lat], [lon]`.
     pub routers: Option<PathBuf>,
+    /// Access logs, in place of `demand`.
+    pub logs: Vec<Log>,
+    /// The logs' columns or keys, where they are not recognised.
+    pub log_columns: Option<LogColumns>,
+    /// A table of `site, router`, for the logs' sites that are not routers' names.
+    pub sites: Option<PathBuf>,
+    /// The router that is the origin of every object that the catalog does not list.
+    pub origin: Option<String>,
+    /// Keeps the logs' requests from this time on.
+    pub log_from: Option<LogTime>,
+    /// Keeps those before this time.
+    pub log_to: Option<LogTime>,
 }
 
 /// The most that migration and storage may cost together. It parses from `500000` or `3.5x`.
@@ -178,7 +191,11 @@ impl Scenario {
 
     /// Refuses values that mean nothing, and options that the input leaves no use for.
     pub(super) fn check(&self, input_is_instance: bool) -> Result<(), Error> {
-        let complaints = self.bad_values().into_iter().chain(self.unused(input_is_instance));
+        let complaints = self
+            .bad_values()
+            .into_iter()
+            .chain(self.unused(input_is_instance))
+            .chain(self.unsupported());
         Error::in_options(complaints).into_result()
     }
 
@@ -219,10 +236,39 @@ impl Scenario {
         complaints
     }
 
+    /// The options that only go with another, which is absent.
+    fn unsupported(&self) -> Vec<String> {
+        let for_logs = [
+            ("log_columns", self.log_columns.is_some()),
+            ("sites", self.sites.is_some()),
+            ("log_from", self.log_from.is_some()),
+            ("log_to", self.log_to.is_some()),
+        ];
+        let idle = for_logs.into_iter().filter(|&(_, given)| given && self.logs.is_empty());
+        let mut complaints: Vec<_> =
+            idle.map(|(name, _)| format!("{} needs {}", option(name), option("log"))).collect();
+        if self.origin.is_some() && self.logs.is_empty() && self.demand.is_none() {
+            complaints.push(format!(
+                "{} needs {} or {}",
+                option("origin"),
+                option("log"),
+                option("demand")
+            ));
+        }
+        if self.log_from.zip(self.log_to).is_some_and(|(from, to)| from >= to) {
+            complaints.push(format!("{} must be before {}", option("log_from"), option("log_to")));
+        }
+        complaints
+    }
+
     fn unused(&self, input_is_instance: bool) -> impl Iterator<Item = String> {
         let instance = input_is_instance.then_some("an instance file, which gives that already");
-        let demand = self.demand.as_ref().map(|_| "a demand table, which gives that already");
-        let catalog = self.catalog.as_ref().map(|_| "a catalog, which gives that already");
+        let logs = self.logs.first().map(|_| "a log, which gives that already");
+        let demand =
+            logs.or(self.demand.as_ref().map(|_| "a demand table, which gives that already"));
+        let origin = self.origin.as_ref().map(|_| "an origin, which gives that already");
+        let catalog =
+            self.catalog.as_ref().map(|_| "a catalog, which gives that already").or(origin);
         let both =
             demand.and(catalog).map(|_| "a demand table and a catalog, whose access has no limit");
         let options = [
@@ -234,7 +280,7 @@ impl Scenario {
             ("access_capacity", self.access_capacity.is_some(), both),
             ("link_data", self.link_data.is_some(), None),
             ("link_rows", self.link_rows.is_some(), None),
-            ("demand", self.demand.is_some(), None),
+            ("demand", self.demand.is_some(), logs),
             ("catalog", self.catalog.is_some(), None),
         ];
         options.into_iter().filter(|&(_, given, _)| given).filter_map(move |(name, _, rival)| {

@@ -5,14 +5,17 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use icnplan_backends::Monitor;
 use icnplan_icn::{Instance, Router};
 
 use super::error::{Error, Findings};
 use super::json::{self, Document};
+use super::requests::{Requests, Trace};
 use super::tables::{Kind, Tables, sheet_names};
 use super::topology::{self, Topology, builtin};
-use super::{LinkRows, Loaded, Scenario, assemble, instance, names};
+use super::{LinkRows, Loaded, Log, LogColumns, LogTime, Scenario, assemble, instance, names};
 use crate::files::{Contents, Worksheet};
+use crate::text::option;
 
 /// An instance file, a topology file, a workbook or a built-in topology, read and checked.
 ///
@@ -24,8 +27,13 @@ pub struct Source {
     notes: Vec<String>,
     /// A workbook's path and sheets, which serve as the tables that a scenario does not name.
     workbook: Option<(PathBuf, Vec<Worksheet>)>,
-    tables: Mutex<HashMap<[Option<PathBuf>; 3], Arc<Tables>>>,
+    tables: Mutex<HashMap<TableOptions, Arc<Tables>>>,
+    monitor: Monitor,
 }
+
+/// All of a scenario that its tables depend on.
+type TableOptions =
+    ([Option<PathBuf>; 4], Vec<Log>, Option<LogColumns>, Option<String>, [Option<LogTime>; 2]);
 
 #[derive(Debug, Clone)]
 pub(crate) enum Content {
@@ -92,7 +100,20 @@ impl Source {
     }
 
     fn new(name: String, content: Content, mut found: Findings) -> Result<Self, Error> {
-        Ok(Self { name, content, notes: found.finish()?, workbook: None, tables: Mutex::default() })
+        Ok(Self {
+            name,
+            content,
+            notes: found.finish()?,
+            workbook: None,
+            tables: Mutex::default(),
+            monitor: Monitor::default(),
+        })
+    }
+
+    /// Tells a monitor how far its logs have been read, and gives up at its interrupt.
+    #[must_use]
+    pub fn watched_by(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
     }
 
     /// The built-in topology's name, or the file's without its extension.
@@ -103,33 +124,69 @@ impl Source {
     /// The instance that a scenario makes of this input.
     pub fn load(&self, scenario: &Scenario) -> Result<Loaded, Error> {
         let scenario = &*self.with_own_sheets(scenario);
-        let tables = self.tables(scenario)?;
+        self.assemble(scenario, &*self.tables(scenario)?)
+    }
+
+    /// The instance, and the requests to replay on it: those of the scenario's logs, or else this
+    /// many drawn from its demand, with its seed.
+    pub fn load_requests(
+        &self,
+        scenario: &Scenario,
+        drawn: Option<usize>,
+    ) -> Result<(Loaded, Requests), Error> {
+        if scenario.logs.is_empty() {
+            let (loaded, seed) =
+                (self.load(scenario)?, scenario.seed.unwrap_or(Scenario::DEFAULT_SEED));
+            let requests =
+                Requests::draw(&loaded.instance, drawn.unwrap_or(Requests::DRAWN), seed)?;
+            return Ok((loaded, requests));
+        }
+        if drawn.is_some() {
+            return Err(Error::in_options([format!(
+                "{} cannot be used with a log, which has its own",
+                option("requests")
+            )]));
+        }
+        let (scenario, mut trace) = (&*self.with_own_sheets(scenario), Trace::new());
+        scenario.check(matches!(self.content, Content::Instance(_)))?;
+        let loaded = self.assemble(scenario, &self.read_tables(scenario, Some(&mut trace))?)?;
+        let consumer = |router| {
+            assemble::consumer_at(&loaded.instance, router).map_or(0, |it| it.index() as u32)
+        };
+        trace.consumers = loaded.instance.router_ids().map(consumer).collect();
+        Ok((loaded, Requests::logged(trace)))
+    }
+
+    fn assemble(&self, scenario: &Scenario, tables: &Tables) -> Result<Loaded, Error> {
         let (loaded, notes) = match &self.content {
-            Content::Instance(it) => (assemble::amend(it.clone(), &tables, scenario), &*self.notes),
+            Content::Instance(it) => (assemble::amend(it.clone(), tables, scenario), &*self.notes),
             Content::Topology(topology) => {
                 let by_row = scenario.link_rows.map(|_| topology.by_row()).transpose()?;
                 let by_row = by_row.filter(|_| scenario.link_rows == Some(LinkRows::Directed));
                 let (topology, notes) = by_row.unwrap_or((topology, &self.notes));
-                (assemble::populate(topology, &tables, scenario), notes)
+                (assemble::populate(topology, tables, scenario), notes)
             }
         };
-        Ok(credited(loaded?, &self.name, notes, &tables))
+        Ok(credited(loaded?, &self.name, notes, tables))
     }
 
     fn with_own_sheets<'a>(&self, scenario: &'a Scenario) -> Cow<'a, Scenario> {
         let Some((path, sheets)) = &self.workbook else { return Cow::Borrowed(scenario) };
-        let mut scenario = scenario.clone();
+        let (mut scenario, has_logs_alone) =
+            (scenario.clone(), !scenario.logs.is_empty() && scenario.demand.is_none());
         let Scenario { demand, catalog, routers, .. } = &mut scenario;
         for (table, kind) in
             [(demand, Kind::DEMAND), (catalog, Kind::CATALOG), (routers, Kind::ROUTERS)]
         {
             *table = table.take().or(kind.named(sheets).map(|_| path.clone()));
         }
+        // A log takes the place of the sheet of demand.
+        scenario.demand.take_if(|_| has_logs_alone);
         Cow::Owned(scenario)
     }
 
     /// As [`load`](Self::load), without copying an instance.
-    pub(super) fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
+    pub(crate) fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
         let tables = self.tables(&self.with_own_sheets(scenario))?;
         let Content::Instance(instance) = self.content else { return self.load(scenario) };
         Ok(credited(
@@ -151,19 +208,36 @@ impl Source {
     /// Checks the scenario, and reads its tables unless they have been read.
     fn tables(&self, scenario: &Scenario) -> Result<Arc<Tables>, Error> {
         scenario.check(matches!(self.content, Content::Instance(_)))?;
-        let paths = [&scenario.demand, &scenario.catalog, &scenario.routers].map(Clone::clone);
+        let Scenario {
+            demand,
+            catalog,
+            routers,
+            sites,
+            logs,
+            log_columns,
+            origin,
+            log_from,
+            log_to,
+            ..
+        } = scenario.clone();
+        let key =
+            ([demand, catalog, routers, sites], logs, log_columns, origin, [log_from, log_to]);
         let mut read = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(tables) = read.get(&paths) {
+        if let Some(tables) = read.get(&key) {
             return Ok(Arc::clone(tables));
         }
-        let routers: Vec<Router> = match &self.content {
-            Content::Instance(instance) => instance.routers.clone(),
-            Content::Topology(topology) => topology.routers().cloned().collect(),
+        let tables = Arc::new(self.read_tables(scenario, None)?);
+        read.insert(key, Arc::clone(&tables));
+        Ok(tables)
+    }
+
+    fn read_tables(&self, scenario: &Scenario, trace: Option<&mut Trace>) -> Result<Tables, Error> {
+        let (routers, listed): (Vec<Router>, _) = match &self.content {
+            Content::Instance(instance) => (instance.routers.clone(), Some(&instance.objects[..])),
+            Content::Topology(topology) => (topology.routers().cloned().collect(), None),
         };
         let open = self.workbook.as_ref().map(|(path, sheets)| (&**path, &**sheets));
-        let tables = Arc::new(Tables::read(scenario, routers, open)?);
-        read.insert(paths, Arc::clone(&tables));
-        Ok(tables)
+        Tables::read(scenario, routers, listed, open, (trace, &self.monitor))
     }
 }
 

@@ -18,6 +18,7 @@ const TEMPLATES: &[(&str, &str)] = &templates![
     "macros.html",
     "map.html",
     "plan.html",
+    "replay.html",
     "studies.html",
     "study.html",
     "page.css",

@@ -23,11 +23,13 @@ mod links;
 mod map;
 mod names;
 mod page;
+mod replay;
 mod summary;
 mod tables;
 mod terminal;
 
 pub use evaluation::{evaluation_page, evaluation_summary};
 pub use page::page;
+pub use replay::{replay_page, replay_summary};
 pub use summary::summary;
 pub use tables::{Table, tables};

@@ -15,6 +15,8 @@ use crate::planner::Method;
 pub(crate) enum Value {
     Plain,
     File,
+    /// A file, perhaps after a router.
+    Log,
 }
 
 /// The error says what is wrong with the text.
@@ -47,6 +49,12 @@ pub(crate) const KEYS: &[(&str, Value, Setter)] = keys! {
     "demand" File: scenario.demand = parsed::<std::path::PathBuf>;
     "catalog" File: scenario.catalog = parsed::<std::path::PathBuf>;
     "routers" File: scenario.routers = parsed::<std::path::PathBuf>;
+    "log" Log: scenario.logs = parsed::<input::Log>;
+    "log_columns" Plain: scenario.log_columns = parsed::<input::LogColumns>;
+    "sites" File: scenario.sites = parsed::<std::path::PathBuf>;
+    "origin" Plain: scenario.origin = parsed::<String>;
+    "log_from" Plain: scenario.log_from = parsed::<input::LogTime>;
+    "log_to" Plain: scenario.log_to = parsed::<input::LogTime>;
     "model" Plain: variant.model = named(NetworkModel::ALL, NetworkModel::name);
     "routing" Plain: variant.routing = named(Routing::ALL, Routing::name);
     "caching" Plain: variant.caching = named(Caching::ALL, Caching::name);

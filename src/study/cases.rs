@@ -11,7 +11,7 @@ use super::file::{Question, SOLVER_OPTION, Sweep};
 use super::{Case, Study};
 use crate::error::refuse;
 use crate::files::FileError;
-use crate::input::Source;
+use crate::input::{Log, Source};
 use crate::request::{KEYS, Value};
 use crate::text::with_causes;
 use crate::{Error, Request, Solvers};
@@ -101,14 +101,21 @@ impl Reader<'_> {
 
     /// The file that a value names, if its key takes one.
     fn file(&self, key: &str, value: &str) -> Option<PathBuf> {
-        let takes_file = KEYS.iter().any(|&(name, kind, _)| name == key && kind == Value::File);
-        takes_file.then(|| self.folder.join(value))
+        match KEYS.iter().find(|&&(name, ..)| name == key)?.1 {
+            Value::Plain => None,
+            Value::File => Some(self.folder.join(value)),
+            Value::Log => Some(Log::within(self.folder, value).path),
+        }
     }
 
     fn set(&self, request: &mut Request, key: &str, value: &str) -> Result<(), Error> {
         Ok(match (key.split_once('.'), self.file(key, value)) {
             (Some((SOLVER_OPTION, name)), _) => {
                 request.set(SOLVER_OPTION, &format!("{name}={value}"))
+            }
+            _ if key == "log" => {
+                request.scenario.logs.push(Log::within(self.folder, value));
+                Ok(())
             }
             (_, Some(file)) => request.set(key, &file.to_string_lossy()),
             _ => request.set(key, value),

@@ -49,6 +49,7 @@ pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, spending_limit};
+    pub use crate::paths::distances;
     pub use crate::plan::{overloads, total_overload};
     pub use crate::proof::{conclude, is_proven, sufficient_bound};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn, upgrade};

@@ -36,7 +36,7 @@ impl<'a> PathTree<'a> {
         consumer: ConsumerId,
         price: impl Fn(ArcId) -> f64,
     ) -> Self {
-        let distance = distances(instance, consumer, &price);
+        let distance = distances(instance, consumer.into(), &price);
         let mut next = vec![None; distance.len()];
         let mut hops = vec![usize::MAX; distance.len()];
         // Breadth first over the arcs that lie on a cheapest path.
@@ -87,11 +87,12 @@ impl<'a> PathTree<'a> {
     }
 }
 
-fn distances(instance: &Instance, consumer: ConsumerId, price: impl Fn(ArcId) -> f64) -> Vec<f64> {
+/// By node: the cost of a unit rate from it to the target.
+pub fn distances(instance: &Instance, target: Node, price: impl Fn(ArcId) -> f64) -> Vec<f64> {
     let mut distance = vec![f64::INFINITY; instance.node_count()];
-    distance[instance.node_index(consumer)] = 0.0;
+    distance[instance.node_index(target)] = 0.0;
     // Floats that are not negative are ordered as their bits are.
-    let mut frontier = BinaryHeap::from([(Reverse(0), Node::from(consumer))]);
+    let mut frontier = BinaryHeap::from([(Reverse(0), target)]);
     while let Some((Reverse(bits), node)) = frontier.pop() {
         let reached = f64::from_bits(bits);
         if reached > distance[instance.node_index(node)] {

@@ -155,6 +155,10 @@ pub struct Plan {
     /// What each router stores. Routers that store nothing are left out.
     #[serde(default, with = "ordered_map")]
     pub caches: Vec<(String, Vec<String>)>,
+    /// The size of each stored object, where that is not 1. Another day's demand may not have the
+    /// object, and a replay still needs the size of its cache.
+    #[serde(default, with = "ordered_map", skip_serializing_if = "Vec::is_empty")]
+    pub sizes: Vec<(String, f64)>,
     /// The capacity that is bought.
     #[serde(default)]
     pub upgrades: Vec<Upgrade>,
@@ -197,6 +201,7 @@ impl Plan {
             lower_bound: None,
             migrated: Vec::new(),
             caches: Vec::new(),
+            sizes: Vec::new(),
             upgrades: Vec::new(),
             routes: Vec::new(),
             overloads: Vec::new(),
@@ -218,6 +223,10 @@ impl Plan {
                 [instance[arc].from, instance[arc].to].map(|end| instance.name(end).to_owned());
             Upgrade { from, to, amount }
         };
+        let copies = placement.migrated().flat_map(|router| placement.cache(router));
+        let mut sized: Vec<_> = copies.filter(|&&object| instance[object].size != 1.0).collect();
+        sized.sort_unstable();
+        sized.dedup();
         let stocked = placement.migrated().filter(|&router| !placement.cache(router).is_empty());
         Self {
             status: Status::Feasible,
@@ -228,6 +237,10 @@ impl Plan {
             upgrade_cost: Some(costs.upgrade),
             migrated: placement.migrated().map(|router| instance[router].id.clone()).collect(),
             caches: stocked.map(|router| (instance[router].id.clone(), cache(router))).collect(),
+            sizes: sized
+                .into_iter()
+                .map(|&it| (instance[it].id.clone(), instance[it].size))
+                .collect(),
             upgrades: design.upgrades(instance).into_iter().map(upgrade).collect(),
             routes: design.flows.iter().map(|flow| Route::of(instance, flow)).collect(),
             ..Self::empty(variant)

@@ -2,10 +2,10 @@
 
 use icnplan_icn::{Arc, Consumer, Object, Producer};
 
-use super::Assembly;
+use super::{Assembly, OtherOrigins};
 use crate::input::draw::{self, Topic};
 use crate::input::tables::{Catalog, Demand};
-use crate::input::{Error, limits};
+use crate::input::{Error, Scenario, limits};
 use crate::text::counted;
 
 impl Assembly<'_> {
@@ -39,11 +39,14 @@ impl Assembly<'_> {
     }
 
     fn add_producers(&mut self, catalog: &Catalog) {
-        let Self { draft, names, given, .. } = self;
+        let Self { draft, names, given, tables, other_origins, .. } = self;
         for (router, objects) in catalog.origins() {
             let name = names.claim(&format!("P-{}", draft[router].id));
             let producer = draft.add_producer(Producer::new(name, objects.iter().copied()));
             draft.add_arc(Arc::new(producer, router, f64::INFINITY, 0.0));
+            if tables.origin == Some(router) {
+                *other_origins = Some(OtherOrigins::At(producer));
+            }
         }
         given.push(format!("catalog of {}", counted(draft.objects.len(), "object")));
     }
@@ -62,9 +65,14 @@ impl Assembly<'_> {
     fn draw_producers(&mut self, count: usize) {
         let (mut origins, mut dice) = (self.dice(Topic::Origins), self.dice(Topic::Producers));
         let capacity = self.access_capacity();
-        let Self { draft, names, sites, drawn, .. } = self;
+        let seed = self.scenario.seed.unwrap_or(Scenario::DEFAULT_SEED);
+        self.other_origins = self.tables.is_logged.then_some(OtherOrigins::Drawn { seed, count });
+        let Self { draft, names, sites, drawn, other_origins, .. } = self;
         let mut published = vec![Vec::new(); count];
-        draft.object_ids().for_each(|object| published[origins.below(count)].push(object));
+        for object in draft.object_ids() {
+            let by_name = other_origins.map(|origins| origins.of(&draft[object].id).index());
+            published[by_name.unwrap_or_else(|| origins.below(count))].push(object);
+        }
         for (number, objects) in (1..).zip(published) {
             let name = names.claim(&format!("P{number}"));
             let producer = draft.add_producer(Producer::new(name, objects));

@@ -2,9 +2,12 @@
 
 mod content;
 mod links;
+mod logged;
 
 use icnplan_icn::{Arc, Draft, Instance, Migration, RouterId};
 
+pub(crate) use self::logged::OtherOrigins;
+pub(super) use self::logged::consumer_at;
 use super::draw::{self, Dice, Topic};
 use super::names::Distinct;
 use super::tables::Tables;
@@ -22,12 +25,14 @@ pub(super) fn amend(
 ) -> Result<Loaded, Error> {
     let mut given = vec!["the whole instance".to_owned()];
     given.extend(scenario.routers.as_ref().map(|_| ROUTER_TERMS.to_owned()));
-    let mut notes = Vec::new();
+    let (mut notes, mut other_origins) = (Vec::new(), None);
+    given.extend(tables.is_logged.then(|| "demand from the logs".to_owned()));
     let unchanged = Scenario { seed: scenario.seed, ..Scenario::default() } == *scenario;
     let instance = if unchanged {
         instance
     } else {
-        let mut draft = instance.into_draft();
+        let (mut draft, origin) = logged::with_logged_demand(instance, tables);
+        other_origins = origin.map(OtherOrigins::At);
         draft.routers.clone_from(&tables.routers);
         draft.migration_cost = scenario.migration_cost.unwrap_or(draft.migration_cost);
         draft.storage_cost = scenario.storage_cost.unwrap_or(draft.storage_cost);
@@ -37,7 +42,18 @@ pub(super) fn amend(
     };
     let positions = vec![None; instance.routers.len()];
     let (name, drawn, alpha, rate_unit, size_unit) = Default::default();
-    Ok(Loaded { instance, name, notes, given, drawn, alpha, rate_unit, size_unit, positions })
+    Ok(Loaded {
+        instance,
+        name,
+        notes,
+        given,
+        drawn,
+        alpha,
+        rate_unit,
+        size_unit,
+        positions,
+        other_origins,
+    })
 }
 
 /// Grows the demand, and prices the upgrades that have no price of their own.
@@ -72,13 +88,14 @@ pub(super) fn populate(
     tables: &Tables,
     scenario: &Scenario,
 ) -> Result<Loaded, Error> {
-    let (draft, names, sites, notes, given, drawn) = Default::default();
-    let mut assembly = Assembly { scenario, tables, draft, names, sites, notes, given, drawn };
+    let (draft, names, sites, notes, given, drawn, other_origins) = Default::default();
+    let mut assembly =
+        Assembly { scenario, tables, draft, names, sites, notes, given, drawn, other_origins };
     let kept = assembly.add_routers(topology);
     assembly.add_links(topology, &kept)?;
     assembly.add_content()?;
     assembly.set_prices();
-    let Assembly { mut draft, mut notes, mut given, drawn, .. } = assembly;
+    let Assembly { mut draft, mut notes, mut given, drawn, other_origins, .. } = assembly;
     adjust(&mut draft, scenario, &mut given, &mut notes);
     Ok(Loaded {
         instance: Instance::new(draft).map_err(|invalid| tables.locate(invalid))?,
@@ -87,6 +104,7 @@ pub(super) fn populate(
         given,
         drawn,
         alpha: tables.demand.is_none().then(|| scenario.alpha.unwrap_or(draw::ALPHA)),
+        other_origins,
         rate_unit: Some("Gbit/s"),
         size_unit: tables.has_sizes_in_bytes().then_some("GB"),
         positions: topology.positions().zip(kept).filter_map(|(at, id)| id.map(|_| at)).collect(),
@@ -103,6 +121,7 @@ struct Assembly<'a> {
     notes: Vec<String>,
     given: Vec<String>,
     drawn: Vec<String>,
+    other_origins: Option<OtherOrigins>,
 }
 
 impl Assembly<'_> {

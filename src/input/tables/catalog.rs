@@ -21,11 +21,13 @@ pub(super) const COLUMNS: &[Column] = &[
 pub(in crate::input) struct Catalog {
     table: Findings,
     /// In the order of their first rows.
-    pub(super) objects: Vec<Object>,
+    pub(in crate::input) objects: Vec<Object>,
     pub(super) names: Names<ObjectId>,
     /// Whether the table says what its sizes count in.
     pub(super) has_unit: bool,
     first_lines: Vec<usize>,
+    /// The line that gives each size that is given.
+    size_lines: FxHashMap<ObjectId, usize>,
     origins: BTreeMap<RouterId, Vec<ObjectId>>,
 }
 
@@ -37,7 +39,7 @@ impl Catalog {
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
         let mut catalog = Self { table: found.fresh(), ..Self::default() };
-        let (mut origin_lines, mut size_lines) = (FxHashMap::default(), FxHashMap::default());
+        let mut origin_lines = FxHashMap::default();
         let (mut rows, mut respellings) = (sheet.rows(), Respellings::default());
         while let Some(row) = rows.next(found) {
             let (name, line) = (row.text(0, found), row.line);
@@ -56,7 +58,8 @@ impl Catalog {
             if let Some(size) = size {
                 catalog.has_unit = catalog.has_unit || row.states_unit(2);
                 let other = std::mem::replace(&mut catalog.objects[id.index()].size, size);
-                if let Some(earlier) = size_lines.insert(id, line).filter(|_| other != size) {
+                if let Some(earlier) = catalog.size_lines.insert(id, line).filter(|_| other != size)
+                {
                     let message =
                         format_args!("the size of {name} is {size}, but {other} on line {earlier}");
                     found.add(line, message);
@@ -70,6 +73,31 @@ impl Catalog {
         respellings.note(routers, found);
         catalog.names.note_lookalikes("objects", found);
         Ok(catalog)
+    }
+
+    /// An instance's objects, which have their sizes and their producers already.
+    pub(super) fn of(objects: &[Object]) -> Self {
+        let mut catalog = Self::default();
+        for object in objects {
+            let id = catalog.object(&object.id, 0);
+            catalog.objects[id.index()].size = object.size;
+            catalog.size_lines.insert(id, 0);
+        }
+        catalog
+    }
+
+    /// Takes the size that a log shows, unless the catalog has one.
+    pub(super) fn learn_size(&mut self, object: ObjectId, size: f64) {
+        if !self.size_lines.contains_key(&object) {
+            self.objects[object.index()].size = size;
+        }
+    }
+
+    /// Adds objects that it does not list, all from one origin.
+    pub(super) fn adopt(&mut self, objects: Vec<Object>, origin: RouterId) {
+        let ids = (self.objects.len()..).take(objects.len()).map(ObjectId::new);
+        self.origins.entry(origin).or_default().extend(ids);
+        self.objects.extend(objects);
     }
 
     fn object(&mut self, name: &str, line: usize) -> ObjectId {

@@ -5,6 +5,7 @@ use icnplan_icn::{ConsumerId, Object, ObjectId, RouterId};
 use super::{Catalog, Column, Sheet};
 use crate::input::error::{Error, Findings, quoted};
 use crate::input::limits;
+use crate::input::logs::Tally;
 use crate::input::names::{Names, Respellings, hint};
 use crate::input::quantity::Measure;
 
@@ -36,11 +37,16 @@ impl Demand {
         text: &str,
         routers: &Names<RouterId>,
         catalog: Option<&Catalog>,
+        has_origin: bool,
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
-        let mut objects =
-            Objects { catalog, others: Names::default(), respellings: Respellings::default() };
+        let mut objects = Objects {
+            catalog,
+            has_origin,
+            others: Names::default(),
+            respellings: Respellings::default(),
+        };
         let mut respellings = Respellings::default();
         let mut by_router = vec![Vec::new(); routers.len()];
         let (mut rows, mut count) = (sheet.rows().about(routers), 0);
@@ -71,6 +77,42 @@ impl Demand {
         Ok(Self { table: found.fresh(), objects, requests: requests.collect() })
     }
 
+    /// The demand in some logs, and the id that each of their objects gets.
+    pub(super) fn from_logs(
+        tally: Tally,
+        mut catalog: Option<&mut Catalog>,
+    ) -> (Self, Vec<ObjectId>) {
+        let ((logged, rates), mut objects) = (tally.into_rates(), Vec::new());
+        let listed = catalog.as_ref().map_or(0, |catalog| catalog.objects.len());
+        let id = |object: Object| {
+            if let Some(catalog) = &mut catalog
+                && let Some(id) = catalog.names.get(&object.id)
+            {
+                catalog.learn_size(id, object.size);
+                return id;
+            }
+            objects.push(object);
+            ObjectId::new(listed + objects.len() - 1)
+        };
+        let ids: Vec<_> = logged.into_iter().map(id).collect();
+        let requests = rates.map(|rates| {
+            let request =
+                |(number, rate): (u32, _)| Request { object: ids[number as usize], line: 0, rate };
+            let mut requests: Vec<_> = rates.into_iter().map(request).collect();
+            requests.sort_unstable_by_key(|request| request.object);
+            // Two spellings of an accent are one object of the catalog.
+            requests.dedup_by(|later, first| {
+                later.object == first.object && {
+                    first.rate += later.rate;
+                    true
+                }
+            });
+            requests
+        });
+        let requests = (0..).map(RouterId::new).zip(requests).filter(|(_, rows)| !rows.is_empty());
+        (Self { table: Findings::default(), requests: requests.collect(), objects }, ids)
+    }
+
     /// Each router that has demand, with the rate that it asks of each object.
     pub(in crate::input) fn consumers(
         &self,
@@ -88,7 +130,10 @@ impl Demand {
     ) -> Option<(&Findings, usize)> {
         let (_, requests) = self.requests.get(consumer.index())?;
         let rows = requests.iter().filter(|it| object.is_none_or(|object| it.object == object));
-        Some((&self.table, rows.map(|request| request.line as usize).min()?))
+        Some((
+            &self.table,
+            rows.map(|request| request.line as usize).min().filter(|&line| line > 0)?,
+        ))
     }
 }
 
@@ -106,6 +151,8 @@ fn report_repeats(requests: &[Request], router: &str, objects: &Objects<'_>, fou
 /// Numbers the catalog's objects as it does, and any others after them.
 struct Objects<'a> {
     catalog: Option<&'a Catalog>,
+    /// Whether those that the catalog lacks have an origin.
+    has_origin: bool,
     others: Names<ObjectId>,
     respellings: Respellings,
 }
@@ -116,7 +163,7 @@ impl Objects<'_> {
         if let Some(id) = listed.or_else(|| self.others.get(name)) {
             return id;
         }
-        if let Some(catalog) = self.catalog {
+        if let Some(catalog) = self.catalog.filter(|_| !self.has_origin) {
             let (object, hint) = (quoted(name), hint(name, catalog.names.iter()));
             found.add(line, format_args!("{object} has no origin: it is not in the catalog{hint}"));
         }

@@ -15,6 +15,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use icnplan_backends::Monitor;
 use icnplan_icn::{InvalidInstance, Object, Place, Router, RouterId};
 
 pub(super) use catalog::Catalog;
@@ -26,9 +27,12 @@ pub(super) use sheet::Sheet;
 pub(super) use workbook::{Kind, sheet_names};
 
 use super::Scenario;
-use super::error::{Error, Findings, Mistake};
-use super::names::Names;
+use super::error::{Error, Findings, Mistake, quoted};
+use super::logs::{self, Sites};
+use super::names::{Names, Respellings, tidied};
+use super::requests::Trace;
 use crate::files::{Contents, Worksheet};
+use crate::text::{counted, option, printable, setting};
 
 /// What a scenario's tables say about a network.
 #[derive(Debug)]
@@ -37,34 +41,79 @@ pub(super) struct Tables {
     pub(super) routers: Vec<Router>,
     pub(super) catalog: Option<Catalog>,
     pub(super) demand: Option<Demand>,
+    /// Whether the demand is from logs.
+    pub(super) is_logged: bool,
+    /// That of the objects that no table lists.
+    pub(super) origin: Option<RouterId>,
     pub(super) notes: Vec<String>,
 }
 
 impl Tables {
     /// Reads every table that the scenario names, and reports the mistakes of all together.
     /// `open` is a workbook that has been read already.
+    /// `listed` are an instance's objects, which serve as the catalog for its logs.
     pub(super) fn read(
         scenario: &Scenario,
         mut routers: Vec<Router>,
+        listed: Option<&[Object]>,
         open: Option<(&Path, &[Worksheet])>,
+        (mut trace, monitor): (Option<&mut Trace>, &Monitor),
     ) -> Result<Self, Error> {
         let mut names = Names::default();
         for (index, router) in routers.iter().enumerate() {
             names.insert(&router.id, RouterId::new(index));
         }
+        let find = |name: &str| {
+            let unknown = || {
+                Error::in_options([format!(
+                    "{}: {}",
+                    option("origin"),
+                    names.unknown("router", name)
+                )])
+            };
+            Respellings::default().find(&names, &tidied(name)).ok_or_else(unknown)
+        };
+        let origin = scenario.origin.as_deref().map(find).transpose()?;
         let workbooks = open.map(|(path, sheets)| (path, sheets.into())).into_iter().collect();
         let mut outcome = Outcome { workbooks, ..Outcome::default() };
-        let catalog = outcome
+        let mut catalog = outcome
             .of(Kind::CATALOG, &scenario.catalog, |text, found| Catalog::read(text, &names, found));
-        let demand = outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
-            Demand::read(text, &names, catalog.as_ref(), found)
+        let mut demand = outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
+            Demand::read(text, &names, catalog.as_ref(), origin.is_some(), found)
         });
         let terms = &scenario.routers;
         outcome.of(Kind::ROUTERS, terms, |text, found| {
             routers::apply(text, &names, &mut routers, found)
         });
+        let sites = outcome
+            .of(Sites::TABLE, &scenario.sites, |text, found| Sites::read(text, &names, found));
         outcome.error.into_result()?;
-        Ok(Self { routers, catalog, demand, notes: outcome.notes })
+
+        let (mut notes, is_logged) = (outcome.notes, !scenario.logs.is_empty());
+        if is_logged {
+            let (tally, remarks) = logs::read(
+                scenario,
+                &names,
+                sites.unwrap_or_default(),
+                trace.as_deref_mut(),
+                monitor,
+            )?;
+            catalog = catalog.or(listed.map(Catalog::of));
+            let (ends, (logged, ids)) =
+                (tally.span.ends(), Demand::from_logs(tally, catalog.as_mut()));
+            if catalog.is_some() && origin.is_none() && !logged.objects.is_empty() {
+                return Err(without_origin(&logged.objects));
+            }
+            if let Some(trace) = trace {
+                (trace.ends, trace.objects) = (ends, catalog.is_some().then_some(ids));
+            }
+            notes.extend(remarks.iter().map(|it| printable(it).into_owned()));
+            demand = Some(logged);
+        }
+        if let Some((origin, demand)) = origin.zip(demand.as_mut()) {
+            catalog.get_or_insert_default().adopt(std::mem::take(&mut demand.objects), origin);
+        }
+        Ok(Self { routers, catalog, demand, is_logged, origin, notes })
     }
 
     /// The catalog's objects, or else those in demand.
@@ -74,7 +123,7 @@ impl Tables {
     }
 
     pub(super) fn has_sizes_in_bytes(&self) -> bool {
-        self.catalog.as_ref().is_some_and(|catalog| catalog.has_unit)
+        self.is_logged || self.catalog.as_ref().is_some_and(|catalog| catalog.has_unit)
     }
 
     /// The routers that have demand or are origins.
@@ -99,6 +148,14 @@ impl Tables {
         });
         Error { mistakes: mistakes.collect(), more: invalid.more }
     }
+}
+
+fn without_origin(objects: &[Object]) -> Error {
+    let (first, count) = (quoted(&objects[0].id), counted(objects.len(), "object"));
+    let advice = setting("origin", "ROUTER");
+    Error::in_options([format!(
+        "no origin is known for {count} of the logs, such as {first}; give {advice}"
+    )])
 }
 
 /// The mistakes and notes of all tables so far.

@@ -256,7 +256,7 @@ impl Row<'_> {
     }
 
     /// The router that a cell names.
-    pub(super) fn router<T: Copy>(
+    pub(in crate::input) fn router<T: Copy>(
         &self,
         column: usize,
         routers: &Names<T>,

@@ -1,0 +1,250 @@
+//! Runs requests through a plan's routers, to see what it would really have saved.
+
+mod lru;
+mod promise;
+mod ways;
+
+use std::io;
+
+use icnplan_backends::Monitor;
+use icnplan_icn::{Caching, ConsumerId, Plan};
+use serde::Serialize;
+
+use self::lru::Lru;
+pub use self::promise::Promise;
+use self::ways::Ways;
+use super::purchases::Purchases;
+use crate::Error;
+use crate::error::refuse;
+use crate::input::{Loaded, LogTime, Request, Requests};
+use crate::text::with_causes;
+
+/// The stretches of time over which hit ratios are told.
+const PERIODS: usize = 48;
+const REPORT_EVERY: usize = 1 << 20;
+/// A plan falls short if it delivers this much less of the bytes or of the saving than it promised.
+const SHORTFALL: f64 = 0.05;
+const POLICIES: [&str; 3] = ["none", "planned", "lru"];
+
+/// What each policy made of the same requests. It serialises as the JSON of `replay`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Replay {
+    /// How many there were.
+    pub requests: u64,
+    /// Their bytes together.
+    pub bytes: u128,
+    /// Whether they were drawn from the instance's demand, for want of a log.
+    pub drawn: bool,
+    /// `none`, `planned` and `lru`.
+    pub policies: Vec<Policy>,
+    /// What the plan expected of its own demand.
+    pub promised: Promise,
+    /// Whether the requests are the very ones that the plan was made from, which tests nothing.
+    pub in_sample: bool,
+    /// Whether they show that the plan was fitted to too little data.
+    pub overfitted: bool,
+    /// The share of the bytes that were for objects that the plan has never seen.
+    pub unseen_share: f64,
+    /// The share of the bytes that copies served which served no other request.
+    pub single_use_share: f64,
+    /// Equal stretches of time, from the first request to the last. Empty ones are left out.
+    pub periods: Vec<Slice>,
+    /// The routers at which requests arrived.
+    pub routers: Vec<Slice>,
+    /// Where the plan and the instance differ, one line each.
+    #[serde(skip)]
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) ends: [LogTime; 2],
+}
+
+/// One way to serve the requests.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Policy {
+    /// Its name.
+    pub policy: &'static str,
+    /// The share of the bytes that caches served.
+    pub byte_hit_ratio: f64,
+    /// The same of the requests.
+    pub hit_ratio: f64,
+    /// Each request's bytes over the span, times the price of its path.
+    pub traffic_cost: f64,
+    /// The share of the cost with no caches that it saves.
+    pub saving: f64,
+}
+
+/// The requests of one period, or at one router.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Slice {
+    /// The period's start in UTC, or the router.
+    pub name: String,
+    /// Their bytes together.
+    pub bytes: f64,
+    /// The byte hit ratio of the planned copies.
+    pub planned: f64,
+    /// That of the LRU caches.
+    pub lru: f64,
+    /// For a period: how far through the span its middle is.
+    #[serde(skip)]
+    pub(crate) place: f64,
+}
+
+/// Sums by policy. Under `none`, every request counts as a hit, which gives the totals.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    hits: [u64; 3],
+    bytes: [f64; 3],
+}
+
+impl Sums {
+    #[inline]
+    fn add(&mut self, bytes: f64, hits: [bool; 3]) {
+        for (policy, is_hit) in hits.into_iter().enumerate() {
+            self.hits[policy] += u64::from(is_hit);
+            self.bytes[policy] += bytes * f64::from(is_hit);
+        }
+    }
+
+    fn slice(&self, name: String, place: f64) -> Option<Slice> {
+        let [bytes, planned, lru] = self.bytes;
+        (bytes > 0.0).then(|| Slice {
+            name,
+            bytes,
+            planned: planned / bytes,
+            lru: lru / bytes,
+            place,
+        })
+    }
+}
+
+/// Serves each request with no caches, with the planned copies, and with LRU caches of the same
+/// sizes at the same routers. Paths are the cheapest, and no capacity or serving limit is enforced.
+///
+/// ```
+/// use icnplan::{analysis, backends::Monitor, input::Source, planner};
+///
+/// let (loaded, requests) = Source::open("abilene")?.load_requests(&Default::default(), Some(10_000))?;
+/// let plan = planner::plan(&loaded.instance, &Default::default(), &Monitor::default())?;
+/// let found = analysis::replay(&loaded, requests, &plan, &Monitor::default())?;
+/// assert!((found.policies[1].byte_hit_ratio - found.promised.byte_hit_ratio).abs() < 0.02);
+/// # Ok::<(), icnplan::Error>(())
+/// ```
+pub fn replay(
+    loaded: &Loaded,
+    requests: Requests,
+    plan: &Plan,
+    monitor: &Monitor,
+) -> Result<Replay, Error> {
+    let instance = &loaded.instance;
+    let Purchases { placement, mut notes, .. } = Purchases::of(instance, plan)?;
+    if plan.caching == Caching::OnPath {
+        notes.push("the plan is for on-path caching, but a replay uses any cache".to_owned());
+    }
+    let ways = Ways::new(instance, &placement);
+    let (sizes, capacities) = lru::sizes(instance, &placement, plan, &mut notes);
+    let mut caches: Vec<_> = capacities.into_iter().map(Lru::new).collect();
+
+    let (count, drawn, [first, last]) = (requests.count, requests.is_drawn(), requests.ends);
+    let period = (last - first) / PERIODS as i64 + 1;
+    let (mut periods, mut consumers) =
+        ([Sums::default(); PERIODS], vec![Sums::default(); instance.consumers.len()]);
+    let (mut costs, mut bytes_by_object) = ([0.0; 3], vec![0.0; instance.objects.len()]);
+    // By copy: how many requests it has served, and their bytes.
+    let (mut uses, mut done, mut all_bytes) = (vec![(0_u64, 0.0); ways.copy_count()], 0, 0);
+    let serve = |Request { time, bytes, site, object }| {
+        if done % REPORT_EVERY == 0 {
+            monitor.report_step("replay", "requests", done as u64, count as u64);
+            if monitor.interrupt().is_raised() {
+                return Err(io::Error::other("the replay was interrupted"));
+            }
+        }
+        (done, all_bytes) = (done + 1, all_bytes + u128::from(bytes));
+        let (consumer, bytes) = (site as usize, bytes as f64);
+        let way = ways
+            .of(consumer, object as usize)
+            .ok_or_else(|| io::Error::other("the requests are for another instance"))?;
+        let planned = way.copy.map_or(way.origin, |(copy, distance)| {
+            uses[copy] = (uses[copy].0 + 1, uses[copy].1 + bytes);
+            distance
+        });
+        let (is_lru_hit, lru) = way.through.map_or((false, way.origin), |it| {
+            let is_hit = caches[it.cache].request(object, sizes[object as usize]);
+            (is_hit, if is_hit { it.on_hit } else { it.on_miss })
+        });
+        for (cost, distance) in costs.iter_mut().zip([way.origin, planned, lru]) {
+            // A request for no bytes need have no path.
+            *cost += if bytes > 0.0 { bytes * distance } else { 0.0 };
+        }
+        let hits = [true, way.copy.is_some(), is_lru_hit];
+        periods[(((time - first) / period) as usize).min(PERIODS - 1)].add(bytes, hits);
+        consumers[consumer].add(bytes, hits);
+        bytes_by_object[object as usize] += bytes;
+        Ok(())
+    };
+    requests.each(serve).map_err(|error| Error::Refused(with_causes(&error)))?;
+    monitor.report_step("replay", "requests", count as u64, count as u64);
+    if all_bytes == 0 {
+        refuse!("the requests have no bytes");
+    }
+
+    let whole = all_bytes as f64;
+    let policy = |at: usize| {
+        let total = |of: fn(&Sums, usize) -> f64| {
+            if at == 0 { 0.0 } else { periods.iter().map(|it| of(it, at)).sum() }
+        };
+        Policy {
+            policy: POLICIES[at],
+            byte_hit_ratio: total(|sums, at| sums.bytes[at]) / whole,
+            hit_ratio: total(|sums, at| sums.hits[at] as f64) / count as f64,
+            // The rates are the bytes over the span, with any growth.
+            traffic_cost: costs[at] / whole * instance.total_demand(),
+            saving: if costs[0] > 0.0 { 1.0 - costs[at] / costs[0] } else { 0.0 },
+        }
+    };
+    let (policies, promised) = (Vec::from_iter((0..3).map(policy)), Promise::of(loaded, plan));
+    let single_use_share =
+        uses.iter().filter(|it| it.0 == 1).fold(0.0, |sum, it| sum + it.1) / whole;
+    let in_sample = !drawn && promise::has_same_demand(instance, plan);
+    let falls_short = promised.byte_hit_ratio - policies[1].byte_hit_ratio > SHORTFALL
+        || promised.saving.is_some_and(|saving| saving - policies[1].saving > SHORTFALL);
+    let start = |at: usize| LogTime(first + at as i64 * period).to_string();
+    Ok(Replay {
+        requests: count as u64,
+        bytes: all_bytes,
+        drawn,
+        overfitted: !drawn && if in_sample { single_use_share > SHORTFALL } else { falls_short },
+        policies,
+        promised,
+        in_sample,
+        unseen_share: promise::unseen_bytes(instance, plan, &bytes_by_object) / whole,
+        single_use_share,
+        periods: (0..PERIODS)
+            .filter_map(|at| periods[at].slice(start(at), (at as f64 + 0.5) / PERIODS as f64))
+            .collect(),
+        routers: by_router(loaded, &consumers),
+        notes,
+        ends: [first, last].map(LogTime),
+    })
+}
+
+/// The busiest first.
+fn by_router(loaded: &Loaded, consumers: &[Sums]) -> Vec<Slice> {
+    let (instance, mut routers) = (&loaded.instance, std::collections::BTreeMap::<_, Sums>::new());
+    for (consumer, sums) in (0..).map(ConsumerId::new).zip(consumers) {
+        let place = match instance.arcs_into(consumer) {
+            &[arc] => instance[arc].from,
+            _ => consumer.into(),
+        };
+        let total = &mut routers.entry(place).or_default().bytes;
+        total.iter_mut().zip(sums.bytes).for_each(|(total, bytes)| *total += bytes);
+    }
+    let mut slices: Vec<_> = routers
+        .into_iter()
+        .filter_map(|(node, sums)| sums.slice(instance.name(node).to_owned(), 0.0))
+        .collect();
+    slices.sort_by(|one, other| other.bytes.total_cmp(&one.bytes));
+    slices
+}

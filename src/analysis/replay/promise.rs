@@ -1,0 +1,104 @@
+//! What a plan says of the demand that it was made for, which its routes still hold.
+
+use icnplan_icn::internal::distances;
+use icnplan_icn::{Instance, Node, Plan, Route, TOLERANCE};
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+
+use crate::input::Loaded;
+
+/// What a plan expected.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Promise {
+    /// The share of its demand that caches serve.
+    pub byte_hit_ratio: f64,
+    /// Its own traffic cost.
+    pub traffic_cost: f64,
+    /// The share that this saves of what its demand costs by the cheapest paths from the origins.
+    /// `None` if the input does not tell where all its objects come from.
+    pub saving: Option<f64>,
+}
+
+fn rate(route: &Route) -> f64 {
+    route.objects.iter().map(|(_, rate)| rate).sum()
+}
+
+impl Promise {
+    pub(super) fn of(loaded: &Loaded, plan: &Plan) -> Self {
+        let is_cached =
+            |route: &&Route| route.path.first().is_some_and(|it| plan.migrated.contains(it));
+        let [cached, all] = [true, false].map(|only_cached| {
+            plan.routes
+                .iter()
+                .filter(|route| !only_cached || is_cached(route))
+                .fold(0.0, |sum, it| sum + rate(it))
+        });
+        let traffic_cost = plan.traffic_cost.unwrap_or_default();
+        let uncached = uncached_cost(loaded, plan).filter(|cost| cost.is_normal());
+        Self {
+            byte_hit_ratio: if all > 0.0 { cached / all } else { 0.0 },
+            traffic_cost,
+            saving: uncached.map(|uncached| 1.0 - traffic_cost / uncached),
+        }
+    }
+}
+
+fn uncached_cost(loaded: &Loaded, plan: &Plan) -> Option<f64> {
+    let instance = &loaded.instance;
+    let nodes: FxHashMap<_, _> = instance.nodes().map(|id| (instance.name(id), id)).collect();
+    // With one producer there is nothing to look up.
+    let objects = instance.object_ids().filter(|_| instance.producers.len() > 1);
+    let objects: FxHashMap<_, _> = objects.map(|id| (&instance[id].id, id)).collect();
+    let (mut toward, mut cost) = (FxHashMap::<Node, _>::default(), 0.0);
+    for route in &plan.routes {
+        // A router that has no requests this time has no consumer either.
+        let target = *route.path.iter().rev().take(2).find_map(|name| nodes.get(name.as_str()))?;
+        let distance = toward
+            .entry(target)
+            .or_insert_with(|| distances(instance, target, |arc| instance[arc].price));
+        let from = |producer| distance[instance.node_index(producer)];
+        for (name, rate) in &route.objects {
+            cost += rate
+                * match objects.get(name) {
+                    Some(&object) => {
+                        instance.origins(object).iter().copied().map(from).reduce(f64::min)?
+                    }
+                    None if instance.producers.len() == 1 => from(instance.producer_ids().next()?),
+                    None => from(loaded.other_origins?.of(name)),
+                };
+        }
+    }
+    Some(cost)
+}
+
+/// Whether each consumer has the share of all demand that it has in the plan, over as many objects.
+pub(super) fn has_same_demand(instance: &Instance, plan: &Plan) -> bool {
+    let mut planned = FxHashMap::<_, (f64, usize)>::default();
+    for route in &plan.routes {
+        let (total, count) = planned.entry(&route.consumer).or_default();
+        (*total, *count) = (*total + rate(route), *count + route.objects.len());
+    }
+    let (all_planned, all) =
+        (planned.values().map(|it| it.0).sum::<f64>(), instance.total_demand());
+    instance.consumers.iter().all(|consumer| {
+        let (total, count) = planned.get(&consumer.id).copied().unwrap_or_default();
+        let is_alike = (total / all_planned - consumer.total_demand() / all).abs() <= TOLERANCE;
+        // With one consumer any shares agree, so its rate must too.
+        is_alike
+            && count >= consumer.demand.len()
+            && (planned.len() > 1 || (all / all_planned - 1.0).abs() <= TOLERANCE)
+    })
+}
+
+/// The bytes of the objects that are on none of the plan's routes.
+pub(super) fn unseen_bytes(instance: &Instance, plan: &Plan, bytes: &[f64]) -> f64 {
+    let seen: FxHashSet<_> =
+        plan.routes.iter().flat_map(|route| &route.objects).map(|it| &it.0).collect();
+    instance
+        .objects
+        .iter()
+        .zip(bytes)
+        .filter(|(object, _)| !seen.contains(&object.id))
+        .fold(0.0, |sum, it| sum + it.1)
+}

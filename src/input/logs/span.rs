@@ -1,0 +1,92 @@
+//! When the requests came: from the first to the last, and how evenly.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use super::time::{LogTime, SECOND};
+use crate::text::{duration, percent, rounded};
+
+const HOUR: i64 = 3600 * SECOND;
+/// A silence is long if it lasts an hour and this share of the span.
+const LONG_SILENCE: f64 = 0.1;
+
+#[derive(Debug, Default)]
+pub(in crate::input) struct Span {
+    /// The hours of the clock that have requests.
+    hours: FxHashMap<i64, Hour>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Hour {
+    first: i64,
+    last: i64,
+    bytes: f64,
+}
+
+impl Span {
+    #[inline]
+    pub(super) fn add(&mut self, time: i64, bytes: u64) {
+        let hour =
+            self.hours.entry(time / HOUR).or_insert(Hour { first: time, last: time, bytes: 0.0 });
+        *hour = Hour {
+            first: hour.first.min(time),
+            last: hour.last.max(time),
+            bytes: hour.bytes + bytes as f64,
+        };
+    }
+
+    /// The first time and the last.
+    pub(in crate::input) fn ends(&self) -> [i64; 2] {
+        let hours = self.hours.values();
+        [hours.clone().map(|it| it.first).min(), hours.map(|it| it.last).max()]
+            .map(|it| it.unwrap_or(0))
+    }
+
+    pub(in crate::input) fn seconds(&self) -> f64 {
+        let [first, last] = self.ends();
+        seconds(last - first)
+    }
+
+    /// What a mean rate hides.
+    pub(super) fn remarks(&self) -> impl Iterator<Item = String> {
+        let mut hours: Vec<_> = self.hours.values().copied().collect();
+        hours.sort_by_key(|hour| hour.first);
+        let mean = hours.iter().map(|hour| hour.bytes).sum::<f64>() * 3600.0 / self.seconds();
+        let busiest = hours.iter().max_by(|one, other| one.bytes.total_cmp(&other.bytes));
+        let peak = match busiest.filter(|_| self.seconds() > 3600.0 && mean > 0.0) {
+            Some(hour) => format!(
+                "rates are means over the span; the busiest hour, from {}, had {} times the mean",
+                LogTime(hour.first / HOUR * HOUR),
+                rounded(hour.bytes / mean)
+            ),
+            None => "rates are means over the span, which is too short to have a busiest hour"
+                .to_owned(),
+        };
+
+        let gaps =
+            hours.array_windows().map(|[before, after]| (after.first - before.last, before.last));
+        let gaps = gaps.filter(|&(length, _)| length >= HOUR);
+        let silent = seconds(gaps.clone().map(|(length, _)| length).sum()) / self.seconds();
+        let silence = gaps.max().filter(|_| silent >= LONG_SILENCE).map(|(length, start)| {
+            format!(
+                "silences take {} of the span, and dilute the rates; the longest is {} from {}",
+                percent(silent),
+                duration(seconds(length)),
+                LogTime(start)
+            )
+        });
+        [peak].into_iter().chain(silence)
+    }
+}
+
+fn seconds(nanoseconds: i64) -> f64 {
+    nanoseconds as f64 / SECOND as f64
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [first, last] = self.ends().map(LogTime);
+        write!(f, "over a span of {}, from {first} to {last} UTC", duration(self.seconds()))
+    }
+}

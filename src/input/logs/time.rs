@@ -1,0 +1,197 @@
+//! Times as logs write them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use crate::input::error::{Error, quoted};
+
+pub(super) const SECOND: i64 = 1_000_000_000;
+const MONTHS: [&[u8]; 12] = [
+    b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep", b"oct", b"nov", b"dec",
+];
+pub(super) const SPELLINGS: &str =
+    "write it as 2026-01-31T12:00:00Z, 31/Jan/2026:12:00:00 +0000 or the time since 1970";
+
+/// An instant. It parses from any spelling that a log may have, and is UTC unless it says otherwise.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LogTime(
+    /// Nanoseconds since 1970.
+    pub(crate) i64,
+);
+
+impl FromStr for LogTime {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let bytes = text.trim().as_bytes();
+        // In an option, a few digits are a date or a slip, and not a moment in 1970.
+        let is_short = bytes.len() < 9 && bytes.iter().all(u8::is_ascii_digit) && bytes != b"0";
+        let time = if is_short { Cursor(bytes).written_out() } else { parse(bytes) };
+        time.map(Self).ok_or_else(|| {
+            Error::in_options([format!("the time {} is not understood; {SPELLINGS}", quoted(text))])
+        })
+    }
+}
+
+impl fmt::Display for LogTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let time = Timestamp::from_nanosecond(self.0.into()).unwrap_or_default();
+        time.strftime("%Y-%m-%d %H:%M:%S").fmt(f)
+    }
+}
+
+/// Nanoseconds since 1970.
+pub(super) fn parse(text: &[u8]) -> Option<i64> {
+    let text = text.strip_prefix(b"[").and_then(|it| it.strip_suffix(b"]")).unwrap_or(text);
+    let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let is_number = matches!(text.get(digits), None | Some(b'.' | b'e' | b'E'));
+    let is_compact = digits == 14 && (text.starts_with(b"19") || text.starts_with(b"20"));
+    if digits > 0 && !is_compact && is_number {
+        return epoch(text, digits);
+    }
+    Cursor(text).written_out().or_else(|| {
+        let mail = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(text).ok()?;
+        mail.as_nanosecond().try_into().ok().filter(|&time| time >= 0)
+    })
+}
+
+/// The unit is the one that gives a year before 5138.
+fn epoch(text: &[u8], digits: usize) -> Option<i64> {
+    let unit = |digits| match digits {
+        ..=11 => SECOND,
+        12..=14 => 1_000_000,
+        15..=17 => 1_000,
+        _ => 1,
+    };
+    let mut cursor = Cursor(text);
+    let (whole, fraction) = (cursor.number(digits)?, cursor.fraction());
+    if cursor.0.is_empty() {
+        return whole.checked_mul(unit(digits))?.checked_add(fraction * unit(digits) / SECOND);
+    }
+    let value: f64 = str::from_utf8(text).ok()?.parse().ok()?;
+    let time = value * unit(1 + value.log10().clamp(0.0, 99.0) as usize) as f64;
+    (time < i64::MAX as f64).then_some(time as i64)
+}
+
+struct Cursor<'a>(&'a [u8]);
+
+impl Cursor<'_> {
+    /// ISO 8601 and its near relations, and the common log format's.
+    fn written_out(mut self) -> Option<i64> {
+        let day = self.date()?.duration_since(Date::constant(1970, 1, 1)).as_secs();
+        let (mut clock, mut fraction) = (0, 0);
+        self.skip(b"Tt :_");
+        if self.0.first().is_some_and(u8::is_ascii_digit) {
+            let hour = self.number(2).or_else(|| self.number(1))?;
+            self.skip(b":");
+            let minute = self.number(2)?;
+            let second =
+                if self.skip(b":") { self.number(2)? } else { self.number(2).unwrap_or(0) };
+            (hour < 24 && minute < 60 && second <= 60).then_some(())?;
+            (clock, fraction) = (3600 * hour + 60 * minute + second, self.fraction());
+        }
+        let seconds = day + clock - self.offset()?;
+        seconds.checked_mul(SECOND)?.checked_add(fraction).filter(|&time| time >= 0)
+    }
+
+    /// The year comes first, or the month is a name: `01/02/2026` could be either month.
+    fn date(&mut self) -> Option<Date> {
+        let (year, month, day);
+        if let Some(first) = self.number(4) {
+            self.skip(b"-/");
+            (year, month) = (first, self.number(2)?);
+            self.skip(b"-/");
+            day = self.number(2)?;
+        } else {
+            day = self.number(2).or_else(|| self.number(1))?;
+            self.skip(b"-/ ");
+            let (name, rest) = self.0.split_at_checked(3)?;
+            (month, self.0) =
+                (1 + MONTHS.iter().position(|it| it.eq_ignore_ascii_case(name))? as i64, rest);
+            self.skip(b"-/ ");
+            year = self.number(4)?;
+        }
+        Date::new(year as i16, month as i8, day as i8).ok()
+    }
+
+    /// Seconds east of Greenwich. Nothing may follow.
+    fn offset(&mut self) -> Option<i64> {
+        let without_name = |text| {
+            let text = <[u8]>::trim_ascii_start(text);
+            [&b"Z"[..], b"z", b"UTC", b"GMT"]
+                .iter()
+                .find_map(|name| text.strip_prefix(*name))
+                .unwrap_or(text)
+        };
+        self.0 = without_name(self.0);
+        let sign = match self.0.split_off_first() {
+            None => return Some(0),
+            Some(b'+') => 1,
+            Some(b'-') => -1,
+            Some(_) => return None,
+        };
+        let hours = self.number(2)?;
+        let minutes = if self.skip(b":") { self.number(2)? } else { self.number(2).unwrap_or(0) };
+        (hours < 24 && minutes < 60 && without_name(self.0).is_empty())
+            .then_some(sign * (3600 * hours + 60 * minutes))
+    }
+
+    /// Takes just this many digits, or none.
+    #[inline]
+    fn number(&mut self, digits: usize) -> Option<i64> {
+        let (taken, rest) = self.0.split_at_checked(digits)?;
+        let add = |sum: i64, byte: &u8| {
+            sum.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)?.into())
+        };
+        let number = taken.iter().try_fold(0, add)?;
+        self.0 = rest;
+        Some(number)
+    }
+
+    /// In billionths.
+    fn fraction(&mut self) -> i64 {
+        let (mut fraction, mut place) = (0, if self.skip(b".,") { SECOND } else { return 0 });
+        while let Some(digit) = self.number(1) {
+            place /= 10;
+            fraction += digit * place;
+        }
+        fraction
+    }
+
+    fn skip(&mut self, one_of: &[u8]) -> bool {
+        let is_there = self.0.first().is_some_and(|byte| one_of.contains(byte));
+        self.0 = &self.0[usize::from(is_there)..];
+        is_there
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_instant_in_every_spelling() {
+        let spellings = "2012-12-26T10:05:00Z|2012-12-26 10:05|2012/12/26 10:05:00 UTC|20121226T100500Z|\
+            20121226100500|2012-12-26T11:05:00+01:00|2012-12-26 05:05:00.000 -0500 |2012-12-26T15:35+05:30|\
+            2012-12-26 10:05:00 +0000 UTC|26/Dec/2012:02:05:00 -0800|[26/Dec/2012:10:05:00 +0000]|\
+            Wed, 26 Dec 2012 10:05:00 GMT|Wed, 26 Dec 2012 05:05:00 EST|1356516300|1356516300.000|\
+            1356516300000|1356516300000000|1356516300000000000|1.3565163e9|1.3565163E+12";
+        for spelling in spellings.split('|') {
+            assert_eq!(spelling.parse(), Ok(LogTime(1_356_516_300 * SECOND)), "{spelling}");
+        }
+        assert_eq!(parse(b"12.25"), Some(12_250_000_000));
+        assert_eq!("20121226".parse::<LogTime>(), "2012-12-26".parse());
+    }
+
+    #[test]
+    fn what_is_doubtful_or_impossible_is_refused() {
+        let bad = "01/02/2012|26.12.2012|2012-02-30|2012-12-26 25:00|2012-12-26 10:05 CET|10:05:00|2012|-5|\
+            9999-01-01|99999999999|yesterday|";
+        for text in bad.split('|') {
+            assert!(text.parse::<LogTime>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Sets what a plan promised beside what it delivered.
+
+use icnplan_icn::Plan;
+use serde_json::json;
+
+use super::chart::{Axis, Chart, Point, Series};
+use super::html::render;
+use super::page::{NARROW_CHART, WIDE_CHART, about};
+use super::terminal::table;
+use crate::Error;
+use crate::analysis::{Policy, Replay, Slice};
+use crate::input::Loaded;
+use crate::text::{amount, counted, duration, percent, printable, rounded};
+
+const HEADER: [&str; 4] = ["", "Byte hit ratio", "Traffic cost", "Saving"];
+const NAMES: [&str; 3] = ["No caches", "Planned copies", "LRU caches"];
+
+/// The promise, what each policy delivered, and whether the plan can be trusted.
+pub fn replay_summary(loaded: &Loaded, found: &Replay) -> String {
+    let heading = format!("{}: {}", printable(&loaded.name), subject(found));
+    let blocks = [heading, verdict(found), table(HEADER, 1..=3, rows(found))];
+    blocks.into_iter().chain(caution(found)).collect::<Vec<_>>().join("\n\n")
+}
+
+/// The same as HTML that needs no other file, with the hit ratios over time and by router.
+pub fn replay_page(loaded: &Loaded, plan: &Plan, found: &Replay) -> Result<String, Error> {
+    let chart = chart(found);
+    let router = |it: &Slice| json!({"name": printable(&it.name), "share": it.bytes / found.bytes as f64, "planned": it.planned, "lru": it.lru});
+    let page = json!({
+        "about": about(loaded, plan),
+        "subject": subject(found),
+        "verdict": verdict(found),
+        "caution": caution(found),
+        "header": HEADER,
+        "rows": rows(found),
+        "charts": {"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?},
+        "routers": found.routers.iter().map(router).collect::<Vec<_>>(),
+        "notes": found.notes,
+    });
+    render("replay.html", &page)
+}
+
+fn seconds(found: &Replay) -> f64 {
+    (found.ends[1].0 - found.ends[0].0) as f64 / 1e9
+}
+
+fn subject(found: &Replay) -> String {
+    let requests = counted(found.requests as usize, "request");
+    if found.drawn {
+        return format!("{requests} drawn from its demand");
+    }
+    format!(
+        "{requests} for {} GB, over {}",
+        amount(found.bytes as f64 / 1e9),
+        duration(seconds(found))
+    )
+}
+
+fn verdict(found: &Replay) -> String {
+    let effect = |policy: &Policy| match policy.saving {
+        saving @ 0.0.. => format!("cut it by {}", percent(saving)),
+        loss => format!("raised it by {}", percent(-loss)),
+    };
+    let [planned, lru] = [1, 2].map(|at| found.policies.get(at).map(effect).unwrap_or_default());
+    let promise = match found.promised.saving {
+        Some(saving) => format!("The plan promised to cut traffic cost by {}.", percent(saving)),
+        None => format!(
+            "The plan promised a traffic cost of {}, for its own demand.",
+            rounded(found.promised.traffic_cost)
+        ),
+    };
+    let [planned, lru] = match found.promised.saving {
+        Some(_) => [planned, lru],
+        None => [planned.replace(" it ", " this demand's cost "), lru],
+    };
+    format!("{promise} Its copies {planned}, and LRU caches {lru}.")
+}
+
+fn rows(found: &Replay) -> Vec<[String; 4]> {
+    let row = |name: &str, hits, cost, saving: Option<f64>| {
+        [name.to_owned(), percent(hits), amount(cost), saving.map(percent).unwrap_or_default()]
+    };
+    let promised = &found.promised;
+    let delivered = NAMES
+        .iter()
+        .zip(&found.policies)
+        .map(|(name, it)| row(name, it.byte_hit_ratio, it.traffic_cost, Some(it.saving)));
+    [row("Promised", promised.byte_hit_ratio, promised.traffic_cost, promised.saving)]
+        .into_iter()
+        .chain(delivered)
+        .collect()
+}
+
+fn caution(found: &Replay) -> Option<String> {
+    const NO_TEST: &str =
+        "so they do not test it. Plan from one part of a log, and replay the part that follows.";
+    Some(match (found.in_sample, found.overfitted) {
+        _ if found.drawn => {
+            "Drawn requests show what LRU would do if the demand were right, not whether it is."
+                .to_owned()
+        }
+        (true, false) => format!("The plan was made from these very requests, {NO_TEST}"),
+        (true, true) => format!(
+            "The plan was fitted to too little data: {} of the bytes come from copies that are asked for only once. \
+             It was made from these very requests, {NO_TEST}",
+            percent(found.single_use_share)
+        ),
+        (false, true) => format!(
+            "The plan was fitted to too little data, or demand has moved since: it delivers less than it promised, \
+             and {} of the bytes are for objects that it has never seen. Plan from a longer log.",
+            percent(found.unseen_share)
+        ),
+        (false, false) => return None,
+    })
+}
+
+fn chart(found: &Replay) -> Chart {
+    let units = [(86_400.0, "Days"), (3600.0, "Hours"), (60.0, "Minutes")];
+    let (unit, name) = units
+        .into_iter()
+        .find(|&(unit, _)| seconds(found) >= 3.0 * unit)
+        .unwrap_or((1.0, "Seconds"));
+    let (name, length) = match found.drawn {
+        true => ("Requests so far".to_owned(), found.requests as f64),
+        false => (format!("{name} from {} UTC", found.ends[0]), seconds(found) / unit),
+    };
+    let series = |look: usize, ratio: fn(&Slice) -> f64| {
+        let point = |it: &Slice| {
+            let when = if found.drawn {
+                format!("Near request {}", rounded(it.place * length))
+            } else {
+                format!("From {}", it.name)
+            };
+            let tip = format!(
+                "{when}\n{}: {} of {} GB",
+                NAMES[1 + look],
+                percent(ratio(it)),
+                amount(it.bytes / 1e9)
+            );
+            Point { x: it.place * length, y: ratio(it), interval: None, hollow: false, tip }
+        };
+        Series {
+            name: NAMES[1 + look].to_owned(),
+            look,
+            points: found.periods.iter().map(point).collect(),
+        }
+    };
+    let promised = found.promised.byte_hit_ratio;
+    Chart {
+        title: Vec::new(),
+        x: Axis::linear(&name, &[length], rounded),
+        y: Axis::linear("Byte hit ratio", &[1.0], percent),
+        series: vec![series(0, |it| it.planned), series(1, |it| it.lru)],
+        reference: Some(("Promised".to_owned(), vec![(0.0, promised), (length, promised)])),
+        threshold: None,
+    }
+}
