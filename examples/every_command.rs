@@ -40,6 +40,16 @@ fn main() -> Result<(), Box<dyn Error>> {
         analysis::evaluate_beside_ip(instance, &found.plan, "links".parse()?, &options, &monitor)?;
     println!("{}", report::evaluation_summary(&loaded, &found.plan, &tried));
 
+    // draw-log, replay
+    let source = input::Source::open(file("netrail.json"))?;
+    let (_, drawn) = source.load_requests(&input::Scenario::default(), Some(1000))?;
+    write_atomically(&file("log.csv"), |out| drawn.write_log(instance, out))?;
+    let mut logged = input::Scenario::default();
+    logged.logs.push(input::Log::new(file("log.csv")));
+    let (later, requests) = source.load_requests(&logged, None)?;
+    let replayed = analysis::replay(&later, requests, &found.plan, &monitor)?;
+    println!("{}", report::replay_summary(&later, &replayed));
+
     // export, import; a start stands in for another solver's solution
     let mut files = Export::to(file("model.mps"));
     files.start = Some(file("model.sol"));

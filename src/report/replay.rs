@@ -105,11 +105,17 @@ fn caution(found: &Replay) -> Option<String> {
              It was made from these very requests, {NO_TEST}",
             percent(found.single_use_share)
         ),
-        (false, true) => format!(
-            "The plan was fitted to too little data, or demand has moved since: it delivers less than it promised, \
-             and {} of the bytes are for objects that it has never seen. Plan from a longer log.",
-            percent(found.unseen_share)
-        ),
+        (false, true) => {
+            let unseen = Some(found.unseen_share).filter(|&share| share >= 0.01).map(percent);
+            let unseen = unseen.map(|it| {
+                format!(", and {it} of the bytes are for objects that it has never seen")
+            });
+            format!(
+                "The plan was fitted to too little data, or demand has moved since: it delivers \
+                 less than it promised{}. Plan from a longer log.",
+                unseen.unwrap_or_default()
+            )
+        }
         (false, false) => return None,
     })
 }

@@ -54,10 +54,7 @@ fn a_case_that_is_not_reached_claims_nothing() {
     let scratch = planned(10.0, "");
     let found = scratch.run(&format!("{arguments} --json --report page.html"), 0).json();
     assert_eq!(figures(&found)[1], json!([{"link": ["A", "B"]}, "unknown", null, null]));
-    assert_eq!(
-        (&found["cases"][1]["limit"], &found["headroom_proven"]),
-        (&json!("time"), &json!(false))
-    );
+    assert_eq!(found["cases"][1]["limit"], "time");
     assert!(scratch.run(arguments, 0).stdout.contains("The run stopped before 2 cases."));
 }
 

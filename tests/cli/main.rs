@@ -7,6 +7,7 @@ mod evaluate;
 mod exchange;
 mod help;
 mod inputs;
+mod logs;
 mod plan;
 mod releases;
 mod report;

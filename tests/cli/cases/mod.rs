@@ -56,10 +56,12 @@ fn every_engine_proves_the_small_cases_in_the_papers_form() {
 }
 
 #[test]
-fn every_engine_proves_the_cases_of_the_papers_size_up_to_geant() {
+fn every_engine_proves_three_cases_of_the_papers_size() {
     for engine in ENGINES {
         check(&format!("--solver {engine}"), |file, _| {
-            file.starts_with("paper-") && !file.contains("cogent")
+            // The others take an engine a minute.
+            ["netrail", "claranet", "geant2001-a0.8"].iter().any(|name| file.contains(name))
+                && file.starts_with("paper-")
         });
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::support::Scratch;
 
-const COMMANDS: &str = "plan generate check evaluate export import solve crosscheck inspect study solvers completions manual";
+const COMMANDS: &str = "plan generate check evaluate replay draw-log export import solve crosscheck inspect study solvers completions manual";
 
 #[test]
 fn help_is_as_recorded() {

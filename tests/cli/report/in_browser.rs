@@ -95,3 +95,23 @@ fn choosing_a_failure_shows_it_on_the_map() {
         browser.assert_quiet();
     }
 }
+
+#[test]
+fn the_replay_page_plots_hit_ratios_over_time_and_by_router() {
+    let (scratch, mut browser) = (Scratch::new(), Browser::start());
+    scratch.write("line.json", line().to_string().replace("\"B\"", &format!("\"B{MARKUP}\"")));
+    scratch.run("plan line.json -o plan.json", 0);
+    scratch.run("replay line.json plan.json --requests 5000 --report replay.html", 0);
+    for (width, chart) in [(DESKTOP, "wide"), (PHONE, "narrow")] {
+        browser.open(&scratch.path("replay.html"), width);
+        assert!(
+            browser.hover(&format!(".{chart} .spots circle:last-child")).contains("LRU caches: ")
+        );
+        assert_eq!(
+            browser.evaluate("document.querySelector('#routers tbody th').innerText"),
+            format!("B{MARKUP}")
+        );
+        browser.assert_fits_the_screen();
+        browser.assert_quiet();
+    }
+}

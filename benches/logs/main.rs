@@ -1,0 +1,141 @@
+//! A drawn log of 10 million requests for a million objects at 40 sites: reading it, planning from
+//! it and replaying it. `ICNPLAN_PYTHON` names a Python that has `libcachesim`.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, ensure};
+use icnplan::icn::Status;
+use icnplan::input::{self, Log, Scenario};
+use rand::distr::{Distribution, weighted::WeightedIndex};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
+
+use self::support::{peak_bytes, verdict};
+
+const REQUESTS: usize = 10_000_000;
+const OBJECTS: usize = 1_000_000;
+const SITES: usize = 40;
+const PROGRAM: &str = env!("CARGO_BIN_EXE_icnplan");
+
+fn main() -> anyhow::Result<()> {
+    let folder = tempfile::tempdir()?;
+    std::env::set_current_dir(&folder)?;
+    draw()?;
+    run("gzip", "-k log.csv")?;
+    reading()?;
+    planning()?;
+    replaying()
+}
+
+fn reading() -> anyhow::Result<()> {
+    let started = Instant::now();
+    Command::new("sh").args(["-c", "gzip -dc log.csv.gz | wc -l"]).output()?;
+    let (unpacking, started) = (started.elapsed().as_secs_f64(), Instant::now());
+    let mut scenario = Scenario::default();
+    (scenario.logs, scenario.origin) = (vec![Log::new("log.csv.gz")], Some("r0".into()));
+    let instance = input::load("links.csv", &scenario)?.instance;
+    let (seconds, bytes) =
+        (started.elapsed().as_secs_f64(), peak_bytes(std::process::id()).unwrap_or(f64::NAN));
+    println!(
+        "reading {} demands: {seconds:.1} s and {:.2} GB; gzip -dc | wc -l: {unpacking:.1} s   within 3 times and 2 GB: {}",
+        instance.demand_count(),
+        bytes / 1e9,
+        verdict(seconds <= 3.0 * unpacking && bytes <= 2e9)
+    );
+    Ok(())
+}
+
+fn planning() -> anyhow::Result<()> {
+    let flags = "--migration-cost 20k --storage-cost 100 --budget 10x --gap 0.01 --time-limit 300 --json -q";
+    let (seconds, bytes) =
+        run(PROGRAM, &format!("plan links.csv --log log.csv.gz --origin r0 {flags}"))?;
+    let plan = input::read_plan("out")?;
+    let copies = plan.caches.iter().flat_map(|(_, cache)| cache);
+    ensure!(
+        copies.clone().all(|copy| copy.starts_with("/video/")),
+        "a copy is no object of the log"
+    );
+    println!(
+        "planning {} copies at {} routers: {} in {seconds:.0} s and {:.2} GB   1% within 2 minutes and 4 GB: {}",
+        copies.count(),
+        plan.migrated.len(),
+        plan.status,
+        bytes / 1e9,
+        verdict(plan.status == Status::Optimal && seconds <= 120.0 && bytes <= 4e9)
+    );
+    Ok(())
+}
+
+fn replaying() -> anyhow::Result<()> {
+    let plan = json!({
+        "version": 1, "model": "icn", "routing": "unsplittable", "caching": "off-path", "status": "feasible",
+        "total_cost": 0, "migrated": ["r1"], "caches": {"r1": ["all"]}, "sizes": {"all": 200}
+    });
+    fs::write("one.json", plan.to_string())?;
+    let (seconds, _) =
+        run(PROGRAM, "replay links.csv one.json --log r1=log.csv --origin r0 --json -q")?;
+    let ours: Value = serde_json::from_slice(&fs::read("out")?)?;
+    let python = std::env::var("ICNPLAN_PYTHON").context("ICNPLAN_PYTHON is not set")?;
+    fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/logs/lru.py"), "lru.py")?;
+    run(&python, "lru.py log.csv 200000000000")?;
+    let [_, hit_ratio, theirs]: [f64; 3] = serde_json::from_slice(&fs::read("out")?)?;
+    let own_ratio = ours["policies"][2]["byte_hit_ratio"].as_f64().unwrap_or(f64::NAN);
+    ensure!((own_ratio - hit_ratio).abs() < 1e-9, "{own_ratio} is not {hit_ratio}");
+    println!(
+        "replaying on one cache: {seconds:.1} s; libcachesim: {theirs:.1} s   no slower: {}",
+        verdict(seconds <= theirs)
+    );
+    Ok(())
+}
+
+/// Returns the seconds and the peak of memory. What it prints goes to the file `out`.
+fn run(program: &str, arguments: &str) -> anyhow::Result<(f64, f64)> {
+    let (started, mut bytes) = (Instant::now(), 0.0);
+    let mut child =
+        Command::new(program).args(arguments.split(' ')).stdout(File::create("out")?).spawn()?;
+    while child.try_wait()?.is_none() {
+        bytes = peak_bytes(child.id()).unwrap_or(bytes);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    ensure!(child.wait()?.success(), "{program} {arguments} failed");
+    Ok((started.elapsed().as_secs_f64(), bytes))
+}
+
+/// A ring with chords, and a day of Zipf 0.8 requests for objects of 10 kB to 30 MB.
+fn draw() -> anyhow::Result<()> {
+    let (mut random, mut links) = (ChaCha8Rng::seed_from_u64(1), File::create("links.csv")?);
+    writeln!(links, "from,to,capacity,price")?;
+    for site in 0..SITES {
+        for step in [1, 7].into_iter().take(if site % 2 == 0 { 2 } else { 1 }) {
+            writeln!(
+                links,
+                "r{site},r{},10,{}",
+                (site + step) % SITES,
+                random.random_range(79_000..197_000)
+            )?;
+        }
+    }
+    let sizes: Vec<_> =
+        (0..OBJECTS).map(|_| (1e4 * 3000_f64.powf(random.random())) as u64).collect();
+    let objects = WeightedIndex::new((1..=OBJECTS).map(|rank| (rank as f64).powf(-0.8)))?;
+    let sites = WeightedIndex::new((0..SITES).map(|_| 20_f64.powf(random.random())))?;
+    let mut log = BufWriter::new(File::create("log.csv")?);
+    writeln!(log, "time,site,object,bytes")?;
+    for request in 0..REQUESTS {
+        let (time, site, object) = (
+            1_767_225_600 + 86_400 * request / REQUESTS,
+            sites.sample(&mut random),
+            objects.sample(&mut random),
+        );
+        writeln!(log, "{time},r{site},/video/{object}.mp4,{}", sizes[object])?;
+    }
+    Ok(log.flush()?)
+}
