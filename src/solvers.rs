@@ -72,7 +72,7 @@ impl Solvers {
     }
 
     /// The solver of this name, or else the default one.
-    pub(crate) fn choose(&self, name: Option<&str>) -> Result<Arc<dyn Backend>, Error> {
+    pub fn choose(&self, name: Option<&str>) -> Result<Arc<dyn Backend>, Error> {
         let default = default_backend();
         // In a build with no engine, the error says how to get one.
         self.find(name.unwrap_or(default.as_ref().map_or("highs", |backend| backend.name())))

@@ -52,6 +52,8 @@ pub use conflict::{Conflict, Side, explain_infeasibility};
 #[doc(hidden)]
 pub use engines::highs_files;
 pub use error::Error;
+#[doc(hidden)]
+pub use external::python::set_default_python;
 pub use monitor::{Interrupt, Monitor, Progress, Step};
 pub use outcome::{Duals, Limit, Outcome, Solution, Termination, relative_gap};
 pub use registry::{default_backend, find, solver_names};

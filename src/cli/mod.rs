@@ -24,10 +24,13 @@ mod study;
 mod trial_output;
 mod variant_args;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
-use std::process::ExitCode;
+use std::process::{self, ExitCode};
 
 use clap::{Parser, Subcommand};
+
+pub use self::solver_args::as_worker;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -82,15 +85,26 @@ const SOLVER_FAILED: u8 = 3;
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    run(std::env::args_os()).into()
+}
+
+/// Runs it inside another program, such as Python, and returns the exit status. `launch` makes a
+/// command that does the same with the arguments that are added to it.
+pub fn run_hosted(arguments: Vec<OsString>, launch: fn() -> process::Command) -> u8 {
+    solver_args::LAUNCHER.get_or_init(|| launch);
+    run(["icnplan".into()].into_iter().chain(arguments))
+}
+
+fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
     crate::text::name_options_as_flags();
-    match Cli::parse().command.run() {
-        Ok(Answer::Yes) => ExitCode::SUCCESS,
-        Ok(Answer::No) => ExitCode::from(ANSWER_IS_NO),
-        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+    match Cli::parse_from(arguments).command.run() {
+        Ok(Answer::Yes) => 0,
+        Ok(Answer::No) => ANSWER_IS_NO,
+        Err(error) if is_broken_pipe(&error) => 0,
         Err(error) => {
             // With standard error closed, the exit status is all that is left to say.
             let _ = writeln!(io::stderr(), "error: {error:#}");
-            ExitCode::from(if is_solver_failure(&error) { SOLVER_FAILED } else { BAD_INPUT })
+            if is_solver_failure(&error) { SOLVER_FAILED } else { BAD_INPUT }
         }
     }
 }
@@ -123,7 +137,8 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
     causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
-fn is_solver_failure(error: &anyhow::Error) -> bool {
+/// Whether a solver is at fault or absent, and not the input.
+pub fn is_solver_failure(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| {
         cause.downcast_ref().is_some_and(crate::Error::is_solver_failure)
             || cause.downcast_ref().is_some_and(icnplan_backends::Error::is_solver_failure)

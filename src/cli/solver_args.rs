@@ -1,6 +1,7 @@
 //! The flags that choose a solver and limit it.
 
 use std::process::Command;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
@@ -14,6 +15,9 @@ use crate::{Request, Solvers};
 
 /// The hidden subcommand that makes the program a worker.
 pub(super) const WORKER: &str = "worker";
+
+/// What starts this program again, where that is not its own executable.
+pub(super) static LAUNCHER: OnceLock<fn() -> Command> = OnceLock::new();
 
 #[derive(clap::Args, Debug, Clone, Default)]
 #[command(next_help_heading = "Solving")]
@@ -82,10 +86,15 @@ impl SolverArgs {
 
 /// Linked engines run in worker processes.
 pub(super) fn solvers() -> anyhow::Result<Solvers> {
+    if let Some(&launch) = LAUNCHER.get() {
+        return Ok(Solvers::isolated(move || as_worker(launch())));
+    }
     let program = std::env::current_exe().context("cannot find this program to start a worker")?;
-    Ok(Solvers::isolated(move || {
-        let mut command = Command::new(&program);
-        command.arg(WORKER);
-        command
-    }))
+    Ok(Solvers::isolated(move || as_worker(Command::new(&program))))
+}
+
+/// Makes a command that starts this program into one that starts a worker.
+pub fn as_worker(mut program: Command) -> Command {
+    program.arg(WORKER);
+    program
 }

@@ -90,7 +90,8 @@ pub fn network(
 }
 
 /// The input as a model, if it is one. A pipe can be read only once, so its name must tell.
-pub(crate) fn as_model(path: &Path) -> Result<Option<ModelFile>, Error> {
+#[doc(hidden)]
+pub fn as_model(path: &Path) -> Result<Option<ModelFile>, Error> {
     if !path.is_file() && format_by_name(path).is_none() {
         return Ok(None);
     }

@@ -15,6 +15,7 @@
 mod assemble;
 mod draw;
 mod error;
+mod frame;
 mod instance;
 mod json;
 mod limits;
@@ -33,9 +34,10 @@ use std::path::Path;
 use icnplan_icn::Instance;
 
 pub use error::{Error, Mistake};
+pub use frame::Frame;
 pub use instance::{read_instance, write_instance};
 pub use logs::{Log, LogColumns, LogTime};
-pub use plan::read_plan;
+pub use plan::{plan_from_text, read_plan};
 pub use requests::Requests;
 pub use scenario::{Budget, LinkData, LinkRows, Scenario, UpgradePrice};
 pub use source::Source;

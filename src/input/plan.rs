@@ -22,12 +22,22 @@ const OPTIONAL_IN_PLAN: &[&str] = &[
     "routes",
 ];
 const OPTIONAL_IN_ROUTE: &[&str] = &["relays"];
+/// Keys of a plan that are close to an optional one.
+const LOOKALIKES: &[&str] = &["routing", "caching"];
 
 /// Reads a plan file. It is not audited, and keys that only inform the reader are passed over.
 pub fn read_plan(path: impl AsRef<Path>) -> Result<Plan, Error> {
     let mut found = Findings::new(path.as_ref());
-    let text = found.read()?;
-    let document = Document::parse(&text, &mut found)?;
+    parse(&found.read()?, found)
+}
+
+/// The same for text in memory. Messages call it `name`.
+pub fn plan_from_text(name: &str, text: &str) -> Result<Plan, Error> {
+    parse(text, Findings::new(Path::new(name)))
+}
+
+fn parse(text: &str, mut found: Findings) -> Result<Plan, Error> {
+    let document = Document::parse(text, &mut found)?;
     let members = document.root().members().unwrap_or_default();
     if json::member(&members, "arcs").is_some() && json::member(&members, "status").is_none() {
         return Err(found.stop(None, "this is an instance, where a plan was expected"));
@@ -51,7 +61,8 @@ fn in_plain_words(error: &serde_json::Error) -> String {
 fn refuse_misspellings(members: &Members<'_>, optional: &[&str], found: &mut Findings) {
     let mut absent = optional.to_vec();
     absent.retain(|&known| members.iter().all(|(key, _)| key != known));
-    for (key, value) in members.iter().filter(|(key, _)| !optional.contains(&&**key)) {
+    let is_known = |key: &str| optional.contains(&key) || LOOKALIKES.contains(&key);
+    for (key, value) in members.iter().filter(|(key, _)| !is_known(key)) {
         if let Some(meant) = nearest(key, absent.iter().copied()) {
             let message = format_args!("unknown key {}; did you mean \"{meant}\"?", quoted(key));
             found.add(value.line(), message);

@@ -9,9 +9,10 @@ use icnplan_backends::Monitor;
 use icnplan_icn::{Instance, Router};
 
 use super::error::{Error, Findings};
+use super::frame::Frame;
 use super::json::{self, Document};
 use super::requests::{Requests, Trace};
-use super::tables::{Kind, Tables, sheet_names};
+use super::tables::{Held, Kind, Tables, sheet_names};
 use super::topology::{self, Topology, builtin};
 use super::{LinkRows, Loaded, Log, LogColumns, LogTime, Scenario, assemble, instance, names};
 use crate::files::{Contents, Worksheet};
@@ -27,6 +28,7 @@ pub struct Source {
     notes: Vec<String>,
     /// A workbook's path and sheets, which serve as the tables that a scenario does not name.
     workbook: Option<(PathBuf, Vec<Worksheet>)>,
+    frames: HashMap<PathBuf, Frame>,
     tables: Mutex<HashMap<TableOptions, Arc<Tables>>>,
     monitor: Monitor,
 }
@@ -59,6 +61,30 @@ impl Source {
             return Err(found.stop(None, format_args!("no such file or built-in topology{hint}")));
         }
         Self::from_contents(path, found.read_contents()?)
+    }
+
+    /// Reads text as a file of this name would be read.
+    pub fn from_text(name: &str, text: &str) -> Result<Self, Error> {
+        Self::parse(text, Findings::new(Path::new(name)))
+    }
+
+    /// Reads a table of links. Messages call it `name`.
+    pub fn from_links(name: &str, links: &Frame) -> Result<Self, Error> {
+        let mut found = Findings::new(Path::new(name));
+        let topology = topology::from_table(&links.csv(usize::MAX), &mut found)?;
+        Self::new(name.to_owned(), Content::Topology(topology), found)
+    }
+
+    /// An instance, which scenarios amend as they do an instance file.
+    pub fn from_instance(name: &str, instance: Instance) -> Self {
+        Self::holding(name.to_owned(), Content::Instance(instance), Vec::new())
+    }
+
+    /// Has a frame stand in for the file at a path that a scenario names as one of its tables.
+    #[must_use]
+    pub fn with_table(mut self, path: impl Into<PathBuf>, table: Frame) -> Self {
+        self.frames.insert(path.into(), table);
+        Self { tables: Mutex::default(), ..self }
     }
 
     /// For a file that the caller has had to read already.
@@ -100,14 +126,12 @@ impl Source {
     }
 
     fn new(name: String, content: Content, mut found: Findings) -> Result<Self, Error> {
-        Ok(Self {
-            name,
-            content,
-            notes: found.finish()?,
-            workbook: None,
-            tables: Mutex::default(),
-            monitor: Monitor::default(),
-        })
+        Ok(Self::holding(name, content, found.finish()?))
+    }
+
+    fn holding(name: String, content: Content, notes: Vec<String>) -> Self {
+        let (workbook, frames, tables, monitor) = Default::default();
+        Self { name, content, notes, workbook, frames, tables, monitor }
     }
 
     /// Tells a monitor how far its logs have been read, and gives up at its interrupt.
@@ -186,7 +210,7 @@ impl Source {
     }
 
     /// As [`load`](Self::load), without copying an instance.
-    pub(crate) fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
+    pub fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
         let tables = self.tables(&self.with_own_sheets(scenario))?;
         let Content::Instance(instance) = self.content else { return self.load(scenario) };
         Ok(credited(
@@ -236,8 +260,14 @@ impl Source {
             Content::Instance(instance) => (instance.routers.clone(), Some(&instance.objects[..])),
             Content::Topology(topology) => (topology.routers().cloned().collect(), None),
         };
-        let open = self.workbook.as_ref().map(|(path, sheets)| (&**path, &**sheets));
-        Tables::read(scenario, routers, listed, open, (trace, &self.monitor))
+        let workbook = self.workbook.as_ref().map(|(path, sheets)| (&**path, &**sheets));
+        Tables::read(
+            scenario,
+            routers,
+            listed,
+            Held { workbook, frames: &self.frames },
+            (trace, &self.monitor),
+        )
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{env, fs, io};
 
@@ -23,6 +23,13 @@ const PYTHON: &str = "ICNPLAN_PYTHON";
 const ANSWER: &str = "answer.json";
 /// The exit status of a driver whose solver will not start.
 const UNLICENSED: i32 = 77;
+
+static DEFAULT_PYTHON: OnceLock<OsString> = OnceLock::new();
+
+/// Names the Python to use in place of `python3`, for a process that is one. The first call counts.
+pub fn set_default_python(python: OsString) {
+    DEFAULT_PYTHON.get_or_init(|| python);
+}
 
 /// A solver that is a Python package.
 pub(crate) struct Package {
@@ -76,8 +83,8 @@ fn canonical(name: &str) -> String {
 
 impl Package {
     pub(crate) fn find(&'static self) -> Result<Driven, Error> {
-        let python =
-            env::var_os(PYTHON).filter(|path| !path.is_empty()).unwrap_or("python3".into());
+        let named = env::var_os(PYTHON).filter(|path| !path.is_empty());
+        let python = named.or(DEFAULT_PYTHON.get().cloned()).unwrap_or("python3".into());
         let (folder, name, shown) = (temporary_folder(self.solver)?, self.pypi, python.display());
         let problem = match self.command(&python, folder.path()).and_then(|mut run| run.output()) {
             Ok(output) if output.status.success() => {

@@ -35,46 +35,25 @@ struct Request {
 impl Demand {
     pub(super) fn read(
         text: &str,
-        routers: &Names<RouterId>,
-        catalog: Option<&Catalog>,
-        has_origin: bool,
+        mut collector: Collector<'_>,
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
-        let mut objects = Objects {
-            catalog,
-            has_origin,
-            others: Names::default(),
-            respellings: Respellings::default(),
-        };
-        let mut respellings = Respellings::default();
-        let mut by_router = vec![Vec::new(); routers.len()];
-        let (mut rows, mut count) = (sheet.rows().about(routers), 0);
+        let (mut rows, mut count) = (sheet.rows().about(collector.routers), 0);
         while let Some(row) = rows.next(found) {
-            let router = row.router(0, routers, &mut respellings, found);
-            let object = row.text(1, found).map(|name| objects.id(&name, row.line, found));
+            let router = row.router(0, collector.routers, &mut collector.respellings, found);
+            let object = row.text(1, found).map(|name| collector.object(&name, row.line, found));
             let rate = row.rate(2, 3, found).unwrap_or(0.0);
             if let Some((router, object)) = router.zip(object) {
-                by_router[router.index()].push(Request { object, line: row.line as u32, rate });
+                collector.add(router, object, rate, row.line);
             }
             count += 1;
-            let within =
-                limits::DEMANDS.check(count).and(limits::OBJECTS.check(objects.others.len()));
-            within.map_err(|over| found.stop(row.line, over))?;
+            collector.check_size(count).map_err(|over| found.stop(row.line, over))?;
         }
         if count == 0 && !found.has_mistakes() {
             found.add(None, "there are no rows below the header");
         }
-        for (requests, router) in by_router.iter_mut().zip(routers.iter()) {
-            requests.sort_by_key(|request| request.object);
-            report_repeats(requests, router, &objects, found);
-        }
-        respellings.note(routers, found);
-        catalog.iter().for_each(|catalog| objects.respellings.note(&catalog.names, found));
-        objects.others.note_lookalikes("objects", found);
-        let requests = (0..).map(RouterId::new).zip(by_router).filter(|(_, rows)| !rows.is_empty());
-        let objects = objects.others.iter().map(Object::new).collect();
-        Ok(Self { table: found.fresh(), objects, requests: requests.collect() })
+        Ok(collector.finish(found))
     }
 
     /// The demand in some logs, and the id that each of their objects gets.
@@ -134,6 +113,61 @@ impl Demand {
             &self.table,
             rows.map(|request| request.line as usize).min().filter(|&line| line > 0)?,
         ))
+    }
+}
+
+/// A table of demand as far as it has been read.
+pub(super) struct Collector<'a> {
+    routers: &'a Names<RouterId>,
+    respellings: Respellings,
+    objects: Objects<'a>,
+    by_router: Vec<Vec<Request>>,
+}
+
+impl<'a> Collector<'a> {
+    pub(super) fn new(
+        routers: &'a Names<RouterId>,
+        catalog: Option<&'a Catalog>,
+        has_origin: bool,
+    ) -> Self {
+        let objects = Objects {
+            catalog,
+            has_origin,
+            others: Names::default(),
+            respellings: Respellings::default(),
+        };
+        let by_router = vec![Vec::new(); routers.len()];
+        Self { routers, respellings: Respellings::default(), objects, by_router }
+    }
+
+    pub(super) fn router(&mut self, name: &str) -> Option<RouterId> {
+        self.respellings.find(self.routers, name)
+    }
+
+    pub(super) fn object(&mut self, name: &str, line: usize, found: &mut Findings) -> ObjectId {
+        self.objects.id(name, line, found)
+    }
+
+    pub(super) fn add(&mut self, router: RouterId, object: ObjectId, rate: f64, line: usize) {
+        self.by_router[router.index()].push(Request { object, line: line as u32, rate });
+    }
+
+    pub(super) fn check_size(&self, rows: usize) -> Result<(), String> {
+        limits::DEMANDS.check(rows).and(limits::OBJECTS.check(self.objects.others.len()))
+    }
+
+    pub(super) fn finish(self, found: &mut Findings) -> Demand {
+        let Self { routers, respellings, objects, mut by_router } = self;
+        for (requests, router) in by_router.iter_mut().zip(routers.iter()) {
+            requests.sort_by_key(|request| request.object);
+            report_repeats(requests, router, &objects, found);
+        }
+        respellings.note(routers, found);
+        objects.catalog.iter().for_each(|catalog| objects.respellings.note(&catalog.names, found));
+        objects.others.note_lookalikes("objects", found);
+        let requests = (0..).map(RouterId::new).zip(by_router).filter(|(_, rows)| !rows.is_empty());
+        let objects = objects.others.iter().map(Object::new).collect();
+        Demand { table: found.fresh(), objects, requests: requests.collect() }
     }
 }
 

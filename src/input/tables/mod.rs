@@ -4,6 +4,7 @@ mod catalog;
 mod cells;
 mod column;
 mod demand;
+mod demand_frame;
 mod header;
 mod margins;
 mod notation;
@@ -20,17 +21,18 @@ use icnplan_icn::{InvalidInstance, Object, Place, Router, RouterId};
 
 pub(super) use catalog::Catalog;
 pub(super) use column::Column;
+use demand::Collector;
 pub(super) use demand::Demand;
 pub(super) use header::Header;
 pub(super) use routers::migration;
 pub(super) use sheet::Sheet;
 pub(super) use workbook::{Kind, sheet_names};
 
-use super::Scenario;
 use super::error::{Error, Findings, Mistake, quoted};
 use super::logs::{self, Sites};
 use super::names::{Names, Respellings, tidied};
 use super::requests::Trace;
+use super::{Frame, Scenario};
 use crate::files::{Contents, Worksheet};
 use crate::text::{counted, option, printable, setting};
 
@@ -48,15 +50,21 @@ pub(super) struct Tables {
     pub(super) notes: Vec<String>,
 }
 
+/// Tables that are in memory already.
+#[derive(Clone, Copy)]
+pub(super) struct Held<'a> {
+    pub(super) workbook: Option<(&'a Path, &'a [Worksheet])>,
+    pub(super) frames: &'a HashMap<PathBuf, Frame>,
+}
+
 impl Tables {
     /// Reads every table that the scenario names, and reports the mistakes of all together.
-    /// `open` is a workbook that has been read already.
     /// `listed` are an instance's objects, which serve as the catalog for its logs.
     pub(super) fn read(
         scenario: &Scenario,
         mut routers: Vec<Router>,
         listed: Option<&[Object]>,
-        open: Option<(&Path, &[Worksheet])>,
+        Held { workbook, frames }: Held<'_>,
         (mut trace, monitor): (Option<&mut Trace>, &Monitor),
     ) -> Result<Self, Error> {
         let mut names = Names::default();
@@ -74,13 +82,20 @@ impl Tables {
             Respellings::default().find(&names, &tidied(name)).ok_or_else(unknown)
         };
         let origin = scenario.origin.as_deref().map(find).transpose()?;
-        let workbooks = open.map(|(path, sheets)| (path, sheets.into())).into_iter().collect();
-        let mut outcome = Outcome { workbooks, ..Outcome::default() };
+        let workbooks = workbook.map(|(path, sheets)| (path, sheets.into())).into_iter().collect();
+        let mut outcome = Outcome { workbooks, frames, error: Error::default(), notes: Vec::new() };
         let mut catalog = outcome
             .of(Kind::CATALOG, &scenario.catalog, |text, found| Catalog::read(text, &names, found));
-        let mut demand = outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
-            Demand::read(text, &names, catalog.as_ref(), origin.is_some(), found)
-        });
+        let collector = || Collector::new(&names, catalog.as_ref(), origin.is_some());
+        let mut demand = outcome
+            .of_plain_frame(&scenario.demand, |frame, found| {
+                demand_frame::read(frame, collector(), found)
+            })
+            .or_else(|| {
+                outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
+                    Demand::read(text, collector(), found)
+                })
+            });
         let terms = &scenario.routers;
         outcome.of(Kind::ROUTERS, terms, |text, found| {
             routers::apply(text, &names, &mut routers, found)
@@ -159,9 +174,9 @@ fn without_origin(objects: &[Object]) -> Error {
 }
 
 /// The mistakes and notes of all tables so far.
-#[derive(Default)]
 struct Outcome<'a> {
     workbooks: HashMap<&'a Path, Cow<'a, [Worksheet]>>,
+    frames: &'a HashMap<PathBuf, Frame>,
     error: Error,
     notes: Vec<String>,
 }
@@ -184,12 +199,28 @@ impl<'a> Outcome<'a> {
         table.map_err(|error| self.error.absorb(error)).ok()
     }
 
+    /// A frame that `read` takes without a mistake. Any other is for [`of`](Self::of).
+    fn of_plain_frame<T>(
+        &mut self,
+        path: &Option<PathBuf>,
+        read: impl FnOnce(&Frame, &mut Findings) -> Option<T>,
+    ) -> Option<T> {
+        let (path, frame) = self.frames.get_key_value(path.as_ref()?)?;
+        let mut found = Findings::new(path);
+        let table = read(frame, &mut found)?;
+        self.notes.extend(found.finish().ok()?);
+        Some(table)
+    }
+
     fn text(
         &mut self,
         kind: Kind,
         path: &'a Path,
         found: &mut Findings,
     ) -> Result<Cow<'_, str>, Error> {
+        if let Some(frame) = self.frames.get(path) {
+            return Ok(frame.csv(usize::MAX).into());
+        }
         if !self.workbooks.contains_key(path) {
             match found.read_contents()? {
                 Contents::Text(text) => return Ok(found.accept(text).into()),

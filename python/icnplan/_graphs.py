@@ -1,0 +1,75 @@
+"""NetworkX graphs, in as node-link JSON and out with a plan's figures."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import networkx
+
+NAME = "<graph>"
+
+
+def node_link(graph: Any) -> str:
+    """The first node is on line 2, and each other node and link on a line of its own."""
+    nodes = ({**_attributes(data), "id": str(node)} for node, data in graph.nodes(data=True))
+    links = (
+        {**_attributes(data), "source": str(source), "target": str(target)}
+        for source, target, data in graph.edges(data=True)
+    )
+    head = json.dumps({"directed": graph.is_directed(), "graph": _attributes(graph.graph)})
+    return f'{head[:-1]}, "nodes": [{_lines(nodes)}], "links": [{_lines(links)}]}}'
+
+
+def located(message: str, graph: Any) -> str:
+    """A message about `node_link`'s text, with nodes and edges in place of lines."""
+    places = [f"node {it!r}" for it in graph.nodes] + [f"edge {it!r}" for it in graph.edges()]
+    by_line = {str(line): place for line, place in enumerate(places, 2)}
+    return re.sub(r"\bline (\d+)", lambda found: by_line.get(found[1], found[0]), message)
+
+
+def link_data(graph: Any) -> str | None:
+    """Whoever names attributes `capacity` or `price` means them to be used."""
+    names = {name for _, _, data in graph.edges(data=True) for name in data}
+    choices = {(True, True): "file", (True, False): "speeds", (False, True): "costs"}
+    return choices.get(("capacity" in names, "price" in names))
+
+
+def _lines(items: Iterable[Mapping[str, Any]]) -> str:
+    return ",".join("\n" + json.dumps(item) for item in items)
+
+
+def _attributes(data: Mapping[Any, Any]) -> dict[str, Any]:
+    return {str(name): plain(value) for name, value in data.items()}
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON can hold it."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value if value is None or isinstance(value, (str, int, float)) else str(value)
+
+
+def of_instance(name: str, instance: Mapping[str, Any]) -> networkx.DiGraph[str]:
+    import networkx
+
+    graph: networkx.DiGraph[str] = networkx.DiGraph(name=name)
+    for router in instance["routers"]:
+        graph.add_node(router.pop("id"), kind="router", **router)
+    for producer in instance["producers"]:
+        graph.add_node(producer["id"], kind="producer")
+    for consumer in instance["consumers"]:
+        graph.add_node(
+            consumer["id"], kind="consumer", demand=float(sum(consumer["demand"].values()))
+        )
+    for arc in instance["arcs"]:
+        start, end = arc.pop("from"), arc.pop("to")
+        graph.add_edge(start, end, **{key: float(value) for key, value in arc.items()})
+    return graph

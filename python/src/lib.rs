@@ -1,0 +1,45 @@
+//! The private module `icnplan._native`. It converts values, and leaves all work to the library.
+
+mod commands;
+mod errors;
+mod host;
+mod instance;
+mod model;
+mod plan;
+mod source;
+mod watch;
+
+use icnplan::Request;
+
+/// Options by name, each with its value as a flag would take it.
+type Settings = Vec<(String, String)>;
+
+fn request(settings: &Settings) -> Result<Request, icnplan::input::Error> {
+    let mut request = Request::default();
+    settings.iter().try_for_each(|(key, value)| request.set(key, value))?;
+    Ok(request)
+}
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::commands::{
+        check, convert, crosscheck, crosscheck_model, draw_log, evaluate, export, inspect, replay,
+        solve, solvers, study, write_text,
+    };
+    #[pymodule_export]
+    use crate::errors::{InputError, SolverError};
+    #[pymodule_export]
+    use crate::host::{run_program, set_host};
+    #[pymodule_export]
+    use crate::instance::Instance;
+    #[pymodule_export]
+    use crate::model::{Linear, Model};
+    #[pymodule_export]
+    use crate::plan::Plan;
+    #[pymodule_export]
+    use crate::source::load;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
