@@ -1,6 +1,7 @@
 from datetime import datetime
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import icnplan
@@ -88,7 +89,7 @@ def test_a_network_is_crosschecked(line):
 def test_a_study_writes_its_folder():
     Path("sweep.toml").write_text("topologies = ['netrail']\nbudget = ['1x', '2x']\nruns = 2")
     assert icnplan.study("sweep.toml", "out").done == 4
-    assert Path("out/results.csv").read_text().count("optimal") == 4
+    assert list(pd.read_csv("out/results.csv")["status"]) == ["optimal"] * 4
 
 
 def test_solvers_are_listed_as_the_program_lists_them(program):

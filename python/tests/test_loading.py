@@ -90,11 +90,12 @@ def test_a_graphs_capacities_and_prices_are_used():
     graph = nx.DiGraph(capacity_unit="Mbps")
     graph.add_edge((0, 0), "B", capacity=np.float64(500), price=np.int64(7), owner=object())
     graph.add_edge("B", "C", capacity=math.inf, price=2)
+    graph.add_edge("C", "B", capacity=2000, price=3)
     tables = {"demand": {"C": {"a": 0.1}}, "catalog": {"a": "(0, 0)"}, "migration_cost": 1}
     found = icnplan.load(graph, **tables).to_networkx()
     assert found.edges["(0, 0)", "B"] == {"capacity": 0.5, "price": 7}
     assert found.edges["B", "C"] == {"price": 2}
-    assert not found.has_edge("C", "B")
+    assert found.edges["C", "B"] == {"capacity": 2, "price": 3}
 
 
 def test_a_mistake_in_a_graph_names_its_edge():
@@ -105,7 +106,7 @@ def test_a_mistake_in_a_graph_names_its_edge():
 
 
 def test_a_mistake_has_the_message_of_the_command(program):
-    frame = pd.DataFrame({**DEMAND, "router": ["Denver", "Denvr", "Chicago"], "rate": [1, 1, -2.0]})
+    frame = pd.DataFrame({**DEMAND, "router": ["Denver", "Denvr", "Chicago"], "rate": [1, 1, -2.5]})
     frame.to_csv("demand.csv", index=False)
     said = program("plan abilene --demand demand.csv", 2).stderr.removeprefix("error: ").strip()
     for table, name in [("demand.csv", "demand.csv"), (frame, "<demand>")]:

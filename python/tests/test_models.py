@@ -50,8 +50,8 @@ def test_algebra_means_what_it_does_on_numbers(line, seed):
     model.maximize(objective(*columns))
     plan = model.solve()
     points = [it for it in itertools.product(range(-4, 5), repeat=2) if all(rows(*it))]
-    assert plan.objective == max(objective(*it) for it in points)
-    assert (plan.values["x"], plan.values["y"]) in points
+    assert plan.objective == max((objective(*it) for it in points), default=None)
+    assert tuple(plan.values.values()) in (points or [()])
 
 
 def test_a_long_sum_needs_no_deep_stack(line):

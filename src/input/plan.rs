@@ -47,8 +47,9 @@ fn parse(text: &str, mut found: Findings) -> Result<Plan, Error> {
     for route in json::member(&members, "routes").and_then(Value::items).unwrap_or_default() {
         refuse_misspellings(&route.members().unwrap_or_default(), OPTIONAL_IN_ROUTE, &mut found);
     }
-    let plan = serde_json::from_str(document.text())
+    let mut plan: Plan = serde_json::from_str(document.text())
         .map_err(|error| found.stop(error.line(), in_plain_words(&error)))?;
+    plan.upgrade_cost = plan.upgrade_cost.or(plan.total_cost.map(|_| 0.0));
     found.finish().map(|_| plan)
 }
 

@@ -28,7 +28,7 @@ fn assert_resumes(scratch: &Scratch) {
     assert_eq!(after.lines().count() - 1, 2 * (before.lines().count() - 1));
     for (row, old) in before.lines().enumerate() {
         let release = if row == 0 { "release" } else { "0.1.0" };
-        assert!(after.contains(&format!("{old},{release}\n")), "{old}");
+        assert!(after.contains(&format!("{old},{release},")), "{old}");
     }
     let own = concat!("\"release\":\"", env!("CARGO_PKG_VERSION"), "\"");
     assert!(

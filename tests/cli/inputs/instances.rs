@@ -30,7 +30,8 @@ fn a_version_1_instance_opens_whole() {
 #[test]
 fn a_version_1_plan_opens_whole_and_passes_its_audit() {
     let plan = input::read_plan(fixture("plan-v1.json")).unwrap();
-    let saved = json(&fs::read_to_string(fixture("plan-v1.json")).unwrap());
+    let mut saved = json(&fs::read_to_string(fixture("plan-v1.json")).unwrap());
+    (saved["upgrades"], saved["upgrade_cost"]) = (json("[]"), json("0.0"));
     assert_eq!(serde_json::to_value(&plan).unwrap(), saved);
     icnplan::icn::audit(&input::read_instance(fixture("instance-v1.json")).unwrap(), &plan)
         .unwrap();
@@ -183,4 +184,13 @@ proptest! {
         input::write_instance(&instance, fs::File::create(scratch.path("it")).unwrap()).unwrap();
         prop_assert_eq!(input::read_instance(scratch.path("it")).unwrap(), instance);
     }
+}
+
+#[test]
+fn a_plan_may_leave_out_keys_that_others_resemble() {
+    let text = r#"{"version": 1, "model": "icn", "routing": "splittable", "caching": "on-path",
+        "status": "unknown"}"#;
+    assert!(input::plan_from_text("plan", text).unwrap().routes.is_empty());
+    let misspelt = text.replace(r#""status""#, r#""rootes": [], "status""#);
+    assert!(input::plan_from_text("plan", &misspelt).is_err());
 }

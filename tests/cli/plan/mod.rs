@@ -104,6 +104,7 @@ fn a_run_with_no_plan_shows_its_closest_attempt() {
 
     The closest attempt overloads 1 link:
       A -> B is short by 1.5: it needs 4 and has 2.5
+    To let the plan buy capacity, give links an upgrade price, such as --upgrade-price 3x.
     ");
     let plan: Value = serde_json::from_str(&scratch.read("plan.json")).unwrap();
     assert_eq!(plan["overloads"], json!([{"from": "A", "to": "B", "capacity": 2.5, "load": 4.0}]));
