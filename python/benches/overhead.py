@@ -39,7 +39,8 @@ def planning() -> None:
     for _ in range(ROUNDS):
         rust = float(subprocess.check_output(command, cwd=Path(__file__).parents[2]))
         rounds.append((median_seconds(lambda: icnplan.plan(instance), PLANS), rust))
-    python, rust = map(statistics.median, zip(*rounds, strict=True))
+    # The best round of each, since other work on the machine only adds time.
+    python, rust = map(min, zip(*rounds, strict=True))
     print(
         f"planning Géant: {1e3 * python:.2f} ms from Python and {1e3 * rust:.2f} ms from Rust, "
         f"{python / rust:.2f} times   within 20%: {verdict(python <= 1.2 * rust)}"

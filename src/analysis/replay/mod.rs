@@ -1,6 +1,7 @@
 //! Runs requests through a plan's routers, to see what it would really have saved.
 
 mod lru;
+mod meter;
 mod promise;
 mod ways;
 
@@ -11,17 +12,17 @@ use icnplan_icn::{Caching, ConsumerId, Plan};
 use serde::Serialize;
 
 use self::lru::Lru;
+use self::meter::{Meter, PERIODS, Sums};
 pub use self::promise::Promise;
 use self::ways::Ways;
 use super::purchases::Purchases;
 use crate::Error;
 use crate::error::refuse;
-use crate::input::{Loaded, LogTime, Request, Requests};
+use crate::input::{Loaded, LogTime, Requests};
 use crate::text::with_causes;
 
-/// The stretches of time over which hit ratios are told.
-const PERIODS: usize = 48;
-const REPORT_EVERY: usize = 1 << 20;
+/// How many requests are served at a time.
+const BATCH: usize = 1 << 12;
 /// A plan falls short if it delivers this much less of the bytes or of the saving than it promised.
 const SHORTFALL: f64 = 0.05;
 const POLICIES: [&str; 3] = ["none", "planned", "lru"];
@@ -92,34 +93,6 @@ pub struct Slice {
     pub(crate) place: f64,
 }
 
-/// Sums by policy. Under `none`, every request counts as a hit, which gives the totals.
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    hits: [u64; 3],
-    bytes: [f64; 3],
-}
-
-impl Sums {
-    #[inline]
-    fn add(&mut self, bytes: f64, hits: [bool; 3]) {
-        for (policy, is_hit) in hits.into_iter().enumerate() {
-            self.hits[policy] += u64::from(is_hit);
-            self.bytes[policy] += bytes * f64::from(is_hit);
-        }
-    }
-
-    fn slice(&self, name: String, place: f64) -> Option<Slice> {
-        let [bytes, planned, lru] = self.bytes;
-        (bytes > 0.0).then(|| Slice {
-            name,
-            bytes,
-            planned: planned / bytes,
-            lru: lru / bytes,
-            place,
-        })
-    }
-}
-
 /// Serves each request with no caches, with the planned copies, and with LRU caches of the same
 /// sizes at the same routers. Paths are the cheapest, and no capacity or serving limit is enforced.
 ///
@@ -145,46 +118,27 @@ pub fn replay(
     }
     let ways = Ways::new(instance, &placement);
     let (sizes, capacities) = lru::sizes(instance, &placement, plan, &mut notes);
-    let mut caches: Vec<_> = capacities.into_iter().map(Lru::new).collect();
+    let caches = capacities.into_iter().map(Lru::new).collect();
 
     let (count, drawn, [first, last]) = (requests.count, requests.is_drawn(), requests.ends);
-    let period = (last - first) / PERIODS as i64 + 1;
-    let (mut periods, mut consumers) =
-        ([Sums::default(); PERIODS], vec![Sums::default(); instance.consumers.len()]);
-    let (mut costs, mut bytes_by_object) = ([0.0; 3], vec![0.0; instance.objects.len()]);
-    // By copy: how many requests it has served, and their bytes.
-    let (mut uses, mut done, mut all_bytes) = (vec![(0_u64, 0.0); ways.copy_count()], 0, 0);
-    let serve = |Request { time, bytes, site, object }| {
-        if done % REPORT_EVERY == 0 {
-            monitor.report_step("replay", "requests", done as u64, count as u64);
-            if monitor.interrupt().is_raised() {
-                return Err(io::Error::other("the replay was interrupted"));
-            }
+    let mut meter = Meter::new(ways, sizes, caches, [first, last]);
+    let (mut batch, mut done) = (Vec::with_capacity(BATCH), 0);
+    let served = requests.each(|request| {
+        batch.push(request);
+        if batch.len() < BATCH && done + batch.len() < count {
+            return Ok(());
         }
-        (done, all_bytes) = (done + 1, all_bytes + u128::from(bytes));
-        let (consumer, bytes) = (site as usize, bytes as f64);
-        let way = ways
-            .of(consumer, object as usize)
-            .ok_or_else(|| io::Error::other("the requests are for another instance"))?;
-        let planned = way.copy.map_or(way.origin, |(copy, distance)| {
-            uses[copy] = (uses[copy].0 + 1, uses[copy].1 + bytes);
-            distance
-        });
-        let (is_lru_hit, lru) = way.through.map_or((false, way.origin), |it| {
-            let is_hit = caches[it.cache].request(object, sizes[object as usize]);
-            (is_hit, if is_hit { it.on_hit } else { it.on_miss })
-        });
-        for (cost, distance) in costs.iter_mut().zip([way.origin, planned, lru]) {
-            // A request for no bytes need have no path.
-            *cost += if bytes > 0.0 { bytes * distance } else { 0.0 };
+        monitor.report_step("replay", "requests", done as u64, count as u64);
+        if monitor.interrupt().is_raised() {
+            return Err(io::Error::other("the replay was interrupted"));
         }
-        let hits = [true, way.copy.is_some(), is_lru_hit];
-        periods[(((time - first) / period) as usize).min(PERIODS - 1)].add(bytes, hits);
-        consumers[consumer].add(bytes, hits);
-        bytes_by_object[object as usize] += bytes;
-        Ok(())
-    };
-    requests.each(serve).map_err(|error| Error::Refused(with_causes(&error)))?;
+        done += batch.len();
+        meter.serve(batch.drain(..).as_slice())
+    });
+    served.map_err(|error| Error::Refused(with_causes(&error)))?;
+    let Meter {
+        period, periods, consumers, costs, bytes: all_bytes, bytes_by_object, uses, ..
+    } = meter;
     monitor.report_step("replay", "requests", count as u64, count as u64);
     if all_bytes == 0 {
         refuse!("the requests have no bytes");

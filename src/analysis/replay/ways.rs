@@ -22,6 +22,13 @@ struct View {
     nearest_cache: Option<usize>,
 }
 
+/// An object's set of origins, and the range of its copies.
+pub(super) struct Sources {
+    set: u32,
+    start: u32,
+    end: u32,
+}
+
 /// The ways to serve one request, as prices.
 pub(super) struct Way {
     pub(super) origin: f64,
@@ -81,11 +88,20 @@ impl Ways {
         self.copies.len()
     }
 
-    /// `None` for a consumer or an object that the instance lacks.
+    pub(super) fn consumer_count(&self) -> usize {
+        self.consumers.len()
+    }
+
     #[inline]
-    pub(super) fn of(&self, consumer: usize, object: usize) -> Option<Way> {
-        let (view, &[(set, start), (_, end)]) =
-            (self.consumers.get(consumer)?, self.objects.get(object..)?.first_chunk()?);
+    pub(super) fn sources(&self, object: usize) -> Sources {
+        let ((set, start), (_, end)) = (self.objects[object], self.objects[object + 1]);
+        Sources { set, start, end }
+    }
+
+    /// `None` for a consumer that the instance lacks.
+    #[inline]
+    pub(super) fn of(&self, consumer: usize, Sources { set, start, end }: Sources) -> Option<Way> {
+        let view = self.consumers.get(consumer)?;
         let origin = view.origins[set as usize];
         // Sums of the same prices in another order may differ in their last bits.
         let nearer = origin * (1.0 - 1e-12);

@@ -10,6 +10,7 @@ mod entry;
 mod format;
 mod json_lines;
 mod lines;
+mod numbering;
 mod options;
 mod scan;
 mod sites;
@@ -57,7 +58,7 @@ pub(super) fn read(
         let added =
             batches.into_iter().try_for_each(|batch| tally.add(&batch, trace.as_deref_mut()));
         let scanned = scanning.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        added.map_err(|message| Error::in_options([message]))?;
+        added.and_then(|()| tally.finish()).map_err(|message| Error::in_options([message]))?;
         scanned
     })?;
     let stop = |message: String| match &files[..] {

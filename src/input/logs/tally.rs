@@ -1,77 +1,111 @@
 //! The bytes that each router asks of each object, and each object's largest response.
 
 use icnplan_icn::Object;
-use rustc_hash::FxHashMap;
 
-use super::scan::Batch;
+use super::numbering::Numbering;
+use super::scan::{Batch, Kept};
 use super::span::Span;
 use crate::input::limits;
 use crate::input::requests::{Request, Trace};
 
 const GIGA: f64 = 1e9;
+/// A router's list may always grow this long before its repeats are summed.
+const SHORT_LIST: usize = 1 << 12;
 
 /// Objects are numbered in the order of their first requests.
 pub(in crate::input) struct Tally {
-    /// Each name's number and largest response.
-    objects: FxHashMap<Box<[u8]>, (u32, u64)>,
-    /// By router and object.
-    bytes: Vec<FxHashMap<u32, f64>>,
+    names: Numbering,
+    /// By object.
+    largest: Vec<u64>,
+    /// By router.
+    asked: Vec<Asked>,
     pub(in crate::input) span: Span,
+}
+
+/// Objects and their bytes. Appending and sorting now and then is faster than a hash table, which
+/// waits on memory for each request.
+#[derive(Clone, Default)]
+struct Asked {
+    bytes: Vec<(u32, f64)>,
+    /// How many at the front are in order, with no repeat.
+    summed: usize,
+}
+
+impl Asked {
+    fn add(&mut self, object: u32, bytes: u64) {
+        self.bytes.push((object, bytes as f64));
+        if self.bytes.len() >= SHORT_LIST.max(2 * self.summed) {
+            self.sum();
+        }
+    }
+
+    fn sum(&mut self) {
+        self.bytes.sort_by_key(|&(object, _)| object);
+        self.bytes.dedup_by(|later, first| {
+            later.0 == first.0 && {
+                first.1 += later.1;
+                true
+            }
+        });
+        self.summed = self.bytes.len();
+    }
 }
 
 impl Tally {
     pub(super) fn new(routers: usize) -> Self {
-        Self {
-            objects: FxHashMap::default(),
-            bytes: vec![FxHashMap::default(); routers],
-            span: Span::default(),
-        }
+        let asked = vec![Asked::default(); routers];
+        Self { names: Numbering::new(), largest: Vec::new(), asked, span: Span::default() }
     }
 
     pub(super) fn add(&mut self, batch: &Batch, trace: Option<&mut Trace>) -> Result<(), String> {
-        // Each pass waits on memory, and a short loop lets those waits overlap.
-        let (mut names, mut requests) =
-            (&batch.names[..], Vec::with_capacity(batch.requests.len()));
-        for kept in &batch.requests {
-            let name;
-            (name, names) = names.split_at(kept.name_length as usize);
-            let next = self.objects.len() as u32;
-            let (object, largest) = match self.objects.get_mut(name) {
-                Some(known) => known,
-                None => self.objects.entry(name.into()).or_insert((next, 0)),
-            };
-            *largest = kept.bytes.max(*largest);
-            requests.push(Request {
-                time: kept.time,
-                bytes: kept.bytes,
-                site: kept.router.index() as u32,
-                object: *object,
-            });
+        let mut text = &batch.names[..];
+        let name = |kept: &Kept| text.split_off(..kept.name_length as usize).unwrap_or_default();
+        let objects = self.names.number_all(&Vec::from_iter(batch.requests.iter().map(name)));
+        let request = |(&Kept { time, bytes, router, .. }, object): (&Kept, u32)| Request {
+            time,
+            bytes,
+            site: router.index() as u32,
+            object,
+        };
+        let requests: Vec<_> = batch.requests.iter().zip(objects).map(request).collect();
+        self.largest.resize(self.names.len(), 0);
+        for request in &requests {
+            let largest = &mut self.largest[request.object as usize];
+            *largest = request.bytes.max(*largest);
         }
         for request in &requests {
-            *self.bytes[request.site as usize].entry(request.object).or_default() +=
-                request.bytes as f64;
+            self.asked[request.site as usize].add(request.object, request.bytes);
+            self.span.add(request.time, request.bytes);
         }
-        requests.iter().for_each(|request| self.span.add(request.time, request.bytes));
-        limits::OBJECTS.check(self.objects.len())?;
-        limits::DEMANDS.check(self.bytes.iter().map(FxHashMap::len).sum())?;
+        self.check_size()?;
         trace.map_or(Ok(()), |trace| trace.extend(&requests))
+    }
+
+    /// Call it after the last batch.
+    pub(super) fn finish(&mut self) -> Result<(), String> {
+        self.asked.iter_mut().for_each(Asked::sum);
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<(), String> {
+        limits::OBJECTS.check(self.names.len())?;
+        limits::DEMANDS.check(self.asked.iter().map(|asked| asked.summed).sum())
     }
 
     /// The objects with their sizes in GB, and by router the rate of each in Gbit/s.
     pub(in crate::input) fn into_rates(
         self,
     ) -> (Vec<Object>, impl Iterator<Item = Vec<(u32, f64)>>) {
-        let mut objects = vec![Object::new(""); self.objects.len()];
-        for (name, (number, largest)) in self.objects {
-            let object = &mut objects[number as usize];
-            object.id = String::from_utf8(name.into()).expect("the reader has made it UTF-8");
+        let object = |(number, &largest): (u32, &u64)| {
+            let mut object = Object::new(String::from_utf8_lossy(self.names.name(number)));
             object.size = largest as f64 / GIGA;
-        }
-        let seconds = self.span.seconds();
-        let rates = move |bytes: FxHashMap<_, f64>| {
-            bytes.into_iter().map(|(it, bytes)| (it, 8.0 * bytes / GIGA / seconds)).collect()
+            object
         };
-        (objects, self.bytes.into_iter().map(rates))
+        let (objects, seconds) =
+            ((0..).zip(&self.largest).map(object).collect(), self.span.seconds());
+        let rates = move |asked: Asked| {
+            asked.bytes.into_iter().map(|(it, bytes)| (it, 8.0 * bytes / GIGA / seconds)).collect()
+        };
+        (objects, self.asked.into_iter().map(rates))
     }
 }
