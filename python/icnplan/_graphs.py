@@ -34,7 +34,8 @@ def located(message: str, graph: Any) -> str:
 
 def link_data(graph: Any) -> str | None:
     """Whoever names attributes `capacity` or `price` means them to be used."""
-    names = {name for _, _, data in graph.edges(data=True) for name in data}
+    edges = (_attributes(data) for _, _, data in graph.edges(data=True))
+    names = {name.lower() for data in edges for name, value in data.items() if value is not None}
     choices = {(True, True): "file", (True, False): "speeds", (False, True): "costs"}
     return choices.get(("capacity" in names, "price" in names))
 

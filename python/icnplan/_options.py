@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
@@ -48,7 +49,9 @@ def _texts(name: str, value: Any) -> Iterator[str]:
         yield ",".join(f"{key}={column}" for key, column in value.items())
     elif isinstance(value, (list, tuple)) and repeats:
         yield from map(_text, value)
-    else:
+    elif hasattr(value, "__len__") and not isinstance(value, str):
+        raise InputError(f"`{name}` cannot be a {type(value).__name__}")
+    elif not (name == "time_limit" and value == math.inf):
         yield _text(value)
 
 

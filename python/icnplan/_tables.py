@@ -32,15 +32,16 @@ def columns(name: str, table: Any) -> list[Column]:
     if is_from("pandas", "DataFrame", table):
         return _of_frame(table)
     if isinstance(table, Mapping):
-        if all(_is_list(cells) for cells in table.values()):
+        is_by_object = name == "catalog" and not any("origin" in str(it).lower() for it in table)
+        if all(map(_is_list, table.values())) and not is_by_object:
             return _of_lists(name, table)
         table = list(_records(table, KEYED[name]))
     if _is_list(table):
-        rows = list(table)
+        rows = [_record(row, KEYED[name]) for row in table]
         if all(isinstance(row, Mapping) for row in rows):
             headings = dict.fromkeys(heading for row in rows for heading in row)
             return _of_lists(name, {key: [row.get(key) for row in rows] for key in headings})
-    kinds = "a path, a DataFrame, a dict or a list of dicts"
+    kinds = "a path, a DataFrame, a dict or a list of rows"
     raise InputError(f"`{name}` must be {kinds}, not {type(table).__name__}")
 
 
@@ -48,13 +49,19 @@ def _is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))
 
 
+def _record(row: Any, headings: tuple[str, ...]) -> Any:
+    is_plain = isinstance(row, (tuple, list)) and len(row) == len(headings)
+    return dict(zip(headings, row, strict=True)) if is_plain else row
+
+
 def _records(table: Mapping[Any, Any], headings: tuple[str, ...]) -> Iterable[dict[str, Any]]:
-    """The rows of `{a: {b: c}}`, `{(a, b): c}`, `{a: b}` or `{a: {heading: cell}}`."""
+    """The rows of `{a: {b: c}}`, `{(a, b): c}`, `{a: b}`, `{a: [b, c]}` or `{a: {heading: cell}}`."""
     for key, value in table.items():
         keys = key if isinstance(key, tuple) and len(headings) > 2 else (key,)
         row, rest = dict(zip(headings, keys, strict=False)), headings[len(keys) :]
         if not isinstance(value, Mapping):
-            yield {**row, headings[-1]: value}
+            cells = value if _is_list(value) else [value]
+            yield from ({**row, headings[-1]: cell} for cell in cells)
         elif len(rest) > 1:
             yield from ({**row, **inner} for inner in _records(value, rest))
         else:

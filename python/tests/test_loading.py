@@ -32,6 +32,7 @@ def test_keywords_give_the_instance_that_flags_do(program):
         ),
         DEMAND,
         pd.DataFrame(DEMAND).to_dict("records"),
+        list(zip(*DEMAND.values(), strict=True)),
         {"Denver": {"a": 1, "b": 0.5}, "Chicago": {"a": 2}},
         {("Denver", "a"): 1, ("Denver", "b"): 0.5, ("Chicago", "a"): 2},
     ],
@@ -73,6 +74,8 @@ def test_dicts_give_origins_and_router_terms():
     routers = {router["id"]: router for router in found["routers"]}
     assert (routers["Denver"]["max_storage"], routers["Seattle"]["migration"]) == (2, "done")
     assert found["sizes"] == {"b": 4}
+    mirrored = icnplan.load("abilene", catalog={"a": ["Chicago", "Seattle"]}).to_dict()
+    assert [producer["publishes"] for producer in mirrored["producers"]] == [["a"], ["a"]]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -132,6 +135,7 @@ def test_a_mistake_has_the_message_of_the_command(program):
             {"demand": pd.DataFrame({**DEMAND, "object": ["a", None, "b"]})},
             'no "object"',
         ),
+        ("abilene", {"log": pd.DataFrame(DEMAND)}, "`log` cannot be a DataFrame"),
         (3, {}, "not int"),
         (nx.Graph(), {}, "<graph>"),
         ({"version": 1}, {}, "<dict>"),

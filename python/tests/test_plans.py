@@ -12,7 +12,7 @@ import icnplan
 
 
 def test_a_plan_has_the_figures_of_its_file(line):
-    plan = icnplan.plan(line)
+    plan = icnplan.plan(line, time_limit=math.inf)
     assert (plan.status, plan.total_cost, plan.migrated) == ("optimal", 49, ["B"])
     assert (plan.caches, plan.baseline.total_cost) == ({"B": ["news"]}, 84)
     parts = [

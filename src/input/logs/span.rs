@@ -10,6 +10,8 @@ use crate::text::{duration, percent, rounded};
 const HOUR: i64 = 3600 * SECOND;
 /// A silence is long if it lasts an hour and this share of the span.
 const LONG_SILENCE: f64 = 0.1;
+/// No web server wrote a log in the twenty years from 1970.
+const TOO_EARLY: i64 = 20 * 365 * 24 * HOUR;
 
 #[derive(Debug, Default)]
 pub(in crate::input) struct Span {
@@ -76,7 +78,13 @@ impl Span {
                 LogTime(start)
             )
         });
-        [peak].into_iter().chain(silence)
+        let is_small = self.ends()[1] < TOO_EARLY;
+        let unit = is_small.then(|| {
+            "the times are small numbers, and are read as seconds; if they count days, as a \
+             spreadsheet's do, or anything else, every rate is wrong"
+                .to_owned()
+        });
+        [peak].into_iter().chain(silence).chain(unit)
     }
 }
 

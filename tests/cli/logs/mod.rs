@@ -37,7 +37,14 @@ fn the_note_gives_the_span_what_was_dropped_the_peak_and_the_silence() {
     ] {
         assert!(notes.contains(expected), "{expected} is not in {notes}");
     }
-    assert!(!notes.contains("192.0"), "{notes}");
+    assert!(!notes.contains("192.0") && !notes.contains("small numbers"), "{notes}");
+}
+
+#[test]
+fn a_spreadsheets_days_are_not_silently_taken_for_seconds() {
+    let scratch = folder("time,site,url,bytes\n46023.25,C,/a,1\n46024.5,C,/a,1\n");
+    let notes = scratch.run(&format!("generate {INPUT}"), 0).stderr;
+    assert!(notes.contains("the times are small numbers, and are read as seconds"), "{notes}");
 }
 
 #[test]
