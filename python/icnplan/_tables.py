@@ -55,7 +55,7 @@ def _record(row: Any, headings: tuple[str, ...]) -> Any:
 
 
 def _records(table: Mapping[Any, Any], headings: tuple[str, ...]) -> Iterable[dict[str, Any]]:
-    """The rows of `{a: {b: c}}`, `{(a, b): c}`, `{a: b}`, `{a: [b, c]}` or `{a: {heading: cell}}`."""
+    """Rows from `{a: {b: c}}`, `{(a, b): c}`, `{a: b}`, `{a: [b]}` or `{a: {heading: cell}}`."""
     for key, value in table.items():
         keys = key if isinstance(key, tuple) and len(headings) > 2 else (key,)
         row, rest = dict(zip(headings, keys, strict=False)), headings[len(keys) :]

@@ -7,6 +7,27 @@ pub(super) fn records(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }
 
+/// The cells of the first row. A reader takes long to set up, and many lines are tried as a header.
+pub(super) fn first_row(text: &str, delimiter: u8) -> Vec<String> {
+    let (mut cells, mut cell) = (Vec::new(), String::new());
+    let mut characters = text.chars().peekable();
+    let is_padding = |it: &char| *it == ' ' || *it == '\t' && delimiter != b'\t';
+    loop {
+        while characters.next_if(is_padding).is_some() {}
+        while characters.next_if_eq(&'"').is_some() {
+            cell.extend(characters.by_ref().take_while(|&it| it != '"'));
+            // A quote that is doubled stands for itself.
+            cell.extend(characters.peek().filter(|&&it| it == '"'));
+        }
+        let ends_cell = |it: &char| [char::from(delimiter), '\n', '\r'].contains(it);
+        cell.extend(std::iter::from_fn(|| characters.next_if(|it| !ends_cell(it))));
+        cells.push(std::mem::take(&mut cell));
+        if characters.next() != Some(char::from(delimiter)) {
+            return cells;
+        }
+    }
+}
+
 /// Text that is ready to be split.
 pub(super) struct Unpadded<'a> {
     pub(super) text: Cow<'a, str>,
@@ -38,4 +59,28 @@ pub(super) fn unpadded(text: &str, delimiter: u8) -> Unpadded<'_> {
         rest = &rest[end..];
     }
     Unpadded { text: kept.into(), open_quote: None }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn the_first_row_is_split_as_the_others_are() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for delimiter in b",\t ".repeat(1000) {
+            let letter = |_| char::from(b"ab,,\"\" \t\n"[random.random_range(0..9)]);
+            let text: String = (0..10).map(letter).collect();
+            let Unpadded { text: ready, open_quote: None } = unpadded(&text, delimiter) else {
+                continue;
+            };
+            if !text.trim_start_matches([' ', '\t']).starts_with('\n') {
+                let row = records(&ready, delimiter).into_records().next().unwrap().unwrap();
+                let own = first_row(&text, delimiter);
+                assert!(row.iter().map(str::trim).eq(own.iter().map(|it| it.trim())), "{text:?}");
+            }
+        }
+    }
 }

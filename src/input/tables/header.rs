@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Column;
-use super::cells::{records, unpadded};
+use super::cells::first_row;
 use crate::input::error::{Findings, quoted};
 use crate::input::names::{nearest, tidied};
 use crate::input::quantity::{Measure, Unit};
@@ -53,10 +53,8 @@ impl Header {
     }
 
     fn split(row: &str, delimiter: u8, columns: &'static [Column]) -> Self {
-        let row = unpadded(row, delimiter).text;
-        let record = records(&row, delimiter).into_records().next().and_then(Result::ok);
-        let cells = record.iter().flatten().map(|cell| tidied(cell).into_owned());
-        let headings: Vec<String> = cells.collect();
+        let cells = first_row(row, delimiter);
+        let headings: Vec<_> = cells.iter().map(|cell| tidied(cell).into_owned()).collect();
         let cell = |column: &Column| {
             let ranks = headings.iter().map(|heading| column.named_by(heading));
             let ranked = ranks.zip(0..).filter_map(|(naming, cell)| Some((naming?.rank, cell)));
