@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -30,7 +31,8 @@ pub struct Source {
     workbook: Option<(PathBuf, Vec<Worksheet>)>,
     frames: HashMap<PathBuf, Frame>,
     tables: Mutex<HashMap<TableOptions, Arc<Tables>>>,
-    monitor: Monitor,
+    /// Its listeners must not panic, so a source may still cross `catch_unwind`.
+    monitor: AssertUnwindSafe<Monitor>,
 }
 
 /// All of a scenario that its tables depend on.
@@ -137,7 +139,7 @@ impl Source {
     /// Tells a monitor how far its logs have been read, and gives up at its interrupt.
     #[must_use]
     pub fn watched_by(self, monitor: Monitor) -> Self {
-        Self { monitor, ..self }
+        Self { monitor: AssertUnwindSafe(monitor), ..self }
     }
 
     /// The built-in topology's name, or the file's without its extension.
