@@ -43,6 +43,22 @@ crate_sources() {
         jq -r '.packages[] | "\(.name) \(.version) \(.manifest_path | rtrimstr("/Cargo.toml"))"'
 }
 
+# add_crate_notices FOLDER [CARGO_FLAG...]
+# Copies there the licence notices of HiGHS and of the crates that are linked.
+add_crate_notices() {
+    local name version folder notices=$1
+    cargo_here tree "${all_engines[@]}" "${@:2}" --edges normal,no-proc-macro --prefix none \
+        --no-dedupe --format '{p} {l}' | grep -v '^icnplan' | sort -u >"$notices/crates.txt"
+    while read -r name version folder; do
+        grep -q "^$name v$version " "$notices/crates.txt" || continue
+        find "$folder" -maxdepth 1 -type f -iregex '.*/\(licen[cs]e\|copying\|notice\)[^/]*' \
+            -exec install -D -m 644 -t "$notices/crates/$name-$version" {} +
+        if [[ $name == highs-sys ]]; then
+            install -D -m 644 -t "$notices/highs" "$folder"/HiGHS/{LICENSE.txt,THIRD_PARTY_NOTICES.md}
+        fi
+    done < <(crate_sources)
+}
+
 # Makes a folder, $scratch, that is removed when the script ends.
 make_scratch() {
     scratch=$(mktemp -d)
