@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::brute_force;
 use crate::random::{self, Shape, TINY, cases};
-use crate::support::{assert_honest, assert_same_cost, exactly, optimum, variants};
+use crate::support::{assert_honest, assert_same_cost, exactly, variants};
 
 /// The greatest amount that an input may have.
 const LIMIT: f64 = 1e50;
@@ -148,7 +148,7 @@ proptest! {
     ) {
         let instance = stretched(Shape { tight: true, ..TINY }, seed, &[stretch]);
         let [auto, milp] =
-            [Method::Auto, Method::Milp].map(|method| optimum(&instance, &exactly(method, variant)));
+            [Method::Auto, Method::Milp].map(|method| crate::support::optimum(&instance, &exactly(method, variant)));
         assert_same_cost(auto, milp);
     }
 }

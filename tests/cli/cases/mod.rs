@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{ENGINES, Scratch, assert_close, reference_data};
 
 /// Plans each case that `wanted` picks by file and options, with these flags, and audits the plan.
-fn check(flags: &str, wanted: impl Fn(&str, &str) -> bool) {
+fn check(flags: &str, mut wanted: impl FnMut(&str, &str) -> bool) {
     let Some(folder) = reference_data("cases") else { return };
     let (table, scratch) =
         (fs::read_to_string(folder.join("expected.tsv")).unwrap(), Scratch::new());
@@ -47,11 +47,14 @@ fn every_engine_proves_the_small_cases_in_compact_form() {
     }
 }
 
+/// They take turns, as all of them on every case would take minutes.
 #[test]
-fn every_engine_proves_the_small_cases_in_the_papers_form() {
-    for engine in ENGINES {
-        let flags = format!("--solver {engine} --formulation paper");
-        check(&flags, |file, options| file.starts_with("small-") && !options.contains("on-path"));
+fn the_engines_prove_the_small_cases_in_the_papers_form() {
+    for (turn, engine) in ENGINES.iter().enumerate() {
+        let mut turns = (0..ENGINES.len()).cycle();
+        check(&format!("--solver {engine} --formulation paper"), |file, options| {
+            file.starts_with("small-") && !options.contains("on-path") && turns.next() == Some(turn)
+        });
     }
 }
 
