@@ -121,8 +121,7 @@ pub(crate) fn export(
             (files.start, files.start_from) = (Some(path), plan);
             files.start_for = one_of("start_for", &solver, Dialect::ALL, Dialect::name)?;
         }
-        let mut options = request.auto_options(&host::solvers())?;
-        options.formulation = request.formulation;
+        let options = request.exchange_options(&host::solvers())?;
         reported(&exchange::export(&instance.loaded.instance, &files, &options, monitor)?, monitor)
     })
 }
@@ -187,12 +186,7 @@ pub(crate) fn crosscheck_model(
         let Some(file) = icnplan::crosscheck::as_model(&path)? else { return Ok(None) };
         let (request, names) =
             (request(&settings)?, Vec::from_iter(names.iter().map(String::as_str)));
-        anyhow::ensure!(
-            (&request.scenario, request.variant, request.formulation)
-                == (&Default::default(), Default::default(), None),
-            "{} is a model, so options for a network do not apply",
-            path.display()
-        );
+        request.check_for_model(&path)?;
         let model = noted(file, monitor).model;
         compared(&icnplan::crosscheck::model(&model, &request, &names, &host::solvers(), monitor)?)
             .map(Some)

@@ -87,9 +87,7 @@ impl Plan {
         watch: Watch<'_>,
     ) -> PyResult<Self> {
         let plan = watch.anytime(|monitor| {
-            let request = request(&settings)?;
-            let mut options = request.auto_options(&solvers())?;
-            options.formulation = request.formulation;
+            let options = request(&settings)?.exchange_options(&solvers())?;
             let imported =
                 exchange::import(&instance.loaded.instance, solution, &options, monitor)?;
             note_all(&imported.notes, monitor);

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use anyhow::ensure;
 use clap::builder::PossibleValuesParser;
 use icnplan_backends::{Error, solver_names};
 
@@ -11,8 +10,8 @@ use super::output::{print_json, print_warnings_about};
 use super::solver_args::{SolverArgs, solvers};
 use super::variant_args::VariantArgs;
 use super::{Answer, progress, steps};
+use crate::Request;
 use crate::crosscheck::{self, Report};
-use crate::{Request, input::Scenario};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,13 +78,7 @@ impl Args {
             let instance = self.input.load(self.solver.quiet)?.instance;
             return Ok(crosscheck::network(&instance, &request, &names, &solvers()?, &monitor)?);
         };
-        let for_networks = self.input.scenario() != Scenario::default()
-            || self.variant.added_to(Request::default()) != Request::default();
-        ensure!(
-            !for_networks,
-            "{} is a model, so options for a network do not apply",
-            path.display()
-        );
+        Request { scenario: self.input.scenario(), ..request.clone() }.check_for_model(path)?;
         print_warnings_about(path, &file.warnings);
         Ok(crosscheck::model(&file.model, &request, &names, &solvers()?, &monitor)?)
     }

@@ -13,7 +13,6 @@ use super::variant_args::{VariantArgs, model_format};
 use super::{Answer, progress};
 use crate::Request;
 use crate::exchange::{self, Export};
-use crate::planner::Options;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,8 +82,7 @@ impl Args {
         ensure!(piped <= 1, "two outputs go to standard output");
 
         let request = self.variant.added_to(Request::default());
-        let options =
-            Options { formulation: request.formulation, ..request.auto_options(&solvers()?)? };
+        let options = request.exchange_options(&solvers()?)?;
         let start_for = start_for.unwrap_or(Dialect::Gurobi);
         let files = Export { model: output, format, start, start_for, start_from };
         let instance = self.input.load(quiet)?.instance;

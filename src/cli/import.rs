@@ -49,12 +49,11 @@ impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
         let started = Instant::now();
         let request = self.variant.added_to(self.solver.request());
-        let mut options = request.auto_options(&solvers()?)?;
+        let mut options = request.exchange_options(&solvers()?)?;
         self.solver.note_threads(options.backend.as_deref());
         self.output.check(&[self.input.files(), vec![&self.solution]].concat())?;
         let loaded = self.input.load(self.solver.quiet)?;
-        (options.time_limit, options.formulation) =
-            (self.solver.time_left(started), request.formulation);
+        options.time_limit = self.solver.time_left(started);
 
         let (instance, extent) = (&loaded.instance, self.output.extent());
         let inquiry = Inquiry::start(instance, &options, extent, &progress::monitor());

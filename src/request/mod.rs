@@ -2,6 +2,7 @@
 
 mod keys;
 
+use std::path::Path;
 use std::time::Duration;
 
 use icnplan_backends::Settings;
@@ -67,6 +68,22 @@ impl Request {
     /// The options of `Auto`, for work that only consults the planner.
     pub fn auto_options(&self, solvers: &Solvers) -> Result<Options, Error> {
         self.options_for(Method::Auto, None, solvers)
+    }
+
+    /// The same with the formulation, for `export` and `import`, where it only names the model.
+    #[doc(hidden)]
+    pub fn exchange_options(&self, solvers: &Solvers) -> Result<Options, Error> {
+        Ok(Options { formulation: self.formulation, ..self.auto_options(solvers)? })
+    }
+
+    /// Refuses the options that describe a network, for an input that is a model.
+    #[doc(hidden)]
+    pub fn check_for_model(&self, path: &Path) -> Result<(), Error> {
+        let is_plain = self.scenario == Scenario::default() && self.variant == Variant::default();
+        if !is_plain || self.formulation.is_some() {
+            refuse!("{} is a model, so options for a network do not apply", path.display());
+        }
+        Ok(())
     }
 
     /// The limits, for a solver that is given a model.
