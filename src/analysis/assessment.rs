@@ -3,10 +3,12 @@
 use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
-use icnplan_icn::{Instance, NetworkModel, Plan, Status};
+use icnplan_icn::{Instance, NetworkModel, Plan, Status, Variant};
 
-use super::{BudgetCurve, Diagnosis, baseline, budget_curve, diagnose};
-use crate::planner::{self, Error, Options};
+use super::curve::Survey;
+use super::pooling::{adopt, bound, raise_bound};
+use super::{BudgetCurve, Diagnosis, baseline, diagnose, improve_baseline};
+use crate::planner::{self, Error, Method, Options};
 use crate::text::with_causes;
 
 /// The most time for what goes with a plan, however long the time limit.
@@ -59,7 +61,7 @@ pub fn assess(
     Ok(inquiry.complete(plan))
 }
 
-/// The same for a plan that is in hand, such as an imported one.
+/// The same for a plan that is in hand, such as an imported one. Its design stays as it is.
 pub fn assess_plan(
     instance: &Instance,
     plan: Plan,
@@ -78,7 +80,11 @@ pub(crate) struct Inquiry<'a> {
     deadline: Option<Instant>,
     /// For the questions that follow the plan.
     monitor: Monitor,
-    first_baseline: Option<Plan>,
+    /// The best so far, and whether it has had all its time.
+    baseline: Option<Plan>,
+    is_baseline_final: bool,
+    /// The solves for the curve, where the plan had to wait for them.
+    survey: Option<Survey>,
 }
 
 impl<'a> Inquiry<'a> {
@@ -90,7 +96,8 @@ impl<'a> Inquiry<'a> {
     ) -> Self {
         let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let monitor = monitor.without_progress();
-        Self { instance, options, extent, deadline, monitor, first_baseline: None }
+        let (baseline, is_baseline_final, survey) = Default::default();
+        Self { instance, options, extent, deadline, monitor, baseline, is_baseline_final, survey }
     }
 
     /// The time that the plan may take, which leaves enough for the rest.
@@ -104,15 +111,22 @@ impl<'a> Inquiry<'a> {
         self.deadline.map(|_| self.time(Duration::MAX, share))
     }
 
+    /// A plan that the baseline or the curve might better waits for them, so that all outputs show
+    /// the same one.
     pub(crate) fn plan(&mut self, monitor: &Monitor) -> Result<Plan, Error> {
         self.options.check()?;
         // Most IP baselines take no search. With one in hand, the summary follows an interrupt at
         // once.
         if self.extent >= Extent::Baseline && self.options.variant.model != NetworkModel::Ip {
-            self.first_baseline = self.solve_baseline(Duration::ZERO);
+            self.baseline = self.solve_baseline(self.options.variant, Duration::ZERO);
         }
         let options = Options { time_limit: self.time_for_the_plan(), ..self.options.clone() };
-        planner::plan(self.instance, &options, monitor)
+        let mut plan = planner::plan(self.instance, &options, monitor)?;
+        self.inform_baseline(&plan);
+        if self.may_better(&plan) {
+            self.better(&mut plan);
+        }
+        Ok(plan)
     }
 
     /// The plan with its baseline, or with the reason why there is none.
@@ -123,21 +137,22 @@ impl<'a> Inquiry<'a> {
             let diagnosis = diagnose(self.instance, &options, &self.monitor);
             found.diagnosis = self.or_warn("the reason", diagnosis);
         } else if self.follows(&found.plan, Extent::Baseline) {
-            let share = if self.extent == Extent::Curve { 0.5 } else { 1.0 };
-            found.baseline = match self.has_final_baseline() {
-                true => self.first_baseline.take(),
-                false => self.solve_baseline(self.time(BASELINE_TIME, share)),
-            };
+            self.finish_baseline(&found.plan);
+            found.baseline.clone_from(&self.baseline);
         }
         found
     }
 
-    /// Adds the budget curve, which knows nothing of a model's added rows.
+    /// Adds the budget curve, and gives the plan and its baseline what its solves have proven.
     pub(crate) fn trace(&self, found: &mut Assessment) {
-        if self.follows(&found.plan, Extent::Curve) && found.plan.extension.is_none() {
-            let options = self.limited(self.time(CURVE_TIME, 1.0));
-            found.curve = budget_curve(self.instance, &found.plan, &options, &self.monitor);
+        let fresh = if self.survey.is_some() { None } else { self.take_survey(&found.plan) };
+        let Some(survey) = self.survey.as_ref().or(fresh.as_ref()) else { return };
+        let (instance, gap) = (self.instance, self.options.gap);
+        raise_bound(&mut found.plan, survey.bound(instance.budget), gap);
+        if let Some(baseline) = &mut found.baseline {
+            survey.improve_baseline(baseline, instance, gap);
         }
+        found.curve = survey.curve(instance, &found.plan, gap);
     }
 
     fn complete(mut self, plan: Plan) -> Assessment {
@@ -150,13 +165,73 @@ impl<'a> Inquiry<'a> {
         self.extent >= question && plan.total_cost.is_some() && plan.model != NetworkModel::Ip
     }
 
-    fn has_final_baseline(&self) -> bool {
-        let stopped = self.monitor.interrupt().is_raised();
-        self.first_baseline.as_ref().is_some_and(|plan| plan.limit.is_none() || stopped)
+    /// The paper's heuristics are asked for to see what they do, so their plans are left alone.
+    fn may_better(&self, plan: &Plan) -> bool {
+        let Some(baseline) = &self.baseline else { return false };
+        let is_heuristic = matches!(self.options.method, Method::Greedy | Method::Rounding);
+        let is_open = match plan.status {
+            Status::Infeasible => false,
+            Status::Optimal => bound(baseline) < plan.total_cost,
+            _ => true,
+        };
+        is_open && !is_heuristic
     }
 
-    fn solve_baseline(&self, time: Duration) -> Option<Plan> {
-        self.or_warn("the IP baseline", baseline(self.instance, &self.limited(time), &self.monitor))
+    /// Takes the baseline's routes or a point of the curve, if cheaper, and the curve's bound.
+    fn better(&mut self, plan: &mut Plan) {
+        let (instance, gap, started) = (self.instance, self.options.gap, Instant::now());
+        self.finish_baseline(plan);
+        let mut has_changed =
+            self.baseline.as_ref().is_some_and(|baseline| adopt(plan, baseline, instance, gap));
+        self.survey = self.take_survey(plan);
+        if let Some(survey) = &self.survey {
+            has_changed |= survey.affordable().is_some_and(|it| adopt(plan, it, instance, gap));
+            raise_bound(plan, survey.bound(instance.budget), gap);
+            if let Some(baseline) = &mut self.baseline {
+                survey.improve_baseline(baseline, instance, gap);
+            }
+        }
+        if has_changed {
+            plan.seconds += started.elapsed().as_secs_f64();
+        }
+    }
+
+    /// The curve knows nothing of a model's added rows.
+    fn take_survey(&self, plan: &Plan) -> Option<Survey> {
+        if !self.follows(plan, Extent::Curve) || plan.extension.is_some() {
+            return None;
+        }
+        let options = self.limited(self.time(CURVE_TIME, 1.0));
+        Survey::take(self.instance, plan, self.baseline.as_ref(), &options, &self.monitor)
+    }
+
+    fn has_final_baseline(&self) -> bool {
+        let stopped = self.monitor.interrupt().is_raised();
+        self.is_baseline_final
+            || self.baseline.as_ref().is_some_and(|plan| plan.limit.is_none() || stopped)
+    }
+
+    fn finish_baseline(&mut self, plan: &Plan) {
+        if !self.has_final_baseline() {
+            let share = if self.extent == Extent::Curve { 0.5 } else { 1.0 };
+            let longer = self.solve_baseline(plan.variant(), self.time(BASELINE_TIME, share));
+            if let Some(first) = longer.and_then(|longer| self.baseline.replace(longer)) {
+                self.inform_baseline(&first);
+            }
+            self.is_baseline_final = true;
+        }
+        self.inform_baseline(plan);
+    }
+
+    fn inform_baseline(&mut self, plan: &Plan) {
+        if let Some(baseline) = &mut self.baseline {
+            improve_baseline(baseline, plan, self.instance, self.options.gap);
+        }
+    }
+
+    fn solve_baseline(&self, variant: Variant, time: Duration) -> Option<Plan> {
+        let options = Options { variant, ..self.limited(time) };
+        self.or_warn("the IP baseline", baseline(self.instance, &options, &self.monitor))
     }
 
     fn limited(&self, time: Duration) -> Options {

@@ -158,7 +158,7 @@ pub fn evaluate_beside_ip(
     let options = Options { time_limit, gap, method, backend: None, ..options.on_the_side() };
     let bare = Purchases { placement: Placement::new(instance, NetworkModel::Ip), ..purchases };
     let trial = Trial { instance, plan, failures, options, monitor, subject: "no caches" };
-    found.without_caches = Some(Box::new(trial.run(bare, Caching::default())?));
+    found.without_caches = Some(Box::new(trial.run(bare, plan.caching)?));
     Ok(found)
 }
 

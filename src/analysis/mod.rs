@@ -18,12 +18,14 @@ mod curve;
 mod diagnosis;
 mod evaluation;
 mod headroom;
+mod pooling;
 mod purchases;
 mod replay;
 
 pub(crate) use assessment::Inquiry;
 pub use assessment::{Assessment, Extent, assess, assess_plan};
 pub use baseline::baseline;
+pub(crate) use baseline::improve_baseline;
 pub use curve::{BudgetCurve, BudgetPoint, budget_curve};
 pub use diagnosis::{Bottleneck, Diagnosis, diagnose};
 pub use evaluation::{Case, Evaluation, Failure, Failures, Loss, evaluate, evaluate_beside_ip};

@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use icnplan_icn::{
-    Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Placement, Plan, RouterId,
+    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Placement, Plan, RouterId,
     Status, Variant,
 };
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::names::{label, node_name, object_names};
+use super::saving::Saving;
 use crate::Error;
 use crate::analysis::{Assessment, Diagnosis};
 use crate::error::refuse;
@@ -18,7 +19,7 @@ use crate::planner::Options;
 use crate::text::{amount, counted, indented, listed, percent, printable, setting, shortfall};
 
 /// A gap this small is the rounding error of the sums that gave it.
-const NO_GAP: f64 = 1e-9;
+pub(super) const NO_GAP: f64 = 1e-9;
 
 /// With a wider gap than this, a plan that changes nothing is no advice to change nothing.
 const WIDE_GAP: f64 = 0.01;
@@ -82,6 +83,7 @@ impl<'a> Findings<'a> {
         self.plan.model != NetworkModel::Ip
     }
 
+    /// What the plan takes of the budget, which does not cover upgrades.
     pub(super) fn spend(&self) -> f64 {
         self.costs.migration + self.costs.storage
     }
@@ -112,10 +114,8 @@ impl<'a> Findings<'a> {
     }
 
     /// What the plan saves once it has paid for itself.
-    pub(super) fn saving(&self) -> Option<f64> {
-        let before = self.ip_cost()?;
-        let saving = before - self.costs.total();
-        Some(if saving.abs() <= NO_GAP * before { 0.0 } else { saving })
+    pub(super) fn saving(&self) -> Option<Saving> {
+        Saving::against(self.baseline?, self.costs.total())
     }
 
     /// The decision in a sentence, with money written by `money`.
@@ -140,15 +140,17 @@ impl<'a> Findings<'a> {
         };
         let is_rival_upgraded = self.baseline.is_some_and(|it| !it.upgrades.is_empty());
         let result = match (self.saving(), self.baseline.map(|baseline| baseline.status)) {
-            (Some(saving @ 0.0..), _) if is_rival_upgraded => {
-                format!(" to save {} against upgrades alone", money(saving))
+            (Some(saving), _) if saving.most < 0.0 => {
+                let rival = if is_rival_upgraded { "upgrades alone" } else { "IP" };
+                format!(", which costs {} more than {rival}", saving.as_loss(money))
             }
-            (Some(loss), _) if is_rival_upgraded => {
-                format!(", which costs {} more than upgrades alone", money(-loss))
+            (Some(saving), _) if is_rival_upgraded => {
+                format!(" to save {} against upgrades alone", saving.in_words(money))
             }
-            (Some(saving @ 0.0..), _) => format!(" to save {}", money(saving)),
-            (Some(loss), _) => format!(", which costs {} more than IP", money(-loss)),
-            (_, Some(Status::Infeasible)) => " to carry demand that IP cannot".to_owned(),
+            (Some(saving), _) => format!(" to save {}", saving.in_words(money)),
+            (_, Some(Status::Infeasible)) => {
+                format!(" to carry demand that IP cannot{}", self.on_its_paths())
+            }
             _ => format!(", for a total cost of {total}"),
         };
         let upgrading = self.upgrading(money).map(|it| format!(" and {it}")).unwrap_or_default();
@@ -178,7 +180,7 @@ impl<'a> Findings<'a> {
             }
             _ if is_optimal
                 && gap <= Some(Options::default().gap)
-                && self.saving() == Some(0.0) =>
+                && self.saving().is_some_and(|saving| saving.most == 0.0) =>
             {
                 format!("Spend {spent}: no migration within the budget pays for itself.")
             }
@@ -205,21 +207,28 @@ impl<'a> Findings<'a> {
 
     /// What to know about the IP network's cost, unless it is proven optimal.
     pub(super) fn baseline_caveat(&self) -> Option<String> {
-        let caveat = match self.baseline.map(|baseline| baseline.status) {
+        let caveat = match self.baseline.map(|it| (it.status, it.lower_bound)) {
             _ if !self.is_icn() => return None,
-            Some(Status::Optimal) => return None,
-            Some(Status::Feasible) => {
-                "The IP cost is the best found and is not proven, so the saving may be smaller."
-            }
-            Some(Status::Infeasible) => {
-                "The IP baseline is infeasible: without caches the links cannot carry the demand."
-            }
-            _ => "No IP routing was found, so there is no IP cost to compare with.",
+            Some((Status::Optimal, _)) => return None,
+            Some((Status::Feasible, bound)) => format!(
+                "The cost with no caches is the best found, and is not proven{}.",
+                bound.map(|it| format!(": it may be as low as {}", amount(it))).unwrap_or_default()
+            ),
+            Some((Status::Infeasible, _)) => format!(
+                "The IP baseline is infeasible: without caches the links cannot carry the demand{}.",
+                self.on_its_paths()
+            ),
+            _ => "No IP routing was found, so there is no IP cost to compare with.".to_owned(),
         };
         let overflow = self.baseline.and_then(closest_attempt).map(|links| {
             format!("\n{links}\nTo compare caches with bigger links, {}.", price_upgrades())
         });
-        Some(caveat.to_owned() + &overflow.unwrap_or_default())
+        Some(caveat + &overflow.unwrap_or_default())
+    }
+
+    /// Under on-path caching, an IP network that is free to take detours might do better.
+    fn on_its_paths(&self) -> &'static str {
+        if self.plan.caching == Caching::OnPath { " on the cheapest paths" } else { "" }
     }
 
     /// The migrated routers, in the instance's order.

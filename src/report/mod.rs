@@ -24,6 +24,7 @@ mod map;
 mod names;
 mod page;
 mod replay;
+mod saving;
 mod summary;
 mod tables;
 mod terminal;

@@ -1,6 +1,6 @@
 //! The page that a planner hands to a manager.
 
-use icnplan_icn::{Design, Plan};
+use icnplan_icn::{Design, Migration, Plan};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -8,11 +8,12 @@ use super::findings::{Findings, change, no_plan, reason, subject};
 use super::html::render;
 use super::map::{Map, Scene, State};
 use super::names::{label, node_name};
+use super::saving::Saving;
 use super::{curve, links};
 use crate::Error;
 use crate::analysis::Assessment;
 use crate::input::Loaded;
-use crate::text::{printable, rounded};
+use crate::text::{amount, percent, printable, rounded};
 
 pub(super) const WIDE_CHART: (u32, u32) = (940, 340);
 pub(super) const NARROW_CHART: (u32, u32) = (360, 320);
@@ -49,7 +50,8 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "proof": findings.proof(),
         "caveat": findings.baseline_caveat(),
         "spend": findings.spend(),
-        "saving": findings.saving(),
+        "upgrade_cost": findings.costs.upgrade,
+        "saving": findings.saving().zip(findings.ip_cost()).map(|(it, whole)| tile(it, whole)),
         "gap": findings.plan.gap(),
         "demand": instance.total_demand(),
         "routers": instance.routers.len(),
@@ -65,6 +67,12 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "charts": charts.transpose()?,
     });
     render("plan.html", &page)
+}
+
+/// A saving in money, and as a share of the baseline's cost. Two amounts in full would not fit.
+fn tile(saving: Saving, whole: f64) -> Value {
+    let money = saving.in_words(if saving.is_range() { rounded } else { amount });
+    json!({"money": money, "share": saving.in_words(|part| percent(part / whole))})
 }
 
 fn scene<'a>(findings: &'a Findings) -> Scene<'a> {
@@ -85,6 +93,8 @@ fn scene<'a>(findings: &'a Findings) -> Scene<'a> {
 pub(super) fn about(loaded: &Loaded, plan: &Plan) -> Value {
     let shown = |lines: &[String]| json!(lines.iter().map(|it| printable(it)).collect::<Vec<_>>());
     let instance = &loaded.instance;
+    let mut open = instance.routers.iter().filter(|it| it.migration == Migration::Optional);
+    let is_default_used = open.any(|router| router.migration_cost.is_none());
     json!({
         "name": printable(&loaded.name),
         "subject": subject(instance, plan.variant()),
@@ -92,7 +102,7 @@ pub(super) fn about(loaded: &Loaded, plan: &Plan) -> Value {
         "drawn": shown(&loaded.drawn),
         "notes": shown(&loaded.notes),
         "budget": instance.budget,
-        "migration_cost": instance.migration_cost,
+        "migration_cost": is_default_used.then_some(instance.migration_cost),
         "storage_cost": instance.storage_cost,
         "status": plan.status,
         "rate_unit": loaded.rate_unit,

@@ -112,6 +112,14 @@ const PLAN: &[Measure] = &[
         of: |row, optimum| Some(row.total_cost? / optimum? - 1.0),
     },
     SECONDS,
+    Measure {
+        name: "proven_saving",
+        title: "Proven saving",
+        meaning: "The saving, against the IP network's bound where its cost is not proven.",
+        unit: Unit::Share,
+        plot: Plot::None,
+        of: |row, _| Some(1.0 - row.total_cost? / row.least_ip_cost()?),
+    },
 ];
 
 const SPLITTING: &[Measure] = &[

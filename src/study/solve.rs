@@ -15,7 +15,7 @@ use crate::text::with_causes;
 use crate::{Error, analysis};
 
 /// These keys leave the IP network's cost as it is.
-const NOT_IP: [&str; 8] = [
+const NOT_IP: [&str; 7] = [
     "solver_option",
     "budget",
     "migration_cost",
@@ -23,7 +23,6 @@ const NOT_IP: [&str; 8] = [
     "method",
     "formulation",
     "model",
-    "caching",
 ];
 /// Demand is grown to just under its headroom, so that rounding cannot make it too much.
 const JUST_UNDER: f64 = 1.0 - 1e-6;
@@ -53,6 +52,7 @@ pub(super) struct Row {
     /// The part of that which is upgrades.
     pub(super) ip_upgrade_cost: Option<f64>,
     pub(super) ip_status: Option<Status>,
+    pub(super) ip_lower_bound: Option<f64>,
     pub(super) headroom: Option<f64>,
     pub(super) splittable_headroom: Option<f64>,
     pub(super) splittable_cost: Option<f64>,
@@ -72,6 +72,11 @@ impl Row {
         Some(self.ip_cost? - self.ip_upgrade_cost.unwrap_or(0.0))
     }
 
+    /// The least that the IP network can cost: its cost, if that is proven.
+    pub(super) fn least_ip_cost(&self) -> Option<f64> {
+        if self.ip_status == Some(Status::Optimal) { self.ip_cost } else { self.ip_lower_bound }
+    }
+
     pub(super) fn failed(&self) -> bool {
         self.status.is_none()
     }
@@ -88,18 +93,20 @@ impl Row {
             copies.fold(0.0, |total, &object| total + instance[object].size)
         });
     }
-}
 
-/// The IP network's status, its cost, and that of its upgrades.
-type Baseline = (Option<Status>, Option<f64>, Option<f64>);
+    fn record_baseline(&mut self, baseline: &Plan) {
+        (self.ip_status, self.ip_lower_bound) = (Some(baseline.status), baseline.lower_bound);
+        (self.ip_cost, self.ip_upgrade_cost) = (baseline.total_cost, baseline.upgrade_cost);
+    }
+}
 
 pub(super) struct Solver<'a> {
     study: &'a Study,
     monitor: Monitor,
     /// For each case, the first case with the same IP network.
     networks: Vec<usize>,
-    /// For each of those first cases, the baseline of each run.
-    baselines: Vec<Vec<OnceLock<Baseline>>>,
+    /// For each of those first cases, the baseline of each run, without its routes.
+    baselines: Vec<Vec<OnceLock<Option<Plan>>>>,
 }
 
 impl<'a> Solver<'a> {
@@ -135,13 +142,18 @@ impl<'a> Solver<'a> {
         if self.study.sweep.question == Question::Splitting {
             return self.compare_routings(instance, &options, row);
         }
-        row.record(instance, &planner::plan(instance, &options, &self.monitor)?);
-        let baseline = &self.baselines[self.networks[row.case]][row.run - 1];
-        (row.ip_status, row.ip_cost, row.ip_upgrade_cost) = *baseline.get_or_init(|| {
+        let plan = planner::plan(instance, &options, &self.monitor)?;
+        row.record(instance, &plan);
+        let shared = self.baselines[self.networks[row.case]][row.run - 1].get_or_init(|| {
             options.backend = options.backend.take().or_else(|| self.study.backend.clone());
-            let plan = analysis::baseline(instance, &options, &self.monitor);
-            plan.map_or((None, None, None), |it| (Some(it.status), it.total_cost, it.upgrade_cost))
+            let mut baseline = analysis::baseline(instance, &options, &self.monitor).ok()?;
+            baseline.routes = Vec::new();
+            Some(baseline)
         });
+        if let Some(mut baseline) = shared.clone() {
+            analysis::improve_baseline(&mut baseline, &plan, instance, options.gap);
+            row.record_baseline(&baseline);
+        }
         Ok(())
     }
 

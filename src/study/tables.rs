@@ -33,6 +33,7 @@ const LATER: &[Column] = &[
     ("release", |row| row.release.clone()),
     ("upgrade_cost", |row| number(row.upgrade_cost)),
     ("ip_upgrade_cost", |row| number(row.ip_upgrade_cost)),
+    ("ip_lower_bound", |row| number(row.ip_lower_bound)),
 ];
 
 /// Every study has these columns, whether or not they are among its keys.

@@ -97,8 +97,8 @@ impl Assembly<'_> {
     fn warn_of_scale(&mut self, tally: &Tally) {
         let mean = tally.total_cost / tally.costs as f64;
         let comparable = draw::PRICES.start / 100.0..draw::PRICES.end * 100.0;
-        if tally.costs > 0 && !comparable.contains(&mean) && self.scenario.migration_cost.is_none()
-        {
+        let is_default_used = self.scenario.migration_cost.is_none() && self.unpriced_routers() > 0;
+        if tally.costs > 0 && !comparable.contains(&mean) && is_default_used {
             self.notes.push(format!(
                 "link prices average {}, but a migration costs {}; set {}",
                 amount(mean),

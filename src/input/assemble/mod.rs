@@ -155,21 +155,41 @@ impl Assembly<'_> {
     }
 
     fn set_prices(&mut self) {
-        let Self { draft, scenario, notes, .. } = self;
-        let open = draft.routers.iter().filter(|router| router.migration == Migration::Optional);
-        let unpriced = open.filter(|router| router.migration_cost.is_none()).count();
-        let is_any_priced = draft.routers.iter().any(|router| router.migration_cost.is_some());
-        if is_any_priced && unpriced > 0 && scenario.migration_cost.is_none() {
-            let (routers, cost) = (counted(unpriced, "router"), amount(draw::MIGRATION_COST));
-            notes.push(format!(
-                "no migration cost for {routers}: taken as the paper's {cost}; set {}",
-                option("migration_cost")
-            ));
-        }
+        let Self { draft, scenario, .. } = self;
         draft.migration_cost = scenario.migration_cost.unwrap_or(draw::MIGRATION_COST);
         let per_object = draft.migration_cost / draft.objects.len() as f64;
         draft.storage_cost = scenario.storage_cost.unwrap_or(per_object);
         draft.budget = scenario.budget.unwrap_or(draw::BUDGET).money(draft.migration_cost);
+        let is_any_priced = draft.routers.iter().any(|router| router.migration_cost.is_some());
+        if is_any_priced && scenario.migration_cost.is_none() {
+            self.note_paper_prices();
+        }
+    }
+
+    /// Beside an operator's own prices, names each that still follows from the paper's.
+    fn note_paper_prices(&mut self) {
+        let (unpriced, Self { draft, scenario, notes, .. }) = (self.unpriced_routers(), self);
+        let mut note = |lacking: &str, taken: String, key| {
+            notes.push(format!("no {lacking}: taken as {taken}; set {}", option(key)));
+        };
+        if unpriced > 0 {
+            let lacking = format!("migration cost for {}", counted(unpriced, "router"));
+            let taken = format!("the paper's {}", amount(draft.migration_cost));
+            note(&lacking, taken, "migration_cost");
+        }
+        if scenario.storage_cost.is_none() {
+            note("storage cost", amount(draft.storage_cost), "storage_cost");
+        }
+        // Only a budget in money is the same whatever a migration costs.
+        if scenario.budget.is_none_or(|it| it.money(0.0) != draft.budget) {
+            note("budget in money", amount(draft.budget), "budget");
+        }
+    }
+
+    /// How many routers may migrate, and have no price of their own.
+    fn unpriced_routers(&self) -> usize {
+        let open = self.draft.routers.iter().filter(|it| it.migration == Migration::Optional);
+        open.filter(|router| router.migration_cost.is_none()).count()
     }
 
     /// Whether any producer or consumer is drawn, and with it an access link.
