@@ -10,6 +10,9 @@ use crate::{Claim, Error, Limit, Verdict};
 /// Names that are refused, with the reason. A `*` at either end of a name stands for any text.
 pub(crate) type Guards = &'static [(&'static [&'static str], &'static str)];
 
+/// Values that are refused when all of them are set, with the reason.
+pub(crate) type ValueGuards = &'static [(&'static [(&'static str, i64)], &'static str)];
+
 pub(crate) const TOLERANCE: &str = "its bounds are true only at the tolerances that icnplan sets";
 pub(crate) const OBJECTIVE: &str =
     "it sees a rescaled objective, in which that value would mean something else";
@@ -68,6 +71,26 @@ impl Given<'_> {
         let number = self.value.parse().ok().filter(|number: &f64| !number.is_nan());
         number.ok_or_else(|| self.bad_value("expected a number"))
     }
+}
+
+/// Refuses guarded values. Of an option that is given twice, the last counts.
+pub(crate) fn pass_values<'a>(
+    options: impl DoubleEndedIterator<Item = Given<'a>> + Clone,
+    guards: ValueGuards,
+    canonical: fn(&str) -> String,
+) -> Result<(), Error> {
+    let set_to = |&(name, value): &(&str, i64)| {
+        let last = options.clone().rfind(|option| canonical(option.name) == name)?;
+        (last.value.trim().parse() == Ok(value)).then_some(last)
+    };
+    for (values, reason) in guards {
+        let set: Option<Vec<_>> = values.iter().map(set_to).collect();
+        if let Some([first, others @ ..]) = set.as_deref() {
+            let with = others.iter().map(|it| format!("with {}={}, ", it.name, it.value));
+            return Err(first.guarded(&(with.collect::<String>() + reason)));
+        }
+    }
+    Ok(())
 }
 
 pub(crate) fn is_among(patterns: &[&str], name: &str) -> bool {

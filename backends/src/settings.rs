@@ -105,8 +105,14 @@ impl Settings {
 
     /// The threads to ask for, which are never more than the machine has.
     pub(crate) fn usable_threads(&self) -> Option<usize> {
+        self.threads_within(None)
+    }
+
+    /// The same where a solver's own option asks for some: the fewer count. 0 asks for any number.
+    pub(crate) fn threads_within(&self, asked: Option<usize>) -> Option<usize> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.threads.map(|threads| if threads > 1 { threads.min(cores()) } else { threads })
+        let threads = asked.filter(|&asked| asked > 0).into_iter().chain(self.threads).min();
+        threads.map(|threads| if threads > 1 { threads.min(cores()) } else { threads })
     }
 
     /// The gap to ask for. Solvers divide by the objective, the bound or the larger of the two,

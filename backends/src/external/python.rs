@@ -13,7 +13,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{Job, Line, SOLUTION, START, temporary_folder, through_files};
-use crate::options::{self, Guards, given};
+use crate::options::{self, Guards, ValueGuards, given, pass_values};
 use crate::process::LastWords;
 use crate::{Backend, Capabilities, Capability, Claim, Error, Limit, Monitor, Settings, Verdict};
 
@@ -42,6 +42,7 @@ pub(crate) struct Package {
     licence: &'static str,
     /// Its guarded options and its option for the gap, spelt as by [`canonical`].
     guards: Guards,
+    value_guards: ValueGuards,
     gap_option: &'static str,
 }
 
@@ -52,9 +53,15 @@ pub(crate) const GUROBI: Package = Package {
     driver: include_str!("drivers/run_gurobi.py"),
     licence: "the free one solves up to 2,000 columns and rows. Point GRB_LICENSE_FILE at a full one",
     guards: &[
-        (&["*tol"], options::TOLERANCE),
+        (&["*tol", "objscale"], options::TOLERANCE),
         (&["cutoff", "bestobjstop", "bestbdstop", "mipgapabs"], options::OBJECTIVE),
         (&["optimalitytarget"], options::PROOF),
+        (&["ignorenames", "solutionnumber", "scenarionumber"], options::PROCESS),
+    ],
+    // Its first-order method is only rough until a crossover has finished the work.
+    value_guards: &[
+        (&[("method", 6), ("crossover", 0)], options::PROOF),
+        (&[("method", 6), ("solutiontarget", 1)], options::PROOF),
     ],
     gap_option: "mipgap",
 };
@@ -70,14 +77,23 @@ pub(crate) const CPLEX: Package = Package {
         (&["*absmipgap", "*cutoff", "*objdifference", "*erobj", "*objstop"], options::OBJECTIVE),
         (&["simplextolerances*", "networktolerances*", "*convergetol"], options::TOLERANCE),
         (&["miptolerancesintegrality", "miptoleranceslinearization"], options::TOLERANCE),
-        (&["optimalitytarget"], options::PROOF),
+        (&["benderstolerances*"], options::TOLERANCE),
+        (&["barrierlimitsobjrange"], options::OBJECTIVE),
+        (&["optimalitytarget", "barrierlimitsgrowth"], options::PROOF),
+        (&["outputwritelevel", "readfileencoding"], options::PROCESS),
+    ],
+    value_guards: &[
+        (&[("bendersstrategy", 1)], NO_ANNOTATIONS),
+        (&[("bendersstrategy", 2)], NO_ANNOTATIONS),
     ],
     gap_option: "miptolerancesmipgap",
 };
 
+const NO_ANNOTATIONS: &str = "that needs annotations, which the model does not have";
+
 /// One spelling of all those that a solver takes for an option.
 fn canonical(name: &str) -> String {
-    let letters = name.to_lowercase().replace(['_', '.', ' '], "");
+    let letters = name.to_lowercase().replace(|it: char| !it.is_alphanumeric(), "");
     letters.strip_prefix("cpxparam").unwrap_or(&letters).to_owned()
 }
 
@@ -183,12 +199,13 @@ impl Backend for Driven {
     }
 
     fn check_options(&self, options: &[(String, String)]) -> Result<(), Error> {
+        let mut each = given(self.name(), options);
+        each.clone().try_for_each(|it| it.pass(self.package.guards, &canonical(it.name)))?;
+        pass_values(each.clone(), self.package.value_guards, canonical)?;
         let mut accepted = self.accepted.lock().unwrap_or_else(PoisonError::into_inner);
         if options.iter().all(|option| accepted.contains(option)) {
             return Ok(());
         }
-        let mut each = given(self.name(), options);
-        each.clone().try_for_each(|it| it.pass(self.package.guards, &canonical(it.name)))?;
         if let Some(Refusal { position, expected }) = self.refusal(options)?
             && let Some(option) = each.nth(position)
         {

@@ -2,6 +2,7 @@
 
 mod checks;
 mod conflicts;
+mod options;
 mod random;
 
 use std::io::Write;

@@ -113,9 +113,10 @@ impl<'a> Solver<'a> {
         self.set("mip_abs_gap", 0.0)?;
         self.set("mip_feasibility_tolerance", settings.tolerance)?;
         self.set("primal_feasibility_tolerance", settings.tolerance)?;
-        self.set("threads", settings.usable_threads().unwrap_or(0) as i32)?;
         self.set("random_seed", settings.small_seed().unwrap_or(0))?;
-        given(NAME, &settings.options).try_for_each(|option| options::set(&mut self.highs, option))
+        given(NAME, &settings.options).try_for_each(|it| options::set(&mut self.highs, it))?;
+        let asked = options::number(&settings.options, "threads").map(|count| count as usize);
+        self.set("threads", settings.threads_within(asked).unwrap_or(0) as i32)
     }
 
     fn set(&mut self, option: &str, value: impl HighsOptionValue) -> Result<(), Error> {

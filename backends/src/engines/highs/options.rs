@@ -9,8 +9,12 @@ use crate::{Error, Limit};
 
 const GUARDS: Guards = &[
     (&["*_tolerance", "*_matrix_value", "infinite_*"], options::TOLERANCE),
-    (&["objective_bound", "objective_target", "mip_abs_gap"], options::OBJECTIVE),
+    (
+        &["objective_bound", "objective_target", "mip_abs_gap", "cost_scale_factor"],
+        options::OBJECTIVE,
+    ),
     (&["solve_relaxation", "user_*", "icrash*", "run_centring"], options::PROOF),
+    (&["read_solution_file", "read_basis_file"], options::PROCESS),
 ];
 
 /// The values of `solver` and its like that solve an LP only roughly.
@@ -24,7 +28,9 @@ pub(super) fn set(highs: &mut highs::Model, option: Given<'_>) -> Result<(), Err
         return Err(option.unknown());
     }
     option.pass(GUARDS, option.name)?;
-    if option.name.ends_with("solver") && FIRST_ORDER.contains(&option.value) {
+    // HiGHS takes a value in any case, and with padding.
+    let value = option.value.trim().to_lowercase();
+    if option.name.ends_with("solver") && FIRST_ORDER.contains(&&*value) {
         return Err(option.guarded(options::PROOF));
     }
     let refused = || option.bad_value("the solver does not take that value");

@@ -10,6 +10,11 @@ use crate::options::{self, Given, Guards};
 const GUARDS: Guards = &[
     (&["numerics/*", "lp/check*"], options::TOLERANCE),
     (
+        &["constraints/components/feastolfactor", "constraints/linear/checkrelmaxabs"],
+        options::TOLERANCE,
+    ),
+    (&["propagating/obbt/dualfeastol", "benders/solutiontol"], options::TOLERANCE),
+    (
         &["limits/absgap", "limits/primal", "limits/dual", "limits/objectivestop"],
         options::OBJECTIVE,
     ),
@@ -17,7 +22,7 @@ const GUARDS: Guards = &[
         &["constraints/countsols/*", "constraints/benders*", "decomposition/*", "reoptimization/*"],
         options::PROOF,
     ),
-    (&["misc/catchctrlc", "exact/*", "certificate/*"], options::PROCESS),
+    (&["misc/catchctrlc", "timing/enabled", "exact/*", "certificate/*"], options::PROCESS),
 ];
 
 pub(super) fn set<T>(scip: &russcip::Model<T>, option: Given<'_>) -> Result<(), Error> {
@@ -28,6 +33,9 @@ pub(super) fn set<T>(scip: &russcip::Model<T>, option: Given<'_>) -> Result<(), 
         return Err(option.unknown());
     }
     option.pass(GUARDS, option.name)?;
+    if option.name == "presolving/milp/threads" && option.value != "1" {
+        return Err(option.guarded("icnplan runs it on one thread"));
+    }
     let refused = || option.bad_value("the solver does not take that value");
     let text = CString::new(option.value).map_err(|_| refused())?;
     // Asking first spares the user SCIP's own complaint, which it prints on standard error.

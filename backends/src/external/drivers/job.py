@@ -43,6 +43,11 @@ class Job:
             return INFINITE
         return min(max(self.deadline - time.time(), 0.0), INFINITE)
 
+    def threads_within(self, asked: int) -> int:
+        """What an option asks for, up to the job's own limit. Less than 1 leaves it open."""
+        most = self.threads or os.cpu_count() or 1
+        return min(asked, most) if asked > 0 else self.threads or asked
+
 
 @dataclass
 class Answer:
@@ -95,6 +100,9 @@ def number_within(text: str, kind: type, least: float, most: float) -> float:
     """An option's value. Left to itself, a solver may move it into the range."""
     noun = "a whole number" if kind is int else "a number"
     error = OptionError(f"expected {noun} from {least:g} to {most:g}")
+    # Python alone would read "0_6", which the guards on values would not.
+    if "_" in text or not text.isascii():
+        raise error
     try:
         value = int(text) if kind is int else float(text)
     except ValueError:

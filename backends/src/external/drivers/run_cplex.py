@@ -18,6 +18,7 @@ from job import (
 )
 
 ERRORS = {1016: "size-limit", 1001: "memory"}
+SUBPROBLEM_FAILED = 3019
 
 # The codes of an LP are below 100, and those of a MIP above. "Optimal, with infeasibilities after
 # unscaling" (5, 115) counts as optimal, since every point is checked.
@@ -88,6 +89,7 @@ def load(job: Job) -> cplex.Cplex:
     for name, text in job.options:
         set_option(model, name, text)
     parameters.timelimit.set(min(parameters.timelimit.get(), job.seconds_left()))
+    parameters.threads.set(job.threads_within(parameters.threads.get()))
     return model
 
 
@@ -110,13 +112,36 @@ def answer(job: Job, model: cplex.Cplex) -> Answer:
     return answer
 
 
+def limits_iterations(model: cplex.Cplex) -> bool:
+    parameters = model.parameters
+    limits = (
+        parameters.simplex.limits.iterations,
+        parameters.barrier.limits.iteration,
+        parameters.network.iterations,
+        parameters.sifting.iterations,
+    )
+    return any(limit.get() != limit.default() for limit in limits)
+
+
+def optimize(job: Job, model: cplex.Cplex) -> Answer:
+    try:
+        model.solve()
+    except CplexSolverError as error:
+        if error.args[2] != SUBPROBLEM_FAILED or not limits_iterations(model):
+            raise
+        # To a MIP, an LP that meets its limit is a failure, which leaves a point but no bound.
+        if model.solution.get_status() == model.solution.status.fail_feasible:
+            model.solution.write(path(job.solution))
+        return Answer("iterations")
+    return answer(job, model)
+
+
 def solve(job: Job) -> Answer:
     try:
         model = load(job)
         model.register_callback(Progress)
         when_asked_to_stop(model.use_aborter(cplex.Aborter()).abort)
-        model.solve()
-        return answer(job, model)
+        return optimize(job, model)
     except CplexSolverError as error:
         return Answer(ERRORS.get(error.args[2], "failed"), str(error))
 

@@ -67,6 +67,7 @@ def load(job: Job) -> gurobipy.Model:
         set_option(model, name, text)
     # An option or a gurobi.env may have set a shorter limit.
     model.Params.TimeLimit = min(model.Params.TimeLimit, job.seconds_left())
+    model.Params.Threads = job.threads_within(model.Params.Threads)
     return model
 
 

@@ -8,13 +8,17 @@ const SWITCHES: &[&str] = &[
     "simplex", "scale", "noscale", "primal", "dual", "std", "adv", "bib", "steep", "nosteep",
     "relax", "norelax", "flip", "nopresol", "exact", "xcheck", "first", "last", "mostf", "drtom",
     "pcost", "dfs", "bfs", "bestp", "bestb", "nointopt", "fpump", "gomory", "mir", "cover",
-    "clique", "cuts",
+    "clique", "cuts", "luf", "btf", "ft", "cbg", "cgr", "nord", "qmd", "amd", "symamd",
 ];
 
 const GUARDS: Guards = &[
     (&["presol", "intopt", "binarize", "nomip", "interior", "minisat"], options::PROOF),
     (&["objbnd"], options::OBJECTIVE),
-    (&["check", "read", "write", "output", "use", "ini", "log"], options::PROCESS),
+    (&["min", "max"], options::PROOF),
+    (&["mps", "freemps", "lp", "glp", "mincost", "maxflow", "cnf"], options::PROCESS),
+    (&["math", "model", "data", "display", "seed", "name", "hide"], options::PROCESS),
+    (&["check", "read", "write", "output", "use", "ini", "log", "ranges"], options::PROCESS),
+    (&["wmps", "wfreemps", "wlp", "wglp", "wcnf", "help", "version"], options::PROCESS),
 ];
 
 #[derive(Default)]
@@ -29,6 +33,16 @@ impl Switches {
     pub(super) fn new(options: &[(String, String)]) -> Result<Self, Error> {
         let mut switches = Self::default();
         given(NAME, options).try_for_each(|option| switches.add(option))?;
+        let has = |switch| switches.arguments.iter().any(|it| it == switch);
+        if has("--btf") && has("--ft") {
+            return Err(Error::Request(format!(
+                "{NAME}'s options \"btf\" and \"ft\" exclude each other"
+            )));
+        }
+        // Its usual update cannot go with that factorisation, and a later switch overrides this.
+        if has("--btf") {
+            switches.arguments.insert(0, "--cbg".to_owned());
+        }
         Ok(switches)
     }
 
@@ -47,6 +61,13 @@ impl Switches {
                 let gap = gap.ok_or_else(|| option.bad_value("expected a number from 0 up"))?;
                 self.arguments.extend([switch, gap.to_string()]);
                 self.has_gap = true;
+            }
+            "nopresol" | "nointopt" if !option.flag()? => {
+                return Err(option.guarded(options::PROOF));
+            }
+            // These are on unless they are turned off.
+            "scale" | "steep" | "relax" if !option.flag()? => {
+                self.arguments.push(format!("--no{}", option.name));
             }
             name if SWITCHES.contains(&name) => {
                 self.arguments.extend(option.flag()?.then_some(switch))
