@@ -161,7 +161,8 @@ impl Survey {
         let (evidence, spend) = (&self.evidence, spend(plan)?);
         let mut plateau = evidence.sample(f64::INFINITY, gap)?;
         plateau.budget = evidence.best(f64::INFINITY)?.spend;
-        let open = instance.router_ids().filter(|&it| instance[it].migration == Migration::Optional);
+        let open =
+            instance.router_ids().filter(|&it| instance[it].migration == Migration::Optional);
         let one_router = open.map(|router| instance.migration_price(router)).reduce(f64::min);
         let range = plateau.budget.max(spend).max(one_router.unwrap_or(instance.migration_cost));
         let place = if instance.budget <= 2.0 * range { instance.budget } else { spend };

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use icnplan_icn::{
-    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Placement, Plan, RouterId,
-    Status, Variant,
+    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Placement, Plan,
+    RouterId, Status, Variant,
 };
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -212,7 +212,12 @@ impl<'a> Findings<'a> {
             Some((Status::Optimal, _)) => return None,
             Some((Status::Feasible, bound)) => format!(
                 "The cost with no caches is the best found, and is not proven{}.",
-                bound.map(|it| format!(": it may be as low as {}", amount(it))).unwrap_or_default()
+                bound.zip(self.saving()).map_or_else(String::new, |(bound, saving)| {
+                    let [bound, least, most] = [bound, saving.least, saving.most].map(amount);
+                    format!(
+                        ". It may be as low as {bound}, so the saving is between {least} and {most}"
+                    )
+                })
             ),
             Some((Status::Infeasible, _)) => format!(
                 "The IP baseline is infeasible: without caches the links cannot carry the demand{}.",

@@ -8,7 +8,7 @@ use super::findings::NO_GAP;
 /// negative. They are equal where the baseline is proven.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Saving {
-    least: f64,
+    pub(super) least: f64,
     pub(super) most: f64,
 }
 

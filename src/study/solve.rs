@@ -15,15 +15,8 @@ use crate::text::with_causes;
 use crate::{Error, analysis};
 
 /// These keys leave the IP network's cost as it is.
-const NOT_IP: [&str; 7] = [
-    "solver_option",
-    "budget",
-    "migration_cost",
-    "storage_cost",
-    "method",
-    "formulation",
-    "model",
-];
+const NOT_IP: [&str; 7] =
+    ["solver_option", "budget", "migration_cost", "storage_cost", "method", "formulation", "model"];
 /// Demand is grown to just under its headroom, so that rounding cannot make it too much.
 const JUST_UNDER: f64 = 1.0 - 1e-6;
 

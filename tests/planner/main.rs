@@ -2,6 +2,8 @@
 
 mod audit;
 mod backbone;
+#[cfg(feature = "highs")]
+mod baseline;
 mod brute_force;
 #[cfg(feature = "highs")]
 mod diagnosis;

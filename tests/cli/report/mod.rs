@@ -1,5 +1,6 @@
 //! The report and the study's page, as text and in a browser.
 
+mod baseline;
 #[cfg(unix)]
 mod browser;
 #[cfg(unix)]
