@@ -8,9 +8,10 @@ use icnplan_fuzz::{check_network, saved};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-const XLSX: [(&str, &str); 3] = [
+const XLSX: [(&str, &str); 4] = [
+    ("[Content_Types].xml", "<Types/>"),
     ("_rels/.rels", r#"<Relationships><Relationship Id="a" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="xl/workbook.xml"/></Relationships>"#),
-    ("xl/workbook.xml", r#"<workbook xmlns:r="r"><sheets><sheet name="links" sheetId="1" r:id="a"/></sheets></workbook>"#),
+    ("xl/workbook.xml", r#"<workbook xmlns:r="r"><sheets><sheet name="links" sheetId="1" r:id="a"/></sheets><calcPr fullCalcOnLoad="1"/></workbook>"#),
     ("xl/_rels/workbook.xml.rels", r#"<Relationships><Relationship Id="a" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet" Target="worksheets/sheet1.xml"/></Relationships>"#),
 ];
 const ODS: [(&str, &str); 2] = [

@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub(crate) use read::{Contents, Text, WORKBOOK_OUT_OF_PLACE, read_text_within, read_within};
-pub(crate) use workbook::Worksheet;
+pub(crate) use workbook::{Cell, CellKind, Worksheet, column_name};
 pub(crate) use write::check_writable;
 pub use write::write_atomically;
 

@@ -4,10 +4,12 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use crate::files;
-use crate::text::{counted, printable};
+use crate::text::{counted, listed, printable};
 
 /// More mistakes than this in one file are counted but not described.
 const DESCRIBED: usize = 25;
+/// After this many more, the rest of a table is not worth the time that it would take.
+const COUNTED: usize = 10_000;
 
 /// Why an input was refused.
 #[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
@@ -108,9 +110,24 @@ impl Findings {
         Self { sheet: self.sheet.clone(), ..Self::new(&self.file) }
     }
 
-    /// What is found from here on is in this sheet of the file.
-    pub(super) fn turn_to(&mut self, sheet: &str) {
-        self.sheet = Some(sheet.to_owned());
+    /// What is found from here on is in this sheet of the file. Notes what its user cannot see.
+    pub(super) fn turn_to(&mut self, sheet: &files::Worksheet) {
+        self.sheet = Some(sheet.name.clone());
+        if sheet.is_hidden {
+            self.note("the sheet is hidden, but is read");
+        }
+        let rows = sheet.hidden_rows.iter().map(|row| (row + 1).to_string());
+        let columns = sheet.hidden_columns.iter().map(|&it| files::column_name(it as usize));
+        for (kind, names) in [("row", Vec::from_iter(rows)), ("column", Vec::from_iter(columns))] {
+            if !names.is_empty() {
+                let hidden = counted(names.len(), &format!("hidden {kind}"));
+                self.note(format_args!("read {hidden} like the rest: {}", listed(&names, 5)));
+            }
+        }
+    }
+
+    pub(super) fn is_in_workbook(&self) -> bool {
+        self.sheet.is_some()
     }
 
     /// A mistake in this file.
@@ -172,6 +189,15 @@ impl Findings {
 
     pub(super) fn has_mistakes(&self) -> bool {
         !self.error.mistakes.is_empty()
+    }
+
+    /// Whether there are so many mistakes that reading should end at this line, which it then says.
+    pub(super) fn gives_up_at(&mut self, line: usize) -> bool {
+        let is_swamped = self.error.more >= COUNTED;
+        if is_swamped {
+            self.describe(Some(line), "there are too many mistakes to read on");
+        }
+        is_swamped
     }
 
     /// The notes, if there was no mistake.

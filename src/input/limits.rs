@@ -12,6 +12,8 @@ pub(super) const ROUTERS: Limit = Limit(100_000, "routers");
 pub(super) const PRODUCERS: Limit = Limit(100_000, "producers");
 pub(super) const CONSUMERS: Limit = Limit(100_000, "consumers");
 pub(super) const LINKS: Limit = Limit(1_000_000, "links");
+/// For a reader that must hold a list of links before it can tell which are ways back.
+pub(super) const LINKS_BOTH_WAYS: Limit = Limit(2 * LINKS.0, "links and ways back");
 pub(super) const ARCS: Limit = Limit(4_000_000, "arcs");
 pub(super) const OBJECTS: Limit = Limit(10_000_000, "objects");
 pub(super) const DEMANDS: Limit = Limit(50_000_000, "demands (a consumer and an object)");

@@ -108,7 +108,7 @@ impl Source {
                 "ignored {unused}: only links, demand, catalog and routers are read"
             ));
         }
-        found.turn_to(&links.name);
+        found.turn_to(links);
         let content = Content::Topology(topology::from_table(&links.text, &mut found)?);
         let workbook = Some((found.file().to_owned(), sheets));
         Ok(Self { workbook, ..Self::new(stem(found.file()), content, found)? })

@@ -5,8 +5,8 @@ use icnplan_icn::{Arc, Consumer, Object, Producer};
 use super::{Assembly, OtherOrigins};
 use crate::input::draw::{self, Topic};
 use crate::input::tables::{Catalog, Demand};
-use crate::input::{Error, Scenario, limits};
-use crate::text::counted;
+use crate::input::{Error, Scenario, limits, quoted};
+use crate::text::{amount, counted, measured, printable};
 
 impl Assembly<'_> {
     pub(super) fn add_content(&mut self) -> Result<(), Error> {
@@ -49,6 +49,22 @@ impl Assembly<'_> {
             }
         }
         given.push(format!("catalog of {}", counted(draft.objects.len(), "object")));
+        self.note_missing_sizes(catalog);
+    }
+
+    /// A log gives the size of every object that is in demand.
+    fn note_missing_sizes(&mut self, catalog: &Catalog) {
+        let mut lacking = catalog.without_size().filter(|_| !self.tables.is_logged);
+        if let Some(first) = lacking.next() {
+            let (name, size) = (printable(&first.id), first.size);
+            let (count, all) = (amount((1 + lacking.count()) as f64), catalog.objects.len());
+            self.notes.push(format!(
+                "no size for {count} of {}, such as {}: taken as {}",
+                counted(all, "object"),
+                quoted(&name),
+                measured(size, self.tables.has_sizes_in_bytes().then_some("GB")),
+            ));
+        }
     }
 
     fn add_consumers(&mut self, demand: &Demand) {

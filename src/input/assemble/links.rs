@@ -15,6 +15,9 @@ struct Tally {
     speeds: usize,
     costs: usize,
     total_cost: f64,
+    /// Of those that have a capacity: how many have an upgrade price, and how many have none.
+    upgradable: usize,
+    fixed: usize,
 }
 
 impl Assembly<'_> {
@@ -39,6 +42,10 @@ impl Assembly<'_> {
                 self.draft.add_arc(arc);
             }
             let mut ways = ways.iter().flatten();
+            if ways.clone().any(|terms| terms.capacity.unwrap_or(self.capacity()).is_finite()) {
+                let is_priced = ways.clone().any(|terms| terms.upgrade_price.is_some());
+                *(if is_priced { &mut tally.upgradable } else { &mut tally.fixed }) += 1;
+            }
             let own_price = ways.clone().try_fold(0.0, |_, terms| terms.price);
             tally.links += 1;
             tally.speeds += usize::from(ways.all(|terms| terms.capacity.is_some()));
@@ -60,7 +67,7 @@ impl Assembly<'_> {
 
     fn account_for(
         &mut self,
-        &Tally { links, speeds, costs, .. }: &Tally,
+        &Tally { links, speeds, costs, upgradable, fixed, .. }: &Tally,
         choice: LinkChoice,
         usual_price: Option<f64>,
     ) {
@@ -90,6 +97,10 @@ impl Assembly<'_> {
             notes.push(format!(
                 "no price for {lacking}: taken as {price}, the median of the others"
             ));
+        }
+        if upgradable > 0 && fixed > 0 && scenario.upgrade_price.is_none() {
+            let lacking = of_all(fixed);
+            notes.push(format!("no upgrade price for {lacking}: taken as not upgradable"));
         }
     }
 

@@ -71,6 +71,12 @@ impl Measure {
         Ok(if self == Self::Degrees { finite(value)? } else { amount(value)? })
     }
 
+    /// The unit that a value states, if it is one of this measure's.
+    pub(super) fn unit_of(self, text: &str) -> Option<Unit> {
+        let Written { numeral, unit, .. } = Written::split(trimmed(text), self);
+        self.unit(unit).filter(|_| !numeral.is_empty() && !unit.is_empty())
+    }
+
     pub(super) fn marks(self, text: &str) -> Marks {
         match Written::split(trimmed(text), self).marks() {
             Marks::Either(mark) if self == Self::Degrees => Marks::Decimal(mark),

@@ -25,6 +25,7 @@ pub(in crate::input) struct Catalog {
     pub(super) names: Names<ObjectId>,
     /// Whether the table says what its sizes count in.
     pub(super) has_unit: bool,
+    has_size_column: bool,
     first_lines: Vec<usize>,
     /// The line that gives each size that is given.
     size_lines: FxHashMap<ObjectId, usize>,
@@ -38,7 +39,8 @@ impl Catalog {
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
-        let mut catalog = Self { table: found.fresh(), ..Self::default() };
+        let has_size_column = sheet.has_column(2);
+        let mut catalog = Self { table: found.fresh(), has_size_column, ..Self::default() };
         let mut origin_lines = FxHashMap::default();
         let (mut rows, mut respellings) = (sheet.rows(), Respellings::default());
         while let Some(row) = rows.next(found) {
@@ -91,6 +93,12 @@ impl Catalog {
         if !self.size_lines.contains_key(&object) {
             self.objects[object.index()].size = size;
         }
+    }
+
+    /// The objects that it has no size for, though it has a column for them.
+    pub(in crate::input) fn without_size(&self) -> impl Iterator<Item = &Object> {
+        let objects = (0..).map(ObjectId::new).zip(&self.objects).filter(|_| self.has_size_column);
+        objects.filter(|(id, _)| !self.size_lines.contains_key(id)).map(|(_, object)| object)
     }
 
     /// Adds objects that it does not list, all from one origin.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::cells::is_error_value;
 use super::demand::{COLUMNS, Collector, Demand};
 use super::{Header, margins};
 use crate::input::error::Findings;
@@ -11,8 +12,8 @@ use crate::input::quantity::{self, Unit};
 
 const FIRST_LINE: usize = 2;
 
-/// `None` wherever the rules for text might have a say: a unit, a blank, a comment, a total, a
-/// name that is not known.
+/// `None` wherever the rules for text might have a say: a unit, a blank, a comment, a total, an
+/// error value, a name that is not known.
 pub(super) fn read(
     frame: &Frame,
     mut collector: Collector<'_>,
@@ -81,7 +82,8 @@ impl<'a, T: Copy> Lookup<'a, T> {
         if known.is_none() {
             // A line break would shift the lines of the rows below.
             let name = Some(&self.texts.values[code]).filter(|name| !name.contains('\n'))?;
-            *known = find(&Some(tidied(name)).filter(|name| !name.is_empty())?);
+            *known =
+                find(&Some(tidied(name)).filter(|name| !name.is_empty() && !is_error_value(name))?);
         }
         *known
     }

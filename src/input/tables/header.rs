@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::Column;
 use super::cells::first_row;
+use crate::files::{Cell, CellKind};
 use crate::input::error::{Findings, quoted};
 use crate::input::names::{nearest, tidied};
 use crate::input::quantity::{Measure, Unit};
@@ -25,6 +26,8 @@ pub(in crate::input) struct Header {
     pub(super) headings: Vec<String>,
     /// Which cell of a row each column is in.
     pub(super) cells: Vec<Option<usize>>,
+    /// The further cells that the merged heading of a column spans.
+    pub(super) spanned: Vec<usize>,
 }
 
 impl Header {
@@ -53,15 +56,20 @@ impl Header {
     }
 
     fn split(row: &str, delimiter: u8, columns: &'static [Column]) -> Self {
-        let cells = first_row(row, delimiter);
-        let headings: Vec<_> = cells.iter().map(|cell| tidied(cell).into_owned()).collect();
+        let fields = first_row(row, delimiter);
+        let row: Vec<_> = fields.iter().map(|field| Cell::unmarked(field)).collect();
+        let headings: Vec<_> = row.iter().map(|cell| tidied(cell.text).into_owned()).collect();
         let cell = |column: &Column| {
             let ranks = headings.iter().map(|heading| column.named_by(heading));
             let ranked = ranks.zip(0..).filter_map(|(naming, cell)| Some((naming?.rank, cell)));
             ranked.min().map(|(_, cell)| cell)
         };
-        let cells = columns.iter().map(cell).collect();
-        Self { columns, line: 0, offset: 0, delimiter, headings, cells }
+        let cells: Vec<_> = columns.iter().map(cell).collect();
+        let spanned = cells.iter().flatten().flat_map(|&cell| {
+            (cell + 1..row.len()).take_while(|&next| row[next].kind == CellKind::Spanned)
+        });
+        let spanned = spanned.collect();
+        Self { columns, line: 0, offset: 0, delimiter, headings, cells, spanned }
     }
 
     /// Any sentence can be split at spaces, so there every word must name a column.

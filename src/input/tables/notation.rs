@@ -15,6 +15,16 @@ pub(super) struct Notation {
     grouping_comma: bool,
 }
 
+/// Where a table is from, as far as that bears on what a point means.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// Spreadsheets use these where points group thousands.
+    Semicolons,
+    /// A number stays text there if it was typed for another language.
+    Worksheet,
+    Other,
+}
+
 pub(super) struct Decision {
     pub(super) decimal_mark: char,
     /// Whether a user could reasonably have meant the other.
@@ -34,14 +44,16 @@ impl Notation {
 
     /// Decides a numeral that has one mark, before its last three digits. Thousands are assumed
     /// only where the table groups other numbers with the same mark.
-    pub(super) fn decide(&self, numeral: &str, delimiter: u8) -> Option<Decision> {
+    pub(super) fn decide(&self, numeral: &str, origin: Origin) -> Option<Decision> {
         let mark = if numeral.contains('.') { '.' } else { ',' };
         let english = self.decimal_point || self.grouping_comma;
         let continental = self.decimal_comma || self.grouping_point;
         let (decimal_mark, worth_noting) = match (mark, english, continental) {
-            // Spreadsheets use semicolons where points group thousands, and end no fraction in 0.
-            ('.', false, false) if delimiter == b';' && numeral.ends_with('0') => return None,
-            ('.', _, false) => ('.', !english && delimiter == b';'),
+            // Spreadsheets end no fraction in 0.
+            ('.', false, false) if origin == Origin::Semicolons && numeral.ends_with('0') => {
+                return None;
+            }
+            ('.', _, false) => ('.', !english && origin != Origin::Other),
             ('.', false, true) if self.grouping_point => (',', true),
             (',', false, true) => (',', true),
             (',', true, false) if self.grouping_comma => ('.', true),

@@ -56,7 +56,7 @@ pub(super) fn apply(
 fn set_terms(row: &Row<'_>, router: &mut Router, found: &mut Findings) {
     match row.text(1, found).map(|word| migration(&word)) {
         Some(Ok(migration)) => router.migration = migration,
-        Some(Err(message)) => found.add(row.line, message),
+        Some(Err(message)) => row.refuse(1, message, found),
         None => {}
     }
     let [cost, storage, lat, lon, rate] = [2, 3, 4, 5, 6].map(|column| row.number(column, found));
@@ -64,15 +64,13 @@ fn set_terms(row: &Row<'_>, router: &mut Router, found: &mut Findings) {
     router.max_storage = storage.or(router.max_storage).filter(|storage| storage.is_finite());
     router.max_rate = rate.or(router.max_rate).filter(|rate| rate.is_finite());
     (router.lat, router.lon) = (lat.or(router.lat), lon.or(router.lon));
-    for (name, degrees, most) in [("lat", lat, 90.0), ("lon", lon, 180.0)] {
+    for (column, name, degrees, most) in [(4, "lat", lat, 90.0), (5, "lon", lon, 180.0)] {
         if let Some(degrees) = degrees.filter(|degrees| degrees.abs() > most) {
-            found.add(
-                row.line,
-                format_args!("the {name} {degrees} is not between -{most} and {most}"),
-            );
+            let message = format_args!("the {name} {degrees} is not between -{most} and {most}");
+            row.refuse(column, message, found);
         }
     }
-    if row.text(4, found).is_some() != row.text(5, found).is_some() {
+    if row.has(4) != row.has(5) {
         found.add(row.line, "lat and lon must be given together");
     }
 }

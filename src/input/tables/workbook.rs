@@ -19,40 +19,77 @@ impl Kind {
     pub(in crate::input) const ROUTERS: Self =
         Self(&["routers", "router"], super::routers::COLUMNS);
 
-    /// The sheet that has this kind's name.
+    /// The sheet that has this kind's name. If that is hidden, a visible one that is plainly its
+    /// successor goes before it.
     pub(in crate::input) fn named(self, sheets: &[Worksheet]) -> Option<&Worksheet> {
-        let named = |name| sheets.iter().find(|it| it.name.trim().eq_ignore_ascii_case(name));
-        self.0.iter().copied().find_map(named)
+        let named = self.with_name(sheets).min_by_key(|sheet| sheet.is_hidden)?;
+        if !named.is_hidden {
+            return Some(named);
+        }
+        let headings =
+            |sheet: &Worksheet| Some(self.header(sheet)?.headings.join("\t").to_lowercase());
+        let (old_headings, stem) = (headings(named), self.0[0].trim_end_matches('s'));
+        let succeeds = |sheet: &&Worksheet| {
+            let has_like_name = sheet.name.to_lowercase().contains(stem);
+            let own_headings = headings(sheet).filter(|_| !sheet.is_hidden);
+            own_headings.is_some() && (has_like_name || own_headings == old_headings)
+        };
+        match sheets.iter().filter(succeeds).collect::<Vec<_>>()[..] {
+            [only] => Some(only),
+            _ => Some(named),
+        }
     }
 
-    /// That sheet, or else the only one, or else the only one with this kind's columns.
+    /// That sheet, or else the only one with this kind's columns, or else the only one. A hidden
+    /// sheet counts only where no visible one does.
     pub(in crate::input) fn find<'a>(
         self,
         sheets: &'a [Worksheet],
         found: &mut Findings,
     ) -> Result<&'a Worksheet, Error> {
-        let fits = |sheet: &&Worksheet| {
-            sheets.len() == 1
-                || Header::find(&sheet.text, self.1).is_some_and(|it| it.is_complete())
-        };
-        let fitting: Vec<_> = match self.named(sheets) {
-            Some(named) => vec![named],
-            None => sheets.iter().filter(fits).collect(),
-        };
-        match fitting[..] {
+        let mut candidates = Vec::from_iter(self.named(sheets));
+        if candidates.is_empty() {
+            candidates.extend(sheets.iter().filter(|sheet| self.header(sheet).is_some()));
+        }
+        if candidates.is_empty() {
+            candidates.extend(sheets);
+        }
+        if candidates.iter().any(|sheet| !sheet.is_hidden) {
+            candidates.retain(|sheet| !sheet.is_hidden);
+        }
+        match candidates[..] {
             [only] => {
-                found.turn_to(&only.name);
+                found.turn_to(only);
+                let passed_over = |it: &&Worksheet| it.is_hidden && it.name != only.name;
+                if let Some(hidden) = self.with_name(sheets).find(passed_over) {
+                    let name = quoted(&hidden.name);
+                    found.note(format_args!("read in place of the hidden sheet {name}"));
+                }
                 Ok(only)
             }
-            _ if sheets.is_empty() => Err(found.stop(None, "the workbook is empty")),
+            [] => Err(found.stop(None, "the workbook is empty")),
             _ => {
                 let (wanted, others) = (self.0[0], sheet_names(sheets.iter()));
                 Err(found.stop(None, format!("no sheet is named \"{wanted}\"; there are {others}")))
             }
         }
     }
+
+    fn with_name(self, sheets: &[Worksheet]) -> impl Iterator<Item = &Worksheet> {
+        self.0.iter().flat_map(move |name| {
+            sheets.iter().filter(|sheet| sheet.name.trim().eq_ignore_ascii_case(name))
+        })
+    }
+
+    /// A sheet's header, if that has this kind's columns.
+    fn header(self, sheet: &Worksheet) -> Option<Header> {
+        Header::find(&sheet.text, self.1).filter(Header::is_complete)
+    }
 }
 
 pub(in crate::input) fn sheet_names<'a>(sheets: impl Iterator<Item = &'a Worksheet>) -> String {
-    listed(&sheets.map(|sheet| quoted(&sheet.name).to_string()).collect::<Vec<_>>(), 9)
+    let name = |sheet: &Worksheet| {
+        format!("{}{}", quoted(&sheet.name), if sheet.is_hidden { " (hidden)" } else { "" })
+    };
+    listed(&sheets.map(name).collect::<Vec<_>>(), 9)
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use petgraph::graph::{NodeIndex, UnGraph};
+use rustc_hash::FxHashSet;
 
 use super::nodes::{Node, sites};
 use super::{Terms, Topology};
@@ -40,6 +41,11 @@ pub(super) struct Builder<'f> {
     nodes: Vec<Node>,
     /// The terms from a pair's first node to its second, then those back.
     links: BTreeMap<[usize; 2], [Option<Terms>; 2]>,
+    /// The ends of each link, in the order in which they were given.
+    listed: FxHashSet<[usize; 2]>,
+    /// What counts towards the limits: repeats and mistakes too, but not a link's way back.
+    node_count: usize,
+    link_count: usize,
     loops: usize,
     parallels: usize,
     bad_speeds: Findings,
@@ -49,7 +55,8 @@ pub(super) struct Builder<'f> {
 impl<'f> Builder<'f> {
     pub(super) fn new(found: &'f mut Findings, direction: Direction) -> Self {
         let (bad_speeds, bad_costs) = (found.fresh(), found.fresh());
-        let (keys, respellings, nodes, links, loops, parallels) = Default::default();
+        let (keys, respellings, nodes, links, listed) = Default::default();
+        let (node_count, link_count, loops, parallels) = Default::default();
         Self {
             found,
             direction,
@@ -57,6 +64,9 @@ impl<'f> Builder<'f> {
             respellings,
             nodes,
             links,
+            listed,
+            node_count,
+            link_count,
             loops,
             parallels,
             bad_speeds,
@@ -88,7 +98,8 @@ impl<'f> Builder<'f> {
             self.keys.insert(&key, self.nodes.len());
             self.nodes.push(node);
         }
-        limits::ROUTERS.check(self.nodes.len()).map_err(|over| self.found.stop(line, over))
+        self.node_count += 1;
+        limits::ROUTERS.check(self.node_count).map_err(|over| self.found.stop(line, over))
     }
 
     /// Adds a link, and those of its ends that are new: for formats that list no nodes.
@@ -117,9 +128,11 @@ impl<'f> Builder<'f> {
             }
             position
         });
+        let mut is_way_back = false;
         match ends {
             [Some(a), Some(b)] if a == b => self.loops += 1,
             [Some(a), Some(b)] => {
+                is_way_back = self.listed.insert([a, b]) && self.listed.contains(&[b, a]);
                 let both = self.links.entry([a.min(b), a.max(b)]).or_default();
                 let ways = match self.direction {
                     Direction::Undirected => &mut both[..],
@@ -132,13 +145,19 @@ impl<'f> Builder<'f> {
             }
             _ => {}
         }
-        limits::LINKS.check(self.links.len()).map_err(|over| self.found.stop(line, over))
+        if is_way_back { Ok(()) } else { self.count_link(line) }
+    }
+
+    /// Counts a link towards the limit, whatever becomes of it.
+    fn count_link(&mut self, line: usize) -> Result<(), Error> {
+        self.link_count += 1;
+        limits::LINKS.check(self.link_count).map_err(|over| self.found.stop(line, over))
     }
 
     /// Whether a link from the first of these ends to the second has been added.
     pub(super) fn has_link(&mut self, ends: [&str; 2]) -> bool {
         let [Some(a), Some(b)] = ends.map(|end| self.find(end)) else { return false };
-        self.links.get(&[a.min(b), a.max(b)]).is_some_and(|both| both[usize::from(a > b)].is_some())
+        self.listed.contains(&[a, b])
     }
 
     /// The unit that a file states for its speeds.

@@ -1,8 +1,6 @@
 //! A table of `from, to, [capacity], [price], [upgrade_price]`, in which a row is a link in both
 //! directions, or else one arc.
 
-use std::borrow::Cow;
-
 use super::builder::{Builder, Direction};
 use super::{Terms, Topology};
 use crate::input::LinkData;
@@ -33,18 +31,21 @@ pub(super) fn resembles(text: &str) -> bool {
 
 pub(in crate::input) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
     let sheet = Sheet::new(text, COLUMNS, found)?;
-    let (mut rows, mut links) = (sheet.rows(), Vec::new());
-    while let Some(row) = rows.next(found) {
-        let ends = [0, 1].map(|column| row.text(column, found).map(Cow::into_owned));
-        let (capacity, price) = (row.rate(2, 4, found), row.number(3, found));
-        let upgrade_price = row.number(5, found);
-        if let [Some(from), Some(to)] = ends {
-            links.push((row.line, [from, to], Terms { capacity, price, upgrade_price }));
+    let (mut rows, mut apart) = (sheet.rows(), found.fresh());
+    let mut links = Builder::new(found, Direction::Undirected).ignoring_case();
+    let mut arcs = Builder::new(&mut apart, Direction::OneWay).ignoring_case();
+    while let Some(row) = rows.next(links.found) {
+        let ends = [0, 1].map(|column| row.text(column, links.found));
+        let (capacity, price) = (row.rate(2, 4, links.found), row.number(3, links.found));
+        let terms = Terms { capacity, price, upgrade_price: row.number(5, links.found) };
+        if let [Some(from), Some(to)] = &ends {
+            links.link_and_ends(row.line, [from, to], terms)?;
+            arcs.link_and_ends(row.line, [from, to], terms)?;
         }
     }
-    let mut apart = found.clone();
-    let topology = build(&links, Direction::Undirected, found)?;
-    let by_row = build(&links, Direction::OneWay, &mut apart)?;
+    // What was noted of the rows holds for both readings.
+    arcs.found.clone_from(links.found);
+    let (topology, by_row) = (finish(links)?, finish(arcs)?);
     let both_ways = by_row.links().filter(|(_, ways)| ways.iter().all(Option::is_some)).count();
     if both_ways > 0 {
         found.note(format_args!(
@@ -56,15 +57,7 @@ pub(in crate::input) fn read(text: &str, found: &mut Findings) -> Result<Topolog
     Ok(Topology { by_row: Some(Box::new((by_row, apart.finish()?))), ..topology })
 }
 
-fn build(
-    links: &[(usize, [String; 2], Terms)],
-    direction: Direction,
-    found: &mut Findings,
-) -> Result<Topology, Error> {
-    let mut builder = Builder::new(found, direction).ignoring_case();
-    for (line, [from, to], terms) in links {
-        builder.link_and_ends(*line, [from, to], *terms)?;
-    }
+fn finish(mut builder: Builder<'_>) -> Result<Topology, Error> {
     builder.note_lookalikes();
     Ok(Topology { default_link_data: LinkData::File, ..builder.finish("a table of links")? })
 }

@@ -7,6 +7,7 @@ use super::builder::{Builder, Direction};
 use super::nodes::{Node, point};
 use super::{Topology, statements};
 use crate::input::error::{Error, Findings, quoted};
+use crate::input::limits;
 use crate::input::quantity::Measure;
 
 const NODE_SECTIONS: [&str; 4] = ["nodes", "switches", "stations", "accesspoints"];
@@ -32,16 +33,20 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
         } else if current == "faces" {
             faces.extend(pair(line, statement, builder.found));
         }
+        let held = faces.len().max(links.as_ref().map_or(0, Vec::len));
+        limits::LINKS_BOTH_WAYS.check(held).map_err(|over| builder.found.stop(line, over))?;
     }
     let links = links.ok_or_else(|| builder.found.stop(None, "there is no [links] section"))?;
     // Routing takes a face's cost for that of its link, and else the delay in milliseconds.
     let mut face_costs = FxHashMap::default();
     for (line, ends, settings) in faces {
+        let settings = attributes(settings);
         let cost = settings.any(&["cost"]).and_then(|cost| builder.cost(line, cost));
         face_costs.extend(cost.map(|cost| (unordered(ends, &mut builder), cost)));
     }
     let mut is_any_bare = false;
     for (line, ends, settings) in links {
+        let settings = attributes(settings);
         let mut terms = settings.terms(&Attributes::default(), line, &mut builder);
         terms.price = terms.price.or(face_costs.get(&unordered(ends, &mut builder)).copied());
         if let Some(delay) = settings.any(&["delay"]).filter(|_| terms.price.is_none()) {
@@ -65,12 +70,12 @@ fn pair<'a>(
     line: usize,
     statement: &'a str,
     found: &mut Findings,
-) -> Option<(usize, [&'a str; 2], Attributes<'a>)> {
+) -> Option<(usize, [&'a str; 2], &'a str)> {
     let Some((from, rest)) = statement.split_once(':') else {
         found.add(line, "expected a link, as in: a:b delay=10ms");
         return None;
     };
-    Some((line, [from, rest.split_whitespace().next().unwrap_or_default()], attributes(rest)))
+    Some((line, [from, rest.split_whitespace().next().unwrap_or_default()], rest))
 }
 
 fn unordered(ends: [&str; 2], builder: &mut Builder<'_>) -> [Option<usize>; 2] {

@@ -4,6 +4,7 @@ use super::builder::{Builder, Direction};
 use super::nodes::{Node, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings};
+use crate::input::limits;
 use crate::input::quantity::Unit;
 use crate::text::counted;
 
@@ -31,6 +32,7 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
             in_links = true;
         } else if in_links && builder.has_link([word(1).unwrap_or_default(), words[0]]) {
             skipped += 1;
+            limits::LINKS.check(skipped).map_err(|over| builder.found.stop(line, over))?;
         } else if in_links {
             // from, to, bandwidth, metric, delay, queue
             let terms = Terms {

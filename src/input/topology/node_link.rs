@@ -10,6 +10,7 @@ use super::builder::{Builder, Direction};
 use super::nodes::{Node, guess_degrees};
 use crate::input::error::{Error, Findings};
 use crate::input::json::{Members, Value, member};
+use crate::input::limits::{self, Limit};
 
 /// The topology, or `None` if this JSON is something else.
 pub(in crate::input) fn read(
@@ -36,8 +37,8 @@ fn build(
     links: Value<'_>,
     mut builder: Builder<'_>,
 ) -> Result<Topology, Error> {
-    let listed = objects(nodes, "a node", builder.found);
-    let links = objects(links, "a link", builder.found);
+    let listed = objects(nodes, "a node", limits::ROUTERS, builder.found)?;
+    let links = objects(links, "a link", limits::LINKS_BOTH_WAYS, builder.found)?;
     let mut nodes: Vec<Node> = listed.iter().map(|(_, it)| attributes(it).node()).collect();
     guess_degrees(&mut nodes);
     let has_ids = listed.iter().any(|(_, members)| member(members, "id").is_some());
@@ -111,11 +112,17 @@ fn pair<'a>(pair: Value<'a>) -> Option<(Cow<'a, str>, Cow<'a, str>)> {
 }
 
 /// The line and members of each object in a list.
-fn objects<'a>(list: Value<'a>, what: &str, found: &mut Findings) -> Vec<(usize, Members<'a>)> {
+fn objects<'a>(
+    list: Value<'a>,
+    what: &str,
+    limit: Limit,
+    found: &mut Findings,
+) -> Result<Vec<(usize, Members<'a>)>, Error> {
     let items = list.items().unwrap_or_else(|| {
         list.refuse("this", "a list", found);
         Vec::new()
     });
+    limit.check(items.len()).map_err(|over| found.stop(list.line(), over))?;
     let object = |item: Value<'a>| {
         let members = item.members();
         if members.is_none() {
@@ -123,7 +130,7 @@ fn objects<'a>(list: Value<'a>, what: &str, found: &mut Findings) -> Vec<(usize,
         }
         Some((item.line(), members?))
     };
-    items.into_iter().filter_map(object).collect()
+    Ok(items.into_iter().filter_map(object).collect())
 }
 
 fn attributes<'a>(members: &Members<'a>) -> Attributes<'a> {

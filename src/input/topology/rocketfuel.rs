@@ -18,6 +18,9 @@ pub(super) fn recognises(text: &str) -> bool {
 pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> {
     let mut builder = Builder::new(found, Direction::Directed);
     for (line, statement) in statements(text) {
+        if builder.found.gives_up_at(line) {
+            break;
+        }
         let Some([from, to, weight]) = fields(statement) else {
             builder.found.add(line, "expected two routers and a weight, as Rocketfuel lists links");
             continue;

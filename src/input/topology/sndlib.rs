@@ -6,6 +6,7 @@ use super::element::Element;
 use super::nodes::{Node, guess_degrees, point};
 use super::{Terms, Topology, statements};
 use crate::input::error::{Error, Findings, quoted};
+use crate::input::limits::{self, Limit};
 use crate::input::quantity::Unit;
 
 /// What SNDlib says of a link.
@@ -99,7 +100,7 @@ fn native_link<'a>(words: &[&'a str]) -> Option<([&'a str; 2], Offer<'a>)> {
 /// The statements of the `NODES` section, and of `LINKS`.
 fn sections<'a>(text: &'a str, found: &mut Findings) -> Result<[Vec<(usize, &'a str)>; 2], Error> {
     let mut statements = statements(text);
-    let mut body = |name: &str| {
+    let mut body = |name: &str, limit: Limit| {
         let opening = statements.find(|&(_, line)| section(line) == Some(name));
         let (start, _) =
             opening.ok_or_else(|| found.stop(None, format!("there is no {name} section")))?;
@@ -107,14 +108,17 @@ fn sections<'a>(text: &'a str, found: &mut Findings) -> Result<[Vec<(usize, &'a 
         loop {
             match statements.next() {
                 Some((_, ")")) => return Ok(body),
-                Some(statement) => body.push(statement),
+                Some((line, statement)) => {
+                    body.push((line, statement));
+                    limit.check(body.len()).map_err(|over| found.stop(line, over))?;
+                }
                 None => {
                     return Err(found.stop(start, format!("{name} has no end; is it cut short?")));
                 }
             }
         }
     };
-    Ok([body("NODES")?, body("LINKS")?])
+    Ok([body("NODES", limits::ROUTERS)?, body("LINKS", limits::LINKS_BOTH_WAYS)?])
 }
 
 fn section(line: &str) -> Option<&str> {

@@ -46,3 +46,22 @@ fn an_instance_that_is_too_large_is_never_built() {
     scratch.write("star.csv", format!("from,to\n{star}"));
     assert_refused(&scratch, "star.csv", &["line 100001: there are more than 100,000 routers"]);
 }
+
+#[test]
+fn repeats_count_towards_a_limit() {
+    let scratch = Scratch::new();
+    for (head, row, complaint) in [
+        ("from,to\n", "a,b\n", "line 1000002: there are more than 1,000,000 links"),
+        ("", "a a 1\n", "more than 1,000,000 links"),
+        ("router\na\nb\nlink\na b\n", "b a\n", "more than 1,000,000 links"),
+        ("router\n", "a\n", "more than 100,000 routers"),
+        ("[nodes]\na:\nb:\n[links]\n", "a:b\n", "more than 2,000,000 links"),
+        ("NODES (\na\n)\nLINKS (\n", "L\n", "more than 2,000,000 links"),
+        ("from,to\n", "a,\n", "too many mistakes to read on"),
+    ] {
+        scratch.write("repeats", [gzip(head), gzip(row.repeat(100_000)).repeat(21)].concat());
+        assert_refused(&scratch, "repeats", &[complaint]);
+    }
+    scratch.write("catalog.csv", format!("object,origin\n{}", "a,Denver\n".repeat(20_000)));
+    assert_refused(&scratch, "abilene --catalog catalog.csv", &["too many mistakes to read on"]);
+}

@@ -46,7 +46,8 @@ fn tables_make_the_instance_that_they_describe() {
     assert_eq!((cologne.migration, cologne.lat), (Migration::Forbidden, Some(50.938)));
     assert_eq!((bonn.migration_cost, bonn.max_storage), (Some(1200.0), Some(8.0)));
     assert_eq!((instance.storage_cost, instance.budget), (15.0, 105.0));
-    assert!(!account.contains("drawn") && !account.contains("note"), "{account}");
+    assert!(!account.contains("drawn") && account.matches("note").count() == 1, "{account}");
+    assert_says(&account, &["no size for 1 of 2 objects"]);
 }
 
 #[test]
@@ -260,4 +261,42 @@ fn tables_keep_every_part_of_a_disconnected_network() {
     assert_eq!(router_names(&instance).len(), 5);
     let complaint = "north.csv, line 3: no path leads from any producer to \"C-Sylt\"";
     assert_refused(&scratch, "links.csv --demand north.csv --catalog catalog.csv", &[complaint]);
+}
+
+#[test]
+fn a_blank_among_values_gets_a_note_on_what_it_is_taken_as() {
+    let scratch = Scratch::new();
+    let notes = |arguments: &str, table: &str| {
+        scratch.write("table.csv", table);
+        generate(&scratch, &format!("{arguments} table.csv")).1
+    };
+    let (catalog, demand) = ("abilene --catalog", "abilene --demand");
+    for (arguments, table, note) in [
+        (
+            catalog,
+            "object,origin,size\na,Denver,4 GB\nb,Denver,",
+            "no size for 1 of 2 objects, such as \"b\": taken as 1 GB",
+        ),
+        (
+            catalog,
+            "object,origin,size\na,Denver,500\nb,Denver,20 MB",
+            "the size on line 2 has no unit, though others have; read as GB",
+        ),
+        (
+            demand,
+            "router,object,rate,unit\nDenver,a,5,Mbps\nDenver,b,3,",
+            "the rate on line 3 has no unit",
+        ),
+        ("", "from,to,upgrade_price\na,b,4\nb,c,", "no upgrade price for 1 of 2 links"),
+    ] {
+        assert_says(&notes(arguments, table), &[note]);
+    }
+    for (arguments, table) in [
+        (catalog, "object,origin,size\na,Denver,4\na,Chicago,"),
+        (catalog, "object,origin\na,Denver"),
+        (demand, "router,object,rate (Gbit/s)\nDenver,a,5 Mbps\nDenver,b,3"),
+        (demand, "router,object,rate\nDenver,a,5G\nDenver,b,3"),
+    ] {
+        assert!(!notes(arguments, table).contains("note"), "{table}");
+    }
 }

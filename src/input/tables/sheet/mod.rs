@@ -1,19 +1,22 @@
 //! A table's rows, however a spreadsheet or an editor saved them.
 
+mod row;
+
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
-use std::fmt;
 
-use csv::StringRecord;
 use icnplan_icn::RouterId;
 
+pub(super) use self::row::Row;
+use self::row::UnitsSeen;
 use super::cells::{Unpadded, records, unpadded};
-use super::margins::{self, Cells};
-use super::notation::Notation;
+use super::margins;
+use super::notation::{Notation, Origin};
 use super::{Column, Header};
+use crate::files::CellKind;
 use crate::input::error::{Error, Findings, quoted};
-use crate::input::names::{Names, Respellings, tidied, trimmed};
-use crate::input::quantity::{Measure, Unit};
+use crate::input::names::Names;
+use crate::input::quantity::Unit;
 use crate::text::listed;
 
 pub(in crate::input) struct Sheet<'a> {
@@ -26,6 +29,10 @@ pub(in crate::input) struct Sheet<'a> {
     /// Looked into only once a number is ambiguous.
     notation: OnceCell<Notation>,
     guess_noted: Cell<bool>,
+    /// By column.
+    units_seen: Vec<Cell<UnitsSeen>>,
+    /// Whether its cells are marked with their kinds.
+    is_worksheet: bool,
 }
 
 impl<'a> Sheet<'a> {
@@ -49,8 +56,16 @@ impl<'a> Sheet<'a> {
         if let Some(line) = open_quote.map(|lines| header.line + lines) {
             return Err(found.stop(line, "a quote opens here and is never closed"));
         }
-        let (notation, guess_noted) = Default::default();
-        let mut sheet = Self { body, header, units, units_line: None, notation, guess_noted };
+        let mut sheet = Self {
+            body,
+            header,
+            units,
+            units_line: None,
+            notation: OnceCell::new(),
+            guess_noted: Cell::new(false),
+            units_seen: vec![Cell::default(); columns.len()],
+            is_worksheet: found.is_in_workbook(),
+        };
         if let Some((line, units)) = sheet.row_of_units(found) {
             (sheet.units_line, sheet.units) = (Some(line), units);
         }
@@ -80,6 +95,10 @@ impl<'a> Sheet<'a> {
         Some((line, units))
     }
 
+    pub(super) fn has_column(&self, column: usize) -> bool {
+        self.header.cells[column].is_some()
+    }
+
     pub(in crate::input) fn rows(&self) -> Rows<'_> {
         self.rows_from(0)
     }
@@ -87,17 +106,27 @@ impl<'a> Sheet<'a> {
     /// Their lines are right only from the start.
     fn rows_from(&self, offset: usize) -> Rows<'_> {
         let body = &self.body[offset..];
-        let row = Row { sheet: self, record: StringRecord::new(), line: 0 };
+        let row = Row::of(self);
         Rows { reader: records(body, self.header.delimiter), body, row, routers: None }
     }
 
+    fn origin(&self) -> Origin {
+        match self.header.delimiter {
+            b';' => Origin::Semicolons,
+            _ if self.is_worksheet => Origin::Worksheet,
+            _ => Origin::Other,
+        }
+    }
+
+    /// How the numbers that were typed as text are written.
     fn notation(&self) -> &Notation {
         self.notation.get_or_init(|| {
             let (mut notation, mut rows) = (Notation::default(), self.rows());
             while rows.advance() {
                 for (index, column) in self.header.columns.iter().enumerate() {
-                    if let Some(measure) = column.measure {
-                        notation.observe(measure.marks(rows.row.cell(index)));
+                    let cell = rows.row.cell(index);
+                    if let Some(measure) = column.measure.filter(|_| cell.kind == CellKind::Text) {
+                        notation.observe(measure.marks(cell.text));
                     }
                 }
             }
@@ -121,7 +150,7 @@ impl<'s> Rows<'s> {
 
     /// The next row of data. One whose cells do not line up with the header is reported instead.
     pub(in crate::input) fn next(&mut self, found: &mut Findings) -> Option<&Row<'s>> {
-        while self.advance() {
+        while self.advance() && !found.gives_up_at(self.row.line) {
             if self.row.sheet.units_line == Some(self.row.line) {
                 continue;
             }
@@ -134,7 +163,8 @@ impl<'s> Rows<'s> {
                 b',' => "; a name or number with a comma in it needs quotes",
                 _ => "",
             };
-            found.add(self.row.line, format_args!("{} is in no column{advice}", quoted(stray)));
+            let text = quoted(self.row.at(stray).text);
+            self.row.complain(stray, format_args!("{text} is in no column{advice}"), found);
         }
         None
     }
@@ -145,7 +175,7 @@ impl<'s> Rows<'s> {
             margins::is_total(name) && self.routers.is_none_or(|it| it.get(name).is_none())
         };
         // Nearly every row is told by its first name, and there may be millions.
-        let first = self.row.cell(0);
+        let first = self.row.cell(0).text;
         if !first.is_empty() && self.routers.is_some_and(|it| it.get(first).is_some()) {
             return false;
         }
@@ -153,7 +183,7 @@ impl<'s> Rows<'s> {
         let rest = || self.row.sheet.rows_from(self.reader.position().byte() as usize);
         margins::names(&cells).all(|name| name.is_empty() || is_label(name))
             && !rest().advance()
-            && (self.row.record.iter().map(trimmed).any(is_label) || self.is_a_sum())
+            && (self.row.all().any(|cell| is_label(cell.text)) || self.is_a_sum())
     }
 
     /// Whether an amount in this row is about the sum of those above it.
@@ -184,140 +214,5 @@ impl<'s> Rows<'s> {
             }
         }
         false
-    }
-}
-
-/// Cells are asked for by their column's position in the sheet's list. Each accessor gives `None`
-/// for a cell that is blank or wrong, and reports it unless it is blank and optional.
-pub(in crate::input) struct Row<'s> {
-    sheet: &'s Sheet<'s>,
-    record: StringRecord,
-    pub(in crate::input) line: usize,
-}
-
-impl Row<'_> {
-    /// Whether this is none of a blank row, a comment, and the header wherever it appears.
-    fn is_data(&self) -> bool {
-        let header = &self.sheet.header;
-        let mut filled = self.record.iter().map(trimmed).filter(|cell| !cell.is_empty());
-        let Some(first) = filled.next() else { return false };
-        let struck_out =
-            header.cells.contains(&Some(0)) && (first == "#" || first.starts_with("# "));
-        let is_comment = self.at(0).starts_with('#') && (struck_out || filled.next().is_none());
-        let mut named = header.cells.iter().flatten();
-        !is_comment && named.any(|&cell| tidied(self.at(cell)) != header.headings[cell])
-    }
-
-    /// A cell beyond the last heading, or the rest of a number that its comma has cut in two.
-    fn stray_cell(&self) -> Option<&str> {
-        let Header { columns, cells, headings, delimiter, .. } = &self.sheet.header;
-        let mut beyond = self.record.iter().skip(headings.len()).map(trimmed);
-        let numbers = cells.iter().zip(*columns).filter(|(_, column)| column.measure.is_some());
-        let after_numbers = numbers.filter_map(|(&cell, _)| Some(cell? + 1));
-        let unexpected = after_numbers.filter(|&cell| {
-            let shifted = self.record.len() > headings.len() && !cells.contains(&Some(cell));
-            *delimiter == b',' && (shifted || headings.get(cell).is_some_and(String::is_empty))
-        });
-        let is_digits = |it: &&str| !it.is_empty() && it.bytes().all(|byte| byte.is_ascii_digit());
-        unexpected.map(|cell| self.at(cell)).find(is_digits).or(beyond.find(|it| !it.is_empty()))
-    }
-
-    fn at(&self, cell: usize) -> &str {
-        trimmed(self.record.get(cell).unwrap_or_default())
-    }
-
-    fn cell(&self, column: usize) -> &str {
-        self.sheet.header.cells[column].map_or("", |cell| self.at(cell))
-    }
-
-    fn cells(&self) -> Cells<'_> {
-        let columns = self.sheet.header.columns.iter().enumerate();
-        columns.map(|(index, column)| (column, self.cell(index))).collect()
-    }
-
-    fn filled(&self, column: usize, found: &mut Findings) -> Option<&str> {
-        let (cell, column) = (self.cell(column), &self.sheet.header.columns[column]);
-        if cell.is_empty() && column.required {
-            let row = fmt::from_fn(|f| {
-                let cells: Vec<_> = self.record.iter().map(trimmed).collect();
-                write!(f, "{}", quoted(cells.join(", ").trim_end_matches([',', ' '])))
-            });
-            found.add(self.line, format_args!("the row {row} has no \"{}\"", column.name()));
-        }
-        Some(cell).filter(|cell| !cell.is_empty())
-    }
-
-    pub(in crate::input) fn text(
-        &self,
-        column: usize,
-        found: &mut Findings,
-    ) -> Option<Cow<'_, str>> {
-        self.filled(column, found).map(tidied)
-    }
-
-    /// The router that a cell names.
-    pub(in crate::input) fn router<T: Copy>(
-        &self,
-        column: usize,
-        routers: &Names<T>,
-        respellings: &mut Respellings,
-        found: &mut Findings,
-    ) -> Option<T> {
-        let name = self.text(column, found)?;
-        let router = respellings.find(routers, &name);
-        if router.is_none() {
-            found.add(self.line, routers.unknown("router", &name));
-        }
-        router
-    }
-
-    pub(in crate::input) fn number(&self, column: usize, found: &mut Findings) -> Option<f64> {
-        self.number_in(self.sheet.units[column], column, found)
-    }
-
-    /// Whether a number has a unit, in its cell or for its whole column.
-    pub(super) fn states_unit(&self, column: usize) -> bool {
-        let header = &self.sheet.header;
-        let naming = |cell: usize| header.columns[column].named_by(&header.headings[cell]);
-        self.cell(column).ends_with(char::is_alphabetic)
-            || self.sheet.units[column] != Unit::OWN
-            || header.cells[column].and_then(naming).is_some_and(|it| !it.suffix.is_empty())
-    }
-
-    /// A rate, whose unit may stand in a [`Column::UNIT`].
-    pub(in crate::input) fn rate(
-        &self,
-        column: usize,
-        unit: usize,
-        found: &mut Findings,
-    ) -> Option<f64> {
-        let Some(name) = self.filled(unit, found) else { return self.number(column, found) };
-        let unit = Measure::Rate.unit(name);
-        if unit.is_none() {
-            let advice = Measure::Rate.unit_examples();
-            found.add(self.line, format_args!("unknown unit {}; {advice}", quoted(name)));
-        }
-        self.number_in(unit?, column, found)
-    }
-
-    fn number_in(&self, bare: Unit, column: usize, found: &mut Findings) -> Option<f64> {
-        let (cell, sheet) = (self.filled(column, found)?, self.sheet);
-        let column = &sheet.header.columns[column];
-        let mut guessed = false;
-        let value = column.measure?.parse_with(bare, cell, |numeral| {
-            let decision = sheet.notation().decide(numeral, sheet.header.delimiter)?;
-            guessed = decision.worth_noting;
-            Some(decision.decimal_mark)
-        });
-        let (name, cell, line) = (column.name(), quoted(cell), self.line);
-        match &value {
-            Err(fault) => found.add(line, format_args!("the {name} {cell} {fault}")),
-            Ok(value) if guessed && !sheet.guess_noted.replace(true) => found.note(format_args!(
-                "the {name} {cell} on line {line} is ambiguous; read as {value}, \
-                 and others like it in the same way"
-            )),
-            Ok(_) => {}
-        }
-        value.ok()
     }
 }
