@@ -26,6 +26,9 @@ pub enum Error {
     /// What was asked cannot be done with what was given. The text says why.
     #[error("{0}")]
     Refused(String),
+    /// The time limit came while a log was being read, so there is no instance to plan.
+    #[error("the time limit came before the input was read")]
+    OutOfTime(#[source] input::Error),
     /// A page or a chart could not be drawn, which is a bug.
     #[error("cannot draw the page: {0}")]
     Page(String),

@@ -38,6 +38,7 @@ pub mod study;
 
 mod error;
 mod files;
+mod keys;
 mod memory;
 mod request;
 mod solvers;
@@ -45,6 +46,15 @@ mod text;
 
 #[doc(hidden)]
 pub mod cli;
+
+/// What the Python binding builds on. It is no part of the API, and may change.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::analysis::assessment::{Inquiry, Paused};
+    pub use crate::analysis::verdict::Verdict;
+    pub use crate::files::{Interruptible, check_outputs};
+    pub use crate::input::tables::heading::{column_named, heading_for};
+}
 
 pub use error::Error;
 pub use files::{FileError, write_atomically};

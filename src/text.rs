@@ -3,29 +3,16 @@
 use std::borrow::Cow;
 use std::error::Error;
 use std::fmt::Display;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-static OPTIONS_ARE_FLAGS: AtomicBool = AtomicBool::new(false);
-
-/// From here on, messages name options as the flags of a command line.
-pub(crate) fn name_options_as_flags() {
-    OPTIONS_ARE_FLAGS.store(true, Ordering::Relaxed);
-}
-
-/// An option as its user wrote it: `--link-rows` on a command line, and else `link_rows`.
+/// An option, as a study file or Python names it: `link_rows`. The command line
+/// [respells](crate::keys::as_flags) it.
 pub(crate) fn option(name: &str) -> String {
-    match OPTIONS_ARE_FLAGS.load(Ordering::Relaxed) {
-        true => format!("--{}", name.replace('_', "-")),
-        false => format!("`{name}`"),
-    }
+    format!("`{name}`")
 }
 
-/// The same with a value: `--link-rows directed`, or `link_rows = directed`.
+/// The same with a value: `link_rows = directed`.
 pub(crate) fn setting(name: &str, value: impl Display) -> String {
-    match OPTIONS_ARE_FLAGS.load(Ordering::Relaxed) {
-        true => format!("{} {value}", option(name)),
-        false => format!("`{name} = {value}`"),
-    }
+    format!("`{name} = {value}`")
 }
 
 /// An amount of any size, with grouped thousands and at least four significant digits:

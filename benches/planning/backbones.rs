@@ -22,7 +22,7 @@ pub(crate) fn report() -> anyhow::Result<()> {
     println!(
         "Backbones: the time to a proven 1%, and the cost over the best known after a tenth of the limit"
     );
-    println!("{:<40} {:>12} {:>12} {:>12} {:>8}", "", "auto", "0.1.0", "HiGHS", "early");
+    println!("{:<40} {:>12} {:>12} {:>12} {:>8}", "", "auto", "released", "HiGHS", "early");
     for row in table::<Row>("cases/backbones.tsv")? {
         let (name, file) =
             (format!("{} {}", row.topology, row.options), backbone(&row.topology, &row.options)?);

@@ -19,7 +19,7 @@ pub(crate) fn report() -> anyhow::Result<()> {
     println!(
         "Facility location: the time to a proof, and the cost over the published value after 15 s"
     );
-    println!("{:<14} {:>21} {:>21} {:>21}", "", "auto", "0.1.0", "HiGHS");
+    println!("{:<14} {:>21} {:>21} {:>21}", "", "auto", "released", "HiGHS");
     for row in table::<Row>("data/location/expected.tsv")? {
         let (name, file) = (row.file.trim_end_matches(".txt.gz"), location(&row.file)?);
         let ours = Program::current().plan(&file, FLAGS)?.plan;

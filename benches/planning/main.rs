@@ -1,4 +1,4 @@
-//! The planner beside release 0.1.0 and HiGHS, each figure a ratio in one run.
+//! The planner beside the last release and HiGHS, each figure a ratio in one run.
 //!
 //! `cargo bench --bench planning [-- SECTION ...]`, where `main` lists the sections. It reads the
 //! reference data from `ICNPLAN_REFERENCE_DATA`. Without that it draws instances of the paper's
@@ -103,7 +103,7 @@ fn tight() -> anyhow::Result<()> {
 }
 
 fn release() -> anyhow::Result<()> {
-    println!("The paper's scenario at the default gap: this program, and release 0.1.0");
+    println!("The paper's scenario at the default gap: this program, and the last release");
     for case in cases::roomy()?.into_iter().chain(cases::tight()?) {
         let Some(file) = &case.file else {
             println!("{:<24} skipped: no reference data", case.name);
@@ -113,7 +113,7 @@ fn release() -> anyhow::Result<()> {
         let theirs = Program::released()?.typical(file, "", 15)?.plan;
         ensure_agreement(&case.name, &[&ours, &theirs])?;
         println!(
-            "{:<24} {:>9.2} ms   0.1.0 {:>9.2} ms   no slower: {}",
+            "{:<24} {:>9.2} ms   released {:>9.2} ms   no slower: {}",
             case.name,
             ours.seconds * 1e3,
             theirs.seconds * 1e3,

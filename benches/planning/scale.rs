@@ -24,7 +24,7 @@ pub(crate) fn report() -> anyhow::Result<()> {
     );
     let flags = "--consumers 200 --producers 20 --objects 10000 --capacity inf --budget 60x --gap 0.01 --threads 2";
     show("auto", &Program::current().plan(&topology, flags)?);
-    show("0.1.0", &Program::released()?.plan(&topology, flags)?);
+    show("released", &Program::released()?.plan(&topology, flags)?);
     Ok(())
 }
 
@@ -38,7 +38,10 @@ fn kdl() -> anyhow::Result<()> {
     show("one thread", &one);
     let is_cut_short = one.plan.limit.is_some() || two.plan.limit.is_some();
     ensure!(is_cut_short || one.plan.routes == two.plan.routes, "the plan depends on the threads");
-    show("0.1.0, two threads", &Program::released()?.plan(&file, &format!("{flags} --threads 2"))?);
+    show(
+        "released, two threads",
+        &Program::released()?.plan(&file, &format!("{flags} --threads 2"))?,
+    );
     println!(
         "within 300 s and 4 GB: {}",
         verdict(two.plan.status == Status::Optimal && two.bytes <= 4e9)

@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import math
 from numbers import Real
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
-from . import _native
 from ._native import InputError
 
-Terms = list[tuple[_native.Linear, float]]
+
+class Atom(NamedTuple):
+    """A column of a model, or one of its costs, by the method that gives it and its arguments."""
+
+    method: str
+    arguments: tuple[object, ...] = ()
+
+
+Terms = list[tuple[Atom, float]]
 
 
 class Expression:
@@ -23,7 +30,7 @@ class Expression:
     def __init__(
         self,
         model: object,
-        parts: tuple[tuple[Expression | _native.Linear, float], ...],
+        parts: tuple[tuple[Expression | Atom, float], ...],
         constant: float = 0.0,
     ) -> None:
         self._model = model
@@ -96,7 +103,7 @@ class Expression:
         return terms
 
     def _check_is_of(self, model: object) -> None:
-        if self._model is not model:
+        if self._model != model:
             raise InputError("this expression has the columns of another model")
 
 

@@ -5,60 +5,78 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from . import _native
-from ._instance import Network, as_instance, with_input
+from ._instance import Instance, Network, input_of
+from ._keywords import InputOptions, SolverOptions
 from ._native import InputError
-from ._options import SOLVING, VARIANT, FilePath, only, settings, take
+from ._options import EvaluateOptions, ExchangeOptions, ModelOptions, keywords, settings
 from ._plan import AnyPlan, described
 from ._results import Crosscheck, Evaluation, Replay, Result, Solution, Verdict
+from ._types import FilePath
 from ._watch import OnProgress, Watch
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-def check(network: Network, plan: AnyPlan, **options: Any) -> Verdict:
+
+@keywords(InputOptions)
+def check(network: Network, plan: AnyPlan, **options: Unpack[InputOptions]) -> Verdict:
     """Audits a plan against the network, with no solver."""
-    return Verdict(_native.check(as_instance(network, options)._native, described(plan), Watch()))
+    return Verdict(_native.check(input_of(network, options), described(plan), Watch()))
 
 
+@keywords(EvaluateOptions)
 def evaluate(
     network: Network,
     plan: AnyPlan,
     *,
     fail: str | Iterable[str] = (),
     progress: OnProgress | None = None,
-    **options: Any,
+    **options: Unpack[EvaluateOptions],
 ) -> Evaluation:
     """Holds a plan fixed and routes the network's demand, after each failure of a kind in `fail`.
 
     The kinds are `"links"` and `"caches"`. Ctrl-C returns the cases so far.
     """
-    how, kinds = take(options, SOLVING), ",".join(_names(fail)) or None
-    instance = as_instance(network, options)._native
-    return Evaluation(_native.evaluate(instance, described(plan), kinds, how, Watch(progress)))
+    given, kinds = input_of(network, options), ",".join(_names(fail)) or None
+    return Evaluation(*_native.evaluate(given, described(plan), kinds, Watch(progress)))
 
 
+@keywords(InputOptions)
 def replay(
     network: Network,
     plan: AnyPlan,
     *,
     requests: int | None = None,
     progress: OnProgress | None = None,
-    **options: Any,
+    **options: Unpack[InputOptions],
 ) -> Replay:
-    """Runs `log` through a plan, or else this many `requests`, drawn from the demand."""
-    saved, count, watch = described(plan), _count("requests", requests), Watch(progress)
-    return Replay(with_input(network, options, lambda it: _native.replay(it, saved, count, watch)))
+    """Runs a log through a plan: `log`, or else the one that the instance was loaded from.
+
+    With neither, or with `requests`, it draws that many requests from the demand.
+    """
+    given = input_of(network, options)
+    if isinstance(network, Instance) and requests is None:
+        given = given.logged() or given
+    count = _count("requests", requests)
+    return Replay(*_native.replay(given, described(plan), count, Watch(progress)))
 
 
+@keywords(InputOptions)
 def draw_log(
-    network: Network, path: FilePath, *, requests: int | None = None, **options: Any
+    network: Network,
+    path: FilePath,
+    *,
+    requests: int | None = None,
+    **options: Unpack[InputOptions],
 ) -> None:
     """Writes an access log of requests that are drawn from the demand."""
-    count = _count("requests", requests)
-    with_input(network, options, lambda it: _native.draw_log(it, path, count, Watch()))
+    _native.draw_log(input_of(network, options), path, _count("requests", requests), Watch())
 
 
+@keywords(ModelOptions)
 def export(
     network: Network,
     path: FilePath,
@@ -67,31 +85,29 @@ def export(
     start: FilePath | None = None,
     start_for: str | None = None,
     start_from: FilePath | None = None,
-    **options: Any,
+    **options: Unpack[ModelOptions],
 ) -> dict[str, int]:
     """Writes the MILP as `.mps` or `.lp`, either with `.gz`, and returns its size."""
     if start is None and (start_for or start_from):
         raise InputError("`start_for` and `start_from` need `start`")
-    variant = take(options, VARIANT)
-    instance = as_instance(network, options)._native
     first = None if start is None else (start, start_for or "gurobi", start_from)
     size: dict[str, int] = json.loads(
-        _native.export(instance, path, format, first, variant, Watch())
+        _native.export(input_of(network, options), path, format, first, Watch())
     )
     return size
 
 
+@keywords(SolverOptions)
 def solve(
     path: FilePath,
     *,
     explain: bool = False,
     progress: OnProgress | None = None,
     verbose: bool = False,
-    **options: Any,
+    **options: Unpack[SolverOptions],
 ) -> Solution:
     """Solves any MPS or LP file. `explain` finds the rows that conflict in an infeasible one."""
-    how = only(options, SOLVING, "solve")
-    return Solution(_native.solve(path, explain, how, Watch(progress, verbose)))
+    return Solution(_native.solve(path, explain, settings(options), Watch(progress, verbose)))
 
 
 def convert(path: FilePath, to: FilePath, *, format: str | None = None) -> dict[str, int]:
@@ -100,20 +116,17 @@ def convert(path: FilePath, to: FilePath, *, format: str | None = None) -> dict[
     return size
 
 
+@keywords(ExchangeOptions)
 def crosscheck(
     subject: Network,
     *,
     solvers: str | Iterable[str] = (),
     progress: OnProgress | None = None,
-    **options: Any,
+    **options: Unpack[ExchangeOptions],
 ) -> Crosscheck:
     """Solves a network, or an MPS or LP file, on these solvers or else on all, and compares."""
-    how, names, watch = take(options, (*VARIANT, *SOLVING)), _names(solvers), Watch(progress)
-    if isinstance(subject, (str, os.PathLike)):
-        shown = _native.crosscheck_model(subject, names, how + settings(options), watch)
-        if shown is not None:
-            return Crosscheck(shown)
-    return Crosscheck(_native.crosscheck(as_instance(subject, options)._native, names, how, watch))
+    given = input_of(subject, options)
+    return Crosscheck(_native.crosscheck(given, _names(solvers), Watch(progress)))
 
 
 def inspect(path: FilePath) -> Result:

@@ -4,32 +4,29 @@ from __future__ import annotations
 
 import json
 import math
-import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
+
+from ._cells import is_missing
 
 if TYPE_CHECKING:
     import networkx
 
-NAME = "<graph>"
-
 
 def node_link(graph: Any) -> str:
     """The first node is on line 2, and each other node and link on a line of its own."""
-    nodes = ({**_attributes(data), "id": str(node)} for node, data in graph.nodes(data=True))
+    nodes = ({**_attributes(data), "id": _id(node)} for node, data in graph.nodes(data=True))
     links = (
-        {**_attributes(data), "source": str(source), "target": str(target)}
+        {**_attributes(data), "source": _id(source), "target": _id(target)}
         for source, target, data in graph.edges(data=True)
     )
     head = json.dumps({"directed": graph.is_directed(), "graph": _attributes(graph.graph)})
     return f'{head[:-1]}, "nodes": [{_lines(nodes)}], "links": [{_lines(links)}]}}'
 
 
-def located(message: str, graph: Any) -> str:
-    """A message about `node_link`'s text, with nodes and edges in place of lines."""
-    places = [f"node {it!r}" for it in graph.nodes] + [f"edge {it!r}" for it in graph.edges()]
-    by_line = {str(line): place for line, place in enumerate(places, 2)}
-    return re.sub(r"\bline (\d+)", lambda found: by_line.get(found[1], found[0]), message)
+def places(graph: Any) -> list[str]:
+    """What each line of `node_link`'s text stands for."""
+    return [f"node {it!r}" for it in graph.nodes] + [f"edge {it!r}" for it in graph.edges()]
 
 
 def link_data(graph: Any) -> str | None:
@@ -38,6 +35,10 @@ def link_data(graph: Any) -> str | None:
     names = {name.lower() for data in edges for name, value in data.items() if value is not None}
     choices = {(True, True): "file", (True, False): "speeds", (False, True): "costs"}
     return choices.get(("capacity" in names, "price" in names))
+
+
+def _id(node: object) -> str:
+    return "" if is_missing(node) else str(node)
 
 
 def _lines(items: Iterable[Mapping[str, Any]]) -> str:
@@ -50,12 +51,14 @@ def _attributes(data: Mapping[Any, Any]) -> dict[str, Any]:
 
 def plain(value: Any) -> Any:
     """A value as JSON can hold it."""
+    if is_missing(value):
+        return None
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value if value is None or isinstance(value, (str, int, float)) else str(value)
+        return str(value)
+    return value if isinstance(value, (str, int, float)) else str(value)
 
 
 def of_instance(name: str, instance: Mapping[str, Any]) -> networkx.DiGraph[str]:

@@ -3,33 +3,38 @@
 from __future__ import annotations
 
 import json
-import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from . import _graphs, _native, _tables
-from ._native import InputError
-from ._options import PLANNING, FilePath, Settings, settings
+from . import _graphs, _native
+from ._input import Input
+from ._keywords import InputOptions
+from ._options import keywords
+from ._types import FilePath
 from ._watch import OnProgress, Watch
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+
     import networkx
     import pandas
+    from typing_extensions import Unpack
 
 Network: TypeAlias = (
     "Instance | FilePath | Mapping[str, Any] | networkx.Graph[Any] | pandas.DataFrame"
 )
-T = TypeVar("T")
 
 
 class Instance:
     """A network with its content, demand, prices and budget. `load` makes one."""
 
-    def __init__(self, native: _native.Instance, seed: object) -> None:
+    _logged: Input | None = None
+
+    def __init__(self, native: _native.Instance, made_by: Input) -> None:
         self._native = native
-        # It also seeds the method, as on the command line.
-        self._seed = seed
+        # It also seeds the method and drawn requests, as on the command line.
+        self._seed = made_by.seed
+        # What `replay` reads again, if the demand is from logs.
+        self._logged = made_by.logged()
 
     @property
     def name(self) -> str:
@@ -66,7 +71,7 @@ class Instance:
 
     def save(self, path: FilePath) -> None:
         """Writes the instance file."""
-        _native.write_text(path, self._native.json())
+        _native.write_text(path, self._native.json(), self._native.sources)
 
     def __repr__(self) -> str:
         return (
@@ -75,74 +80,28 @@ class Instance:
         )
 
 
-def load(network: Network, *, progress: OnProgress | None = None, **options: Any) -> Instance:
+@keywords(InputOptions)
+def load(
+    network: Network, *, progress: OnProgress | None = None, **options: Unpack[InputOptions]
+) -> Instance:
     """Makes an instance of a network, and draws what is not given as in the paper's scenario.
 
     `network` is a built-in name, a path, a NetworkX graph, a DataFrame of links, the dict of an
     instance file, or an instance to amend. The options are the flags of `icnplan generate`. Each of
     `demand`, `catalog`, `routers` and `sites` is a path, a DataFrame or a dict.
     """
-    seed = options.get("seed", network._seed if isinstance(network, Instance) else None)
-    return Instance(
-        with_input(network, options, lambda it: _native.load(it, Watch(progress))), seed
-    )
+    given = input_of(network, options)
+    return Instance(_native.load(given, Watch(progress)), given)
 
 
-def as_instance(network: Network, options: dict[str, Any]) -> Instance:
-    """Loads only if there is something to change."""
-    if isinstance(network, Instance) and not options:
-        return network
-    return load(network, **options)
-
-
-@dataclass
-class Input:
-    """What the native module loads."""
-
-    network: object
-    tables: dict[str, list[_tables.Column]]
-    settings: Settings
-
-
-def with_input(network: Network, options: dict[str, Any], call: Callable[[Input], T]) -> T:
-    for name in options.keys() & PLANNING:
-        raise InputError(f"`{name}` has no use here: it is an option of plan()")
-    tables = {}
-    for name in _tables.KEYED:
-        table = options.get(name)
-        if table is not None and not isinstance(table, (str, os.PathLike)):
-            options[name] = f"<{name}>"
-            tables[options[name]] = _tables.columns(name, table)
-    if not _tables.is_from("networkx", "Graph", network):
-        return call(Input(_described(network), tables, settings(options)))
-
-    if options.get("link_data") is None:
-        options["link_data"] = _graphs.link_data(network)
-    try:
-        return call(Input((_graphs.NAME, _graphs.node_link(network)), tables, settings(options)))
-    except InputError as error:
-        lines = str(error).split("\n")
-        lines = [_graphs.located(it, network) if _graphs.NAME in it else it for it in lines]
-        raise InputError("\n".join(lines)) from None
-
-
-def _described(network: Network) -> object:
+def input_of(network: Network, options: Mapping[str, Any]) -> Input:
     if isinstance(network, Instance):
-        return network._native
-    if isinstance(network, (str, os.PathLike)):
-        return network
-    if isinstance(network, Mapping):
-        return "<dict>", json_text(network)
-    if _tables.is_from("pandas", "DataFrame", network):
-        return "<links>", _tables.columns("links", network)
-    raise InputError(
-        "a network is a name, a path, a NetworkX graph, a DataFrame of links, a dict or an "
-        f"instance, not {type(network).__name__}"
-    )
+        return Input.amending(network._native, network._seed, network._logged, options)
+    return Input.of(network, options)
 
 
-def json_text(document: Mapping[str, Any]) -> str:
-    try:
-        return json.dumps(dict(document), indent=1, default=_graphs.plain)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"<dict>: {error}") from None
+def instance_of(network: Network, given: Input, native: _native.Instance) -> Instance:
+    """The instance that a call has worked on: the caller's own, unless options changed it."""
+    if isinstance(network, Instance) and native.is_same(network._native):
+        return network if str(network._seed) == str(given.seed) else Instance(native, given)
+    return Instance(native, given)

@@ -2,56 +2,86 @@
 
 from __future__ import annotations
 
+import difflib
+import functools
+import inspect
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, TypeVar, cast
 
+from ._cells import text
+from ._keywords import KINDS, InputOptions, MethodOptions, SolverOptions, VariantOptions
 from ._native import InputError
 
-FilePath = str | os.PathLike[str]
 Settings = list[tuple[str, str]]
-
-VARIANT = ("model", "routing", "caching", "formulation")
-SOLVING = ("solver", "solver_option", "solver_options", "gap", "time_limit", "threads")
-PLANNING = (*VARIANT, *SOLVING, "method")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def take(options: dict[str, Any], names: tuple[str, ...]) -> Settings:
-    """Removes these options, and returns them."""
-    return settings({name: options.pop(name) for name in names if name in options})
+class ModelOptions(InputOptions, VariantOptions, total=False): ...
 
 
-def only(options: dict[str, Any], names: tuple[str, ...], function: str) -> Settings:
-    """Returns these options, and refuses any other."""
-    taken = take(options, names)
-    for name in options:
-        raise InputError(f"{function}() has no option `{name}`; it has {', '.join(names)}")
-    return taken
+class EvaluateOptions(InputOptions, SolverOptions, total=False): ...
+
+
+class ExchangeOptions(ModelOptions, SolverOptions, total=False): ...
+
+
+class PlanOptions(ExchangeOptions, MethodOptions, total=False): ...
+
+
+def keywords(options: type) -> Callable[[Function], Function]:
+    """Gives a function's `**options` these keywords: in its signature, and no others in a call."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *own, _ = signature.parameters.values()
+        added = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=it.__forward_arg__
+            )
+            for name, it in options.__annotations__.items()
+        ]
+        signature = signature.replace(parameters=[*own, *added])
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **given: Any) -> Any:
+            for name in given:
+                if name not in signature.parameters:
+                    raise InputError(_unknown(function.__name__, name, list(signature.parameters)))
+            return function(*arguments, **given)
+
+        checked.__signature__ = signature  # type: ignore[attr-defined]
+        return cast(Function, checked)
+
+    return decorate
+
+
+def _unknown(function: str, name: str, known: list[str]) -> str:
+    if name in KINDS:
+        return f"{function}() has no option `{name}`: it is an option of plan()"
+    hints = [f'; did you mean "{it}"?' for it in difflib.get_close_matches(name, known, 1)]
+    return f'unknown option "{name}"{"".join(hints)}'
 
 
 def settings(options: Mapping[str, Any]) -> Settings:
     """An option that is `None` is left out."""
-    return [
-        ("solver_option" if name == "solver_options" else name, text)
-        for name, value in options.items()
-        if value is not None
-        for text in _texts(name, value)
-    ]
+    given = ((name, value) for name, value in options.items() if value is not None)
+    return [(name, it) for name, value in given for it in _texts(name, value)]
 
 
 def _texts(name: str, value: Any) -> Iterator[str]:
-    repeats = name in ("log", "solver_option", "solver_options")
+    kind, repeats = KINDS[name]
     if isinstance(value, Mapping) and repeats:
-        yield from (f"{key}={text}" for key, each in value.items() for text in _texts(name, each))
-    elif isinstance(value, Mapping) and name == "log_columns":
-        yield ",".join(f"{key}={column}" for key, column in value.items())
+        yield from (f"{key}={it}" for key, each in value.items() for it in _texts(name, each))
+    elif isinstance(value, Mapping) and kind == "Pairs":
+        yield ",".join(f"{key}={each}" for key, each in value.items())
     elif isinstance(value, (list, tuple)) and repeats:
         yield from map(_text, value)
     elif hasattr(value, "__len__") and not isinstance(value, str):
         raise InputError(f"`{name}` cannot be a {type(value).__name__}")
-    elif not (name == "time_limit" and value == math.inf):
+    elif not (kind == "Seconds" and isinstance(value, float) and value == math.inf):
         yield _text(value)
 
 
@@ -64,4 +94,4 @@ def _text(value: Any) -> str:
         return value.isoformat()
     if isinstance(value, timedelta):
         return str(value.total_seconds())
-    return str(value)
+    return text(value)

@@ -9,15 +9,19 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
-from ._instance import Instance, Network, as_instance, json_text
+from ._input import json_text
+from ._instance import Instance, Network, input_of, instance_of
+from ._keywords import InputOptions, SolverOptions
 from ._native import InputError
-from ._options import PLANNING, SOLVING, VARIANT, FilePath, Settings, only, settings, take
+from ._options import ExchangeOptions, PlanOptions, Settings, keywords, settings
 from ._results import Result, framed
+from ._types import FilePath
 from ._watch import OnProgress, Watch
 
 if TYPE_CHECKING:
     import networkx
     import pandas
+    from typing_extensions import Unpack
 
 AnyPlan: TypeAlias = "Plan | FilePath | Mapping[str, Any]"
 
@@ -34,6 +38,8 @@ class Plan:
         self.status: str = native.status
         self.limit: str | None = native.limit
         self.seconds: float = native.seconds
+        #: The share of the total cost that a better plan could save at most.
+        self.gap: float | None = native.gap
         (
             self.total_cost,
             self.traffic_cost,
@@ -112,18 +118,19 @@ class Plan:
             graph.edges[row["from"], row["to"]].update(load=row["load"], upgrade=row["upgrade"])
         return graph
 
-    def budget_curve(self, **options: Any) -> Result:
+    @keywords(SolverOptions)
+    def budget_curve(self, **options: Unpack[SolverOptions]) -> Result:
         """The least total cost at a range of budgets, found within `time_limit` (10 s)."""
-        curve = self._native.budget_curve(only(options, SOLVING, "budget_curve"), Watch())
-        return Result((curve, curve, None))
+        curve = self._native.budget_curve(settings(options), Watch())
+        return Result((curve, curve))
 
     def save(self, path: FilePath) -> None:
         """Writes the plan file."""
-        _native.write_text(path, self._native.json() + "\n")
+        _native.write_text(path, self._native.json() + "\n", self.instance._native.files)
 
     def report(self, path: FilePath) -> None:
         """Writes the page with the maps, the costs and the budget curve."""
-        _native.write_text(path, self._native.page(Watch()))
+        _native.write_text(path, self._native.page(Watch()), self.instance._native.files)
 
     def __str__(self) -> str:
         return self._native.summary(Watch())
@@ -156,8 +163,13 @@ class Plan:
         return pandas.DataFrame(self._tables[name]["rows"], columns=self._tables[name]["columns"])
 
 
+@keywords(PlanOptions)
 def plan(
-    network: Network, *, progress: OnProgress | None = None, verbose: bool = False, **options: Any
+    network: Network,
+    *,
+    progress: OnProgress | None = None,
+    verbose: bool = False,
+    **options: Unpack[PlanOptions],
 ) -> Plan:
     """Finds the best plan for an instance, or for anything that `load` takes.
 
@@ -165,22 +177,26 @@ def plan(
     `progress` is called up to ten times a second, and `verbose` prints the solver's log. Ctrl-C
     returns the best plan so far, whose `limit` is then `"interrupt"`.
     """
-    how = take(options, PLANNING)
-    instance = as_instance(network, options)
-    how += settings({"seed": instance._seed})
-    return Plan(instance, _native.Plan.find(instance._native, how, Watch(progress, verbose)))
+    given = input_of(network, options)
+    native = _native.Plan.find(given, Watch(progress, verbose))
+    return Plan(instance_of(network, given, native.instance), native)
 
 
-def import_solution(network: Network, solution: FilePath, **options: Any) -> Plan:
+@keywords(ExchangeOptions)
+def import_solution(
+    network: Network, solution: FilePath, **options: Unpack[ExchangeOptions]
+) -> Plan:
     """Turns another solver's solution of a model from `export` into an audited plan."""
-    how = take(options, (*VARIANT, *SOLVING))
-    instance = as_instance(network, options)
-    return Plan(instance, _native.Plan.imported(instance._native, solution, how, Watch()))
+    given = input_of(network, options)
+    native = _native.Plan.imported(given, solution, Watch())
+    return Plan(instance_of(network, given, native.instance), native)
 
 
-def read_plan(network: Network, plan: AnyPlan, **options: Any) -> Plan:
+@keywords(InputOptions)
+def read_plan(network: Network, plan: AnyPlan, **options: Unpack[InputOptions]) -> Plan:
     """Opens a saved plan, which must pass the audit. Its status and bound are the file's word."""
-    instance = as_instance(network, options)
+    given = input_of(network, options)
+    instance = instance_of(network, given, _native.load(given, Watch()))
     return Plan(instance, _native.Plan(instance._native, described(plan), []))
 
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import html
 import json
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._options import FilePath
+from ._types import FilePath
 
 
 class Result:
     """An answer. It prints as its command does, and each key of its JSON is an attribute."""
 
-    def __init__(self, shown: tuple[str, str, str | None]) -> None:
-        self._json, self._summary, self._page = shown
+    def __init__(self, shown: tuple[str, str]) -> None:
+        self._json, self._summary = shown
         self.__dict__.update(self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
@@ -31,11 +32,15 @@ class Result:
 
 
 class _WithPage(Result):
-    _page: str
+    _inputs: Sequence[FilePath] = ()
+
+    def __init__(self, shown: tuple[str, str], page: str, inputs: Sequence[FilePath]) -> None:
+        super().__init__(shown)
+        self._page, self._inputs = page, inputs
 
     def report(self, path: FilePath) -> None:
         """Writes the page that the command writes with `--report`."""
-        _native.write_text(path, self._page)
+        _native.write_text(path, self._page, self._inputs)
 
     def _repr_html_(self) -> str:
         return framed(self._page)

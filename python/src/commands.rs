@@ -2,90 +2,78 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use anyhow::{Context, anyhow};
 use icnplan::backends::Monitor;
 use icnplan::exchange::{self, Export, Written};
+use icnplan::internal::{Interruptible, Verdict, check_outputs};
 use icnplan::milp::file::{Dialect, Format, ModelFile};
 use icnplan::study::Study;
-use icnplan::{analysis, icn, report, write_atomically};
+use icnplan::{analysis, crosscheck as compare, report, write_atomically};
 use pyo3::prelude::*;
 use serde::Serialize;
-use serde_json::json;
 
 use crate::errors::raised;
-use crate::instance::Instance;
+use crate::host;
 use crate::plan::AnyPlan;
-use crate::source::Input;
+use crate::source::{Input, Settings, request};
 use crate::watch::{Watch, note_all};
-use crate::{Settings, host, request};
 
-/// The JSON, the summary, and the page if there is one.
-type Shown = (String, String, Option<String>);
+/// The JSON and the summary.
+type Shown = (String, String);
+
+/// The same with a page, and the files that it must not replace.
+type WithPage = (Shown, String, Vec<PathBuf>);
 
 fn shown(answer: &(impl Serialize + ToString)) -> anyhow::Result<Shown> {
-    Ok((serde_json::to_string(answer)?, answer.to_string(), None))
+    Ok((serde_json::to_string(answer)?, answer.to_string()))
 }
 
 #[pyfunction]
-pub(crate) fn check(instance: &Instance, plan: AnyPlan, watch: Watch<'_>) -> PyResult<Shown> {
-    watch.whole(|_| {
-        let faults = icn::audit(&instance.loaded.instance, &plan.read()?).err();
-        let summary = faults.as_ref().map_or("The plan passes the audit.".into(), |it| {
-            format!("The plan fails the audit:\n{it}")
-        });
-        let (passed, found) = (faults.is_none(), faults.unwrap_or_default());
-        Ok((
-            json!({"passed": passed, "faults": found.faults, "more": found.more}).to_string(),
-            summary,
-            None,
-        ))
+pub(crate) fn check(input: Input, plan: AnyPlan, watch: Watch<'_>) -> PyResult<Shown> {
+    watch.whole(|monitor| {
+        let instance = input.load(&mut input.request()?, monitor)?;
+        let verdict = Verdict::on(&instance.loaded.instance, &plan.read()?);
+        Ok((serde_json::to_string(&verdict)?, format!("The plan {verdict}")))
     })
 }
 
 #[pyfunction]
 pub(crate) fn evaluate(
-    instance: &Instance,
-    plan: AnyPlan,
+    input: Input,
+    saved: AnyPlan,
     fail: Option<&str>,
-    settings: Settings,
     watch: Watch<'_>,
-) -> PyResult<Shown> {
+) -> PyResult<WithPage> {
     watch.anytime(|monitor| {
-        let (loaded, plan) = (&*instance.loaded, plan.read()?);
-        let failures = fail.map(str::parse).transpose()?;
-        let options = request(&settings)?.auto_options(&host::solvers())?;
-        let found = analysis::evaluate_beside_ip(
-            &loaded.instance,
-            &plan,
-            failures.unwrap_or_default(),
-            &options,
-            monitor,
-        )?;
+        let (mut request, plan) = (input.request()?, saved.read()?);
+        let failures = fail.map(str::parse).transpose()?.unwrap_or_default();
+        let instance = input.load(&mut request, monitor)?;
+        let (loaded, options) = (&*instance.loaded, request.auto_options(&host::solvers())?);
+        let found =
+            analysis::evaluate_beside_ip(&loaded.instance, &plan, failures, &options, monitor)?;
         note_all(&found.notes, monitor);
-        let page = report::evaluation_page(loaded, &plan, &found)?;
-        Ok((
-            serde_json::to_string(&found)?,
-            report::evaluation_summary(loaded, &plan, &found),
-            Some(page),
-        ))
+        let shown =
+            (serde_json::to_string(&found)?, report::evaluation_summary(loaded, &plan, &found));
+        Ok((shown, report::evaluation_page(loaded, &plan, &found)?, saved.files_with(&instance)))
     })
 }
 
 #[pyfunction]
 pub(crate) fn replay(
     input: Input,
-    plan: AnyPlan,
+    saved: AnyPlan,
     drawn: Option<usize>,
     watch: Watch<'_>,
-) -> PyResult<Shown> {
+) -> PyResult<WithPage> {
     watch.whole(|monitor| {
-        let plan = plan.read()?;
-        let (loaded, requests) = input.load_requests(drawn, monitor)?;
-        let found = analysis::replay(&loaded, requests, &plan, monitor)?;
+        let (plan, (instance, requests)) = (saved.read()?, input.load_requests(drawn, monitor)?);
+        let loaded = &*instance.loaded;
+        let found = analysis::replay(loaded, requests, &plan, monitor)?;
         note_all(&found.notes, monitor);
-        let page = report::replay_page(&loaded, &plan, &found)?;
-        Ok((serde_json::to_string(&found)?, report::replay_summary(&loaded, &found), Some(page)))
+        let shown = (serde_json::to_string(&found)?, report::replay_summary(loaded, &found));
+        Ok((shown, report::replay_page(loaded, &plan, &found)?, saved.files_with(&instance)))
     })
 }
 
@@ -97,8 +85,11 @@ pub(crate) fn draw_log(
     watch: Watch<'_>,
 ) -> PyResult<()> {
     watch.whole(|monitor| {
-        let (loaded, requests) = input.load_requests(drawn, monitor)?;
-        Ok(write_atomically(&path, |out| requests.write_log(&loaded.instance, out))?)
+        let (instance, requests) = input.load_requests(drawn, monitor)?;
+        check_outputs(instance.files(), [&path])?;
+        Ok(write_atomically(&path, |out| {
+            requests.write_log(&instance.loaded.instance, Interruptible(out, monitor.interrupt()))
+        })?)
     })
 }
 
@@ -107,20 +98,21 @@ type Start = (PathBuf, String, Option<PathBuf>);
 
 #[pyfunction]
 pub(crate) fn export(
-    instance: &Instance,
+    input: Input,
     path: PathBuf,
     format: Option<&str>,
     start: Option<Start>,
-    settings: Settings,
     watch: Watch<'_>,
 ) -> PyResult<String> {
     watch.whole(|monitor| {
-        let (request, mut files) = (request(&settings)?, Export::to(path));
+        let (mut request, mut files) = (input.request()?, Export::to(path));
         files.format = format_named(format)?;
         if let Some((path, solver, plan)) = start {
             (files.start, files.start_from) = (Some(path), plan);
             files.start_for = one_of("start_for", &solver, Dialect::ALL, Dialect::name)?;
         }
+        let instance = input.load(&mut request, monitor)?;
+        check_outputs(instance.files(), files.outputs())?;
         let options = request.exchange_options(&host::solvers())?;
         reported(&exchange::export(&instance.loaded.instance, &files, &options, monitor)?, monitor)
     })
@@ -134,9 +126,10 @@ pub(crate) fn solve(
     watch: Watch<'_>,
 ) -> PyResult<Shown> {
     watch.anytime(|monitor| {
-        let (request, model) =
-            (request(&settings)?, noted(exchange::read_model(&path)?, monitor).model);
+        let (started, mut request) = (Instant::now(), request(&settings)?);
+        let model = noted(exchange::read_model(&path)?, monitor).model;
         let backend = host::solvers().choose(request.solver.as_deref())?;
+        request.spend(started.elapsed());
         shown(&exchange::solve(&model, &*backend, &request.settings(), explain, monitor)?)
     })
 }
@@ -149,55 +142,28 @@ pub(crate) fn convert(
     watch: Watch<'_>,
 ) -> PyResult<String> {
     watch.whole(|monitor| {
+        check_outputs([&path], [&to])?;
         let model = noted(exchange::read_model(&path)?, monitor).model;
         reported(&exchange::write_model(&model, to, format_named(format)?, monitor)?, monitor)
     })
 }
 
 #[pyfunction]
-pub(crate) fn crosscheck(
-    instance: &Instance,
-    names: Vec<String>,
-    settings: Settings,
-    watch: Watch<'_>,
-) -> PyResult<Shown> {
+pub(crate) fn crosscheck(input: Input, names: Vec<String>, watch: Watch<'_>) -> PyResult<Shown> {
     watch.whole(|monitor| {
-        let (request, names) =
-            (request(&settings)?, Vec::from_iter(names.iter().map(String::as_str)));
-        compared(&icnplan::crosscheck::network(
-            &instance.loaded.instance,
-            &request,
-            &names,
-            &host::solvers(),
-            monitor,
-        )?)
+        let (request, solvers) = (input.request()?, host::solvers());
+        let (names, path) = (Vec::from_iter(names.iter().map(String::as_str)), input.path());
+        let model = path.as_deref().map(compare::as_model).transpose()?.flatten();
+        let report = if let Some((path, file)) = path.zip(model) {
+            request.check_for_model(&path)?;
+            compare::model(&noted(file, monitor).model, &request, &names, &solvers, monitor)?
+        } else {
+            let instance = input.load(&mut request.untimed(), monitor)?;
+            compare::network(&instance.loaded.instance, &request, &names, &solvers, monitor)?
+        };
+        report.check_complete()?;
+        shown(&report)
     })
-}
-
-/// `None` if the file is no model.
-#[pyfunction]
-pub(crate) fn crosscheck_model(
-    path: PathBuf,
-    names: Vec<String>,
-    settings: Settings,
-    watch: Watch<'_>,
-) -> PyResult<Option<Shown>> {
-    watch.whole(|monitor| {
-        let Some(file) = icnplan::crosscheck::as_model(&path)? else { return Ok(None) };
-        let (request, names) =
-            (request(&settings)?, Vec::from_iter(names.iter().map(String::as_str)));
-        request.check_for_model(&path)?;
-        let model = noted(file, monitor).model;
-        compared(&icnplan::crosscheck::model(&model, &request, &names, &host::solvers(), monitor)?)
-            .map(Some)
-    })
-}
-
-fn compared(report: &icnplan::crosscheck::Report) -> anyhow::Result<Shown> {
-    match report.solver_trouble().filter(|_| report.agree()) {
-        Some(trouble) => Err(icnplan::backends::Error::failed("the check", trouble).into()),
-        None => shown(report),
-    }
 }
 
 #[pyfunction]
@@ -239,9 +205,15 @@ pub(crate) fn study(
     })
 }
 
-/// Whole or not at all, and gzipped if the name says so.
+/// Whole or not at all, gzipped if the name says so, and in place of none of the inputs.
 #[pyfunction]
-pub(crate) fn write_text(py: Python<'_>, path: PathBuf, text: &str) -> PyResult<()> {
+pub(crate) fn write_text(
+    py: Python<'_>,
+    path: PathBuf,
+    text: &str,
+    inputs: Vec<PathBuf>,
+) -> PyResult<()> {
+    check_outputs(inputs, [&path]).map_err(raised)?;
     py.detach(|| write_atomically(&path, |out| out.write_all(text.as_bytes()))).map_err(raised)
 }
 
@@ -252,8 +224,7 @@ fn noted(file: ModelFile, monitor: &Monitor) -> ModelFile {
 
 /// The size of a model as JSON. That a file was written is no cause for a warning.
 pub(crate) fn reported(written: &Written, monitor: &Monitor) -> anyhow::Result<String> {
-    let remarks = written.notes.iter().filter(|note| !note.starts_with("wrote "));
-    remarks.for_each(|note| monitor.warn(note));
+    note_all(&written.warnings, monitor);
     Ok(serde_json::to_string(written)?)
 }
 

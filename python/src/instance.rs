@@ -1,5 +1,6 @@
 //! A loaded instance.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use icnplan::input::{self, Loaded, Scenario, Source};
@@ -9,8 +10,14 @@ use serde::{Deserialize, Serialize};
 use crate::errors::raised;
 
 #[pyclass(frozen, module = "icnplan._native")]
+#[derive(Clone)]
 pub(crate) struct Instance {
     pub(crate) loaded: Arc<Loaded>,
+    /// The instance file that it was read from, which only the instance may replace.
+    pub(crate) own_file: Option<PathBuf>,
+    /// The other files that it was made of, which nothing may replace.
+    #[pyo3(get)]
+    pub(crate) sources: Vec<PathBuf>,
 }
 
 /// What is known of an instance beyond its file.
@@ -24,12 +31,10 @@ pub(crate) struct About {
     has_rate_unit: bool,
     has_size_unit: bool,
     positions: Vec<Option<[f64; 2]>>,
-}
-
-impl From<Loaded> for Instance {
-    fn from(loaded: Loaded) -> Self {
-        Self { loaded: Arc::new(loaded) }
-    }
+    #[serde(default)]
+    own_file: Option<String>,
+    #[serde(default)]
+    sources: Vec<String>,
 }
 
 #[pymethods]
@@ -39,18 +44,31 @@ impl Instance {
     fn unpickled(py: Python<'_>, text: &str, about: &str) -> PyResult<Self> {
         let read = || Source::from_text("<pickle>", text)?.into_loaded(&Scenario::default());
         let mut loaded = py.detach(read).map_err(raised)?;
-        serde_json::from_str::<About>(about).map_err(raised)?.restore(&mut loaded);
-        Ok(loaded.into())
+        let about: About = serde_json::from_str(about).map_err(raised)?;
+        let own_file = about.own_file.as_ref().map(PathBuf::from);
+        let sources = about.sources.iter().map(PathBuf::from).collect();
+        about.restore(&mut loaded);
+        Ok(Self { loaded: loaded.into(), own_file, sources })
     }
 
     fn __getnewargs__(&self, py: Python<'_>) -> PyResult<(String, String)> {
-        Ok((self.json(py)?, serde_json::to_string(&About::of(&self.loaded)).map_err(raised)?))
+        Ok((self.json(py)?, serde_json::to_string(&About::of(self)).map_err(raised)?))
     }
 
     fn json(&self, py: Python<'_>) -> PyResult<String> {
         let mut text = Vec::new();
         py.detach(|| input::write_instance(&self.loaded.instance, &mut text))?;
         String::from_utf8(text).map_err(raised)
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.loaded, &other.loaded)
+    }
+
+    /// Every file that it was read from.
+    #[getter]
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.sources.iter().chain(&self.own_file).cloned().collect()
     }
 
     #[getter]
@@ -80,7 +98,8 @@ impl Instance {
 }
 
 impl About {
-    pub(crate) fn of(loaded: &Loaded) -> Self {
+    pub(crate) fn of(Instance { loaded, own_file, sources }: &Instance) -> Self {
+        let text = |path: &PathBuf| path.to_string_lossy().into_owned();
         Self {
             name: loaded.name.clone(),
             notes: loaded.notes.clone(),
@@ -90,6 +109,8 @@ impl About {
             has_rate_unit: loaded.rate_unit.is_some(),
             has_size_unit: loaded.size_unit.is_some(),
             positions: loaded.positions.clone(),
+            own_file: own_file.as_ref().map(text),
+            sources: sources.iter().map(text).collect(),
         }
     }
 

@@ -9,23 +9,12 @@ mod plan;
 mod source;
 mod watch;
 
-use icnplan::Request;
-
-/// Options by name, each with its value as a flag would take it.
-type Settings = Vec<(String, String)>;
-
-fn request(settings: &Settings) -> Result<Request, icnplan::input::Error> {
-    let mut request = Request::default();
-    settings.iter().try_for_each(|(key, value)| request.set(key, value))?;
-    Ok(request)
-}
-
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::commands::{
-        check, convert, crosscheck, crosscheck_model, draw_log, evaluate, export, inspect, replay,
-        solve, solvers, study, write_text,
+        check, convert, crosscheck, draw_log, evaluate, export, inspect, replay, solve, solvers,
+        study, write_text,
     };
     #[pymodule_export]
     use crate::errors::{InputError, SolverError};
@@ -38,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use crate::plan::Plan;
     #[pymodule_export]
-    use crate::source::load;
+    use crate::source::{column_named, heading_for, load};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

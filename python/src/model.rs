@@ -1,10 +1,9 @@
 //! A formulation that takes its user's own rows.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use icnplan::icn::Extensible;
-use icnplan::input::Loaded;
+use icnplan::internal::check_outputs;
 use icnplan::milp::{Domain, Expr, Sense, sum};
 use icnplan::{exchange, planner};
 use pyo3::exceptions::PyIndexError;
@@ -15,8 +14,8 @@ use crate::errors::raised;
 use crate::host::solvers;
 use crate::instance::Instance;
 use crate::plan::Plan;
+use crate::source::{Input, Settings, request};
 use crate::watch::Watch;
-use crate::{Settings, request};
 
 /// A column of a model, or one of its costs.
 #[pyclass(frozen, module = "icnplan._native")]
@@ -27,24 +26,22 @@ type Terms = Vec<(Py<Linear>, f64)>;
 
 #[pyclass(module = "icnplan._native")]
 pub(crate) struct Model {
-    loaded: Arc<Loaded>,
+    #[pyo3(get)]
+    instance: Instance,
     model: Extensible,
 }
 
 #[pymethods]
 impl Model {
     #[new]
-    fn new(instance: &Instance, settings: Settings, watch: Watch<'_>) -> PyResult<Self> {
-        let loaded = Arc::clone(&instance.loaded);
-        let model = watch.whole(|_| {
-            let request = request(&settings)?;
-            Ok(planner::formulate(
-                loaded.instance.clone(),
-                request.variant,
-                request.formulation.unwrap_or_default(),
-            )?)
-        })?;
-        Ok(Self { loaded, model })
+    fn new(input: Input, watch: Watch<'_>) -> PyResult<Self> {
+        watch.whole(|monitor| {
+            let mut request = input.request()?;
+            let instance = input.load(&mut request, monitor)?;
+            let (variant, formulation) = (request.variant, request.formulation.unwrap_or_default());
+            let model = planner::formulate(instance.loaded.instance.clone(), variant, formulation)?;
+            Ok(Self { instance, model })
+        })
     }
 
     /// Its columns and rows.
@@ -99,6 +96,7 @@ impl Model {
 
     fn write(&self, path: PathBuf, format: Option<&str>, watch: Watch<'_>) -> PyResult<String> {
         watch.whole(|monitor| {
+            check_outputs(self.instance.files(), [&path])?;
             let written =
                 exchange::write_model(self.model.model(), path, format_named(format)?, monitor)?;
             reported(&written, monitor)
@@ -106,11 +104,13 @@ impl Model {
     }
 
     fn solve(&self, settings: Settings, watch: Watch<'_>) -> PyResult<Plan> {
-        let plan = watch.anytime(|monitor| {
-            let options = request(&settings)?.options(&solvers())?;
-            Ok(planner::plan_model(&self.model, &options, monitor).map_err(icnplan::Error::from)?)
-        })?;
-        Ok(Plan::of(&self.loaded, plan, settings))
+        watch.anytime(|monitor| {
+            let mut options = request(&settings)?.options(&solvers())?;
+            options.variant = self.model.variant();
+            Plan::found(&self.instance, &options, &settings, monitor, |inquiry| {
+                Ok(planner::plan_model(&self.model, &inquiry.options_for_the_plan(), monitor)?)
+            })
+        })
     }
 }
 

@@ -1,28 +1,33 @@
 //! A plan with its instance, and the ways to show it.
 
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use anyhow::Context;
 use icnplan::analysis::{self, Assessment, Extent};
-use icnplan::input::{self, Loaded};
-use icnplan::{exchange, icn, planner, report};
+use icnplan::backends::Monitor;
+use icnplan::internal::{Inquiry, Paused};
+use icnplan::planner::Options;
+use icnplan::{exchange, icn, input, report};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
 use crate::host::solvers;
 use crate::instance::Instance;
+use crate::source::{Input, Settings, request};
 use crate::watch::{Watch, note_all};
-use crate::{Settings, request};
 
 #[pyclass(frozen, module = "icnplan._native")]
 pub(crate) struct Plan {
-    loaded: Arc<Loaded>,
+    #[pyo3(get)]
+    instance: Instance,
     plan: icn::Plan,
     /// The solver and the limits, which also serve the questions that follow the plan.
+    #[pyo3(get)]
     settings: Settings,
-    /// Made when the plan is first shown.
-    compared: OnceLock<Assessment>,
+    /// The inquiry that found it, which goes on when it is first shown.
+    inquiry: Option<Paused>,
+    compared: OnceLock<(Assessment, Paused)>,
 }
 
 /// A plan wherever it is.
@@ -41,6 +46,12 @@ impl AnyPlan {
             Self::Path(path) => input::read_plan(path),
             Self::Text(name, text) => input::plan_from_text(name, text),
         }
+    }
+
+    /// The files that are read to try it on an instance.
+    pub(crate) fn files_with(&self, instance: &Instance) -> Vec<PathBuf> {
+        let own = if let Self::Path(path) = self { path.canonicalize().ok() } else { None };
+        instance.files().into_iter().chain(own).collect()
     }
 }
 
@@ -61,39 +72,34 @@ impl Plan {
             }
             Ok(plan)
         };
-        Ok(Self::of(&instance.loaded, py.detach(read).map_err(raised)?, settings))
-    }
-
-    #[getter]
-    fn settings(&self) -> Settings {
-        self.settings.clone()
+        Ok(Self::of(instance, py.detach(read).map_err(raised)?, settings))
     }
 
     #[staticmethod]
-    fn find(instance: &Instance, settings: Settings, watch: Watch<'_>) -> PyResult<Self> {
-        let plan = watch.anytime(|monitor| {
-            let options = request(&settings)?.options(&solvers())?;
-            Ok(planner::plan(&instance.loaded.instance, &options, monitor)
-                .map_err(icnplan::Error::from)?)
-        })?;
-        Ok(Self::of(&instance.loaded, plan, settings))
+    fn find(input: Input, watch: Watch<'_>) -> PyResult<Self> {
+        watch.anytime(|monitor| {
+            let mut request = input.request()?;
+            let mut options = request.options(&solvers())?;
+            let instance = input.load(&mut request, monitor)?;
+            options.time_limit = request.time_limit;
+            Self::found(&instance, &options, &input.settings, monitor, |it| Ok(it.plan(monitor)?))
+        })
     }
 
     #[staticmethod]
-    fn imported(
-        instance: &Instance,
-        solution: PathBuf,
-        settings: Settings,
-        watch: Watch<'_>,
-    ) -> PyResult<Self> {
-        let plan = watch.anytime(|monitor| {
-            let options = request(&settings)?.exchange_options(&solvers())?;
-            let imported =
-                exchange::import(&instance.loaded.instance, solution, &options, monitor)?;
-            note_all(&imported.notes, monitor);
-            Ok(imported.plan)
-        })?;
-        Ok(Self::of(&instance.loaded, plan, settings))
+    fn imported(input: Input, solution: PathBuf, watch: Watch<'_>) -> PyResult<Self> {
+        watch.anytime(|monitor| {
+            let mut request = input.request()?;
+            let mut options = request.exchange_options(&solvers())?;
+            let instance = input.load(&mut request, monitor)?;
+            options.time_limit = request.time_limit;
+            Self::found(&instance, &options, &input.settings, monitor, |inquiry| {
+                let (network, share) = (&instance.loaded.instance, inquiry.options_for_the_plan());
+                let imported = exchange::import(network, solution, &share, monitor)?;
+                note_all(&imported.notes, monitor);
+                Ok(imported.plan)
+            })
+        })
     }
 
     fn json(&self, py: Python<'_>) -> PyResult<String> {
@@ -113,6 +119,11 @@ impl Plan {
     #[getter]
     fn seconds(&self) -> f64 {
         self.plan.seconds
+    }
+
+    #[getter]
+    fn gap(&self) -> Option<f64> {
+        self.plan.gap()
     }
 
     /// The total, its four parts, and the bound.
@@ -146,29 +157,35 @@ impl Plan {
     }
 
     fn baseline(&self, watch: Watch<'_>) -> PyResult<Option<Self>> {
-        let baseline = self.compared(&watch)?.baseline.clone();
-        Ok(baseline.map(|plan| Self::of(&self.loaded, plan, self.settings.clone())))
+        let baseline = self.compared(&watch)?.0.baseline.clone();
+        Ok(baseline.map(|plan| Self::of(&self.instance, plan, self.settings.clone())))
     }
 
     fn summary(&self, watch: Watch<'_>) -> PyResult<String> {
-        let found = self.compared(&watch)?;
-        watch.whole(|_| Ok(report::summary(&self.loaded, found)?))
+        let (found, _) = self.compared(&watch)?;
+        watch.whole(|_| Ok(report::summary(&self.instance.loaded, found)?))
     }
 
     fn tables(&self, watch: Watch<'_>) -> PyResult<String> {
-        let found = self.compared(&watch)?;
-        watch.whole(|_| Ok(serde_json::to_string(&report::tables(&self.loaded, found)?)?))
+        let (found, _) = self.compared(&watch)?;
+        watch.whole(|_| Ok(serde_json::to_string(&report::tables(&self.instance.loaded, found)?)?))
     }
 
     /// The page without the budget curve, which takes seconds.
     fn quick_page(&self, watch: Watch<'_>) -> PyResult<String> {
-        let found = self.compared(&watch)?;
-        watch.whole(|_| Ok(report::page(&self.loaded, found)?))
+        let (found, _) = self.compared(&watch)?;
+        watch.whole(|_| Ok(report::page(&self.instance.loaded, found)?))
     }
 
     fn page(&self, watch: Watch<'_>) -> PyResult<String> {
-        let found = self.assess(Extent::Curve, &watch)?;
-        watch.whole(|_| Ok(report::page(&self.loaded, &found)?))
+        let (found, paused) = self.compared(&watch)?;
+        watch.whole(|monitor| {
+            let (loaded, options, mut found) =
+                (&self.instance.loaded, self.options()?, found.clone());
+            let inquiry = Inquiry::start(&loaded.instance, &options, Extent::Curve, monitor);
+            inquiry.resume(paused).trace(&mut found);
+            Ok(report::page(loaded, &found)?)
+        })
     }
 
     fn budget_curve(&self, settings: Settings, watch: Watch<'_>) -> PyResult<String> {
@@ -178,8 +195,12 @@ impl Plan {
                 "the budget curve cannot keep to added rows"
             );
             let options = request(&settings)?.auto_options(&solvers())?;
-            let curve =
-                analysis::budget_curve(&self.loaded.instance, &self.plan, &options, monitor);
+            let curve = analysis::budget_curve(
+                &self.instance.loaded.instance,
+                &self.plan,
+                &options,
+                monitor,
+            );
             Ok(serde_json::to_string(
                 &curve.context("a budget curve needs a plan, and time for one more")?,
             )?)
@@ -188,30 +209,49 @@ impl Plan {
 }
 
 impl Plan {
-    pub(crate) fn of(loaded: &Arc<Loaded>, plan: icn::Plan, settings: Settings) -> Self {
-        Self { loaded: Arc::clone(loaded), plan, settings, compared: OnceLock::new() }
+    /// The plan that `find` gets within an inquiry. The questions that follow share its time limit,
+    /// and with none they can all wait until they are asked.
+    pub(crate) fn found(
+        instance: &Instance,
+        options: &Options,
+        settings: &Settings,
+        monitor: &Monitor,
+        find: impl FnOnce(&mut Inquiry<'_>) -> Result<icn::Plan, icnplan::Error>,
+    ) -> anyhow::Result<Self> {
+        let extent = if options.time_limit.is_some() { Extent::Baseline } else { Extent::Plan };
+        let mut inquiry = Inquiry::start(&instance.loaded.instance, options, extent, monitor);
+        let plan = find(&mut inquiry)?;
+        Ok(Self { inquiry: Some(inquiry.pause()), ..Self::of(instance, plan, settings.clone()) })
     }
 
-    fn compared(&self, watch: &Watch<'_>) -> PyResult<&Assessment> {
-        match self.compared.get() {
-            Some(found) => Ok(found),
-            None => self
-                .assess(Extent::Baseline, watch)
-                .map(|found| self.compared.get_or_init(|| found)),
+    fn of(instance: &Instance, plan: icn::Plan, settings: Settings) -> Self {
+        Self {
+            instance: instance.clone(),
+            plan,
+            settings,
+            inquiry: None,
+            compared: OnceLock::new(),
         }
     }
 
-    fn assess(&self, extent: Extent, watch: &Watch<'_>) -> PyResult<Assessment> {
-        watch.whole(|monitor| {
-            let mut options = request(&self.settings)?.auto_options(&solvers())?;
-            options.variant = self.plan.variant();
-            Ok(analysis::assess_plan(
-                &self.loaded.instance,
-                self.plan.clone(),
-                &options,
-                extent,
-                monitor,
-            ))
-        })
+    fn options(&self) -> anyhow::Result<Options> {
+        let mut options = request(&self.settings)?.auto_options(&solvers())?;
+        options.variant = self.plan.variant();
+        Ok(options)
+    }
+
+    fn compared(&self, watch: &Watch<'_>) -> PyResult<&(Assessment, Paused)> {
+        if let Some(compared) = self.compared.get() {
+            return Ok(compared);
+        }
+        let compared = watch.whole(|monitor| {
+            let (instance, options) = (&self.instance.loaded.instance, self.options()?);
+            let mut inquiry = Inquiry::start(instance, &options, Extent::Baseline, monitor);
+            if let Some(paused) = &self.inquiry {
+                inquiry = inquiry.resume(paused);
+            }
+            Ok((inquiry.compare(self.plan.clone()), inquiry.pause()))
+        })?;
+        Ok(self.compared.get_or_init(|| compared))
     }
 }

@@ -1,83 +1,180 @@
 //! Inputs as Python hands them over, and loading them.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
+use icnplan::Request;
 use icnplan::backends::Monitor;
-use icnplan::input::{Frame, Loaded, Requests, Scenario, Source};
+use icnplan::input::{self, Frame, Loaded, Requests, Scenario, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::instance::{About, Instance};
 use crate::watch::{Watch, note_all};
-use crate::{Settings, request};
 
 /// A heading and the cells: the distinct texts with a 64-bit position for each row, or else no
 /// texts and a double for each.
 type Column = (String, Option<Vec<String>>, PyBackedBytes);
 
+/// Options by name, each with its value as a flag would take it.
+pub(crate) type Settings = Vec<(String, OsString)>;
+
+/// An input that is no file.
+#[derive(FromPyObject)]
+struct Held<T> {
+    /// What a page calls it.
+    title: String,
+    /// What a message calls it.
+    label: String,
+    content: T,
+    /// What each line from the second on stands for, where its user never saw the text.
+    places: Vec<String>,
+}
+
 #[derive(FromPyObject)]
 enum Network {
     Instance(Py<Instance>),
     Path(PathBuf),
-    /// With its name.
-    Text(String, String),
-    Links(String, Vec<Column>),
+    Text(Held<String>),
+    Links(Held<Vec<Column>>),
 }
 
-/// A network, the tables that stand in for files, and the options that make an instance of them.
+/// A network, the tables that stand in for files, and the options of one call.
 #[derive(FromPyObject)]
 pub(crate) struct Input {
     network: Network,
     tables: HashMap<String, Vec<Column>>,
-    settings: Settings,
+    pub(crate) settings: Settings,
+    /// Where relative paths start.
+    folder: PathBuf,
 }
 
 #[pyfunction]
 pub(crate) fn load(input: Input, watch: Watch<'_>) -> PyResult<Instance> {
-    watch.whole(|monitor| {
-        let (source, scenario) = input.open(monitor)?;
-        Ok(input.finish(source.into_loaded(&scenario)?, monitor).into())
-    })
+    watch.whole(|monitor| input.load(&mut input.request()?, monitor))
+}
+
+#[pyfunction]
+pub(crate) fn column_named(table: &str, heading: &str) -> Option<&'static str> {
+    icnplan::internal::column_named(table, heading)
+}
+
+#[pyfunction]
+pub(crate) fn heading_for(table: &str, column: &str, name: &str) -> String {
+    icnplan::internal::heading_for(table, column, name)
+}
+
+pub(crate) fn request(settings: &Settings) -> Result<Request, input::Error> {
+    request_within(Path::new(""), settings)
+}
+
+fn request_within(folder: &Path, settings: &Settings) -> Result<Request, input::Error> {
+    let mut request = Request::default();
+    settings.iter().try_for_each(|(key, value)| request.set_within(folder, key, value))?;
+    Ok(request)
 }
 
 impl Input {
+    pub(crate) fn request(&self) -> Result<Request, input::Error> {
+        request_within(&self.folder, &self.settings)
+    }
+
+    /// The path of the network, if it is given by one.
+    pub(crate) fn path(&self) -> Option<PathBuf> {
+        let Network::Path(path) = &self.network else { return None };
+        // A name that is no file there is a built-in topology's.
+        Some(self.folder.join(path)).filter(|it| it.exists()).or_else(|| Some(path.clone()))
+    }
+
+    /// Within the request's time limit. An instance that the request does not change is shared.
+    pub(crate) fn load(
+        &self,
+        request: &mut Request,
+        monitor: &Monitor,
+    ) -> anyhow::Result<Instance> {
+        let mut unchanged = Scenario::default();
+        unchanged.seed = request.scenario.seed;
+        if let Some(earlier) = self.earlier().filter(|_| request.scenario == unchanged) {
+            return Ok(earlier.clone());
+        }
+        let loaded = request.read_in_time(monitor, |request, monitor| {
+            self.open(monitor)?.into_loaded(&request.scenario)
+        })?;
+        Ok(self.finish(loaded, request, monitor))
+    }
+
     pub(crate) fn load_requests(
         &self,
         drawn: Option<usize>,
         monitor: &Monitor,
-    ) -> anyhow::Result<(Loaded, Requests)> {
-        let (source, scenario) = self.open(monitor)?;
-        let (loaded, requests) = source.load_requests(&scenario, drawn)?;
-        Ok((self.finish(loaded, monitor), requests))
+    ) -> anyhow::Result<(Instance, Requests)> {
+        let request = self.request()?;
+        let (loaded, requests) = self.open(monitor)?.load_requests(&request.scenario, drawn)?;
+        Ok((self.finish(loaded, &request, monitor), requests))
     }
 
-    fn open(&self, monitor: &Monitor) -> anyhow::Result<(Source, Scenario)> {
-        let scenario = request(&self.settings)?.scenario;
+    fn earlier(&self) -> Option<&Instance> {
+        if let Network::Instance(earlier) = &self.network { Some(earlier.get()) } else { None }
+    }
+
+    fn open(&self, monitor: &Monitor) -> Result<Source, input::Error> {
         let source = match &self.network {
             Network::Instance(earlier) => {
                 let loaded = &earlier.get().loaded;
                 Source::from_instance(&loaded.name, loaded.instance.clone())
             }
-            Network::Path(path) => Source::open(path)?,
-            Network::Text(name, text) => Source::from_text(name, text)?,
-            Network::Links(name, columns) => Source::from_links(name, &frame(columns))?,
+            Network::Path(_) => Source::open(self.path().unwrap_or_default())?,
+            Network::Text(held) => {
+                Source::from_text(&held.label, &held.content).map_err(|it| held.located(it))?
+            }
+            Network::Links(held) => Source::from_links(&held.label, &frame(&held.content))?,
         };
-        let add =
-            |source: Source, (name, columns): (_, &Vec<_>)| source.with_table(name, frame(columns));
-        Ok((self.tables.iter().fold(source, add).watched_by(monitor.clone()), scenario))
+        let add = |source: Source, (name, columns): (_, &Vec<_>)| {
+            source.with_table(self.folder.join(name), frame(columns))
+        };
+        Ok(self.tables.iter().fold(source, add).watched_by(monitor.clone()))
     }
 
-    fn finish(&self, mut loaded: Loaded, monitor: &Monitor) -> Loaded {
+    fn finish(&self, mut loaded: Loaded, request: &Request, monitor: &Monitor) -> Instance {
         note_all(&loaded.notes, monitor);
-        if let Network::Instance(earlier) = &self.network {
-            // Its first phrase says that the whole instance was given.
-            let (changes, notes) = (loaded.given.split_off(1), std::mem::take(&mut loaded.notes));
-            About::of(&earlier.get().loaded).restore(&mut loaded);
-            loaded.given.extend(changes);
-            loaded.notes.extend(notes);
+        let whole_paths = |paths: Vec<PathBuf>| paths.into_iter().flat_map(|it| it.canonicalize());
+        let (mut own_file, mut sources) = (None, Vec::from_iter(whole_paths(request.files())));
+        match &self.network {
+            Network::Instance(earlier) => {
+                // Its first phrase says that the whole instance was given.
+                let (changes, notes) =
+                    (loaded.given.split_off(1), std::mem::take(&mut loaded.notes));
+                About::of(earlier.get()).restore(&mut loaded);
+                loaded.given.extend(changes);
+                loaded.notes.extend(notes);
+                own_file.clone_from(&earlier.get().own_file);
+                sources.extend_from_slice(&earlier.get().sources);
+            }
+            // Only an instance file states no unit.
+            Network::Path(_) if loaded.rate_unit.is_none() => {
+                own_file = whole_paths(Vec::from_iter(self.path())).next();
+            }
+            Network::Path(_) => sources.extend(whole_paths(Vec::from_iter(self.path()))),
+            Network::Text(Held { title, .. }) | Network::Links(Held { title, .. }) => {
+                loaded.name.clone_from(title);
+            }
         }
-        loaded
+        Instance { loaded: loaded.into(), own_file, sources }
+    }
+}
+
+impl<T> Held<T> {
+    /// The error with places instead of lines.
+    fn located(&self, mut error: input::Error) -> input::Error {
+        for mistake in &mut error.mistakes {
+            if let Some(place) = mistake.line.and_then(|line| self.places.get(line.checked_sub(2)?))
+            {
+                (mistake.file, mistake.line) =
+                    (Some(format!("{}, {place}", self.label).into()), None);
+            }
+        }
+        error
     }
 }
 

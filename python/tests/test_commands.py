@@ -100,3 +100,53 @@ def test_the_program_runs_engines_and_gives_its_exit_status(plan, program):
     assert program("plan line.json --solver cbc --json")["total_cost"] == 49
     assert program("--version").stdout.split() == ["icnplan", icnplan.__version__]
     assert "--budget" in program("plan abilene --budget much", 2).stderr
+
+
+@pytest.mark.filterwarnings("ignore::icnplan.Note")
+def test_an_instance_from_a_log_replays_that_log(tmp_path, monkeypatch):
+    icnplan.draw_log("abilene", "log.csv", requests=3000)
+    logged = {"log": "log.csv", "origin": "Chicago"}
+    middle = pd.read_csv("log.csv")["time"][1000]
+    plan = icnplan.plan("abilene", log_to=middle, **logged)
+    expected = icnplan.replay("abilene", plan, log_from=middle, **logged).to_dict()
+    from_frame = icnplan.load("abilene", log=pd.read_csv("log.csv"), origin="Chicago")
+    assert from_frame.to_dict() == icnplan.load("abilene", **logged).to_dict()
+    monkeypatch.chdir(tmp_path.parent)
+    for instance in (plan.instance, from_frame, icnplan.load(plan.instance, budget=0)):
+        assert icnplan.replay(instance, plan, log_from=middle).to_dict() == expected
+    assert icnplan.replay(plan.instance, plan).requests == 1000
+    assert icnplan.replay(plan.instance, plan, requests=50).drawn
+
+
+def test_drawn_requests_follow_the_instances_seed(program):
+    instance = icnplan.load("netrail", seed=7)
+    icnplan.draw_log(instance, "ours.csv", requests=100)
+    assert (
+        Path("ours.csv").read_text() == program("draw-log netrail --seed 7 --requests 100").stdout
+    )
+    icnplan.plan(instance).save("plan.json")
+    expected = program("replay netrail plan.json --seed 7 --requests 1000 --json")
+    assert icnplan.replay(instance, "plan.json", requests=1000).to_dict() == expected
+
+
+def test_no_call_writes_over_its_input(plan):
+    Path("terms.csv").write_text("router,migration\nA,forbidden\n")
+    instance = icnplan.load("line.json", routers="terms.csv")
+    icnplan.export(instance, "model.lp")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    for attempt in (
+        lambda: icnplan.convert("model.lp", "./model.lp"),
+        lambda: icnplan.export(instance, "line.json", format="lp"),
+        lambda: icnplan.export(instance, "new.lp", start="new.lp"),
+        lambda: icnplan.draw_log(instance, "terms.csv"),
+        lambda: instance.save("terms.csv"),
+        lambda: icnplan.plan(instance).save("line.json"),
+        lambda: icnplan.plan(instance).report("terms.csv"),
+        lambda: icnplan.formulate(instance).write("line.json", format="mps"),
+        lambda: icnplan.evaluate(instance, "plan.json").report("plan.json"),
+    ):
+        with pytest.raises(icnplan.InputError, match="would be overwritten"):
+            attempt()
+    assert before == {path: path.read_bytes() for path in Path().iterdir()}
+    instance.save("line.json")
+    assert icnplan.load("line.json").to_dict() == instance.to_dict()

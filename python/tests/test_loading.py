@@ -1,6 +1,8 @@
+import inspect
 import json
 import math
 import random
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -135,7 +137,8 @@ def test_a_mistake_has_the_message_of_the_command(program):
             {"demand": pd.DataFrame({**DEMAND, "object": ["a", None, "b"]})},
             'no "object"',
         ),
-        ("abilene", {"log": pd.DataFrame(DEMAND)}, "`log` cannot be a DataFrame"),
+        ("abilene", {"log": 3}, "`log` must be a path or a DataFrame"),
+        ("abilene", {"budget": [1, 2]}, "`budget` cannot be a list"),
         (3, {}, "not int"),
         (nx.Graph(), {}, "<graph>"),
         ({"version": 1}, {}, "<dict>"),
@@ -158,3 +161,69 @@ def test_an_instance_is_amended_as_its_file_is():
     amended = icnplan.load(instance, budget="7x", growth=2)
     assert amended.to_dict() == icnplan.load("saved.json", budget="7x", growth=2).to_dict()
     assert (amended.name, amended.budget) == ("abilene", 2 * instance.budget)
+
+
+def demand_of(network="abilene", **options):
+    consumers = icnplan.load(network, **options).to_dict()["consumers"]
+    return [consumer["demand"] for consumer in consumers]
+
+
+@pytest.mark.parametrize("heading", ["rate_mbps", "traffic_mbps"])
+def test_a_series_and_named_tuples_keep_their_unit(heading):
+    frame = pd.DataFrame({"object": ["a", "b"], "router": ["Denver"] * 2, heading: [500, 250]})
+    series = frame.groupby(["object", "router"])[heading].sum()
+    unnamed = series.swaplevel().rename_axis([None, None])
+    for table in (series, unnamed, list(frame.itertuples(index=False))):
+        assert demand_of(demand=table) == [{"a": 0.5, "b": 0.25}]
+
+
+def test_named_tuples_that_have_lost_a_unit_are_refused():
+    frame = pd.DataFrame({"router": ["Denver"], "object": ["a"], "Rate (Mbps)": [500]})
+    with pytest.raises(icnplan.InputError, match="lost its heading"):
+        icnplan.load("abilene", demand=list(frame.itertuples(index=False)))
+
+
+def test_a_series_keeps_its_repeated_keys_and_its_column():
+    twice = pd.DataFrame({"router": ["Denver"] * 2, "object": ["a"] * 2, "rate": [5.0, 1.0]})
+    with pytest.raises(icnplan.InputError, match="repeats line 2"):
+        icnplan.load("abilene", demand=twice.set_index(["router", "object"])["rate"])
+    mirrored = icnplan.load("abilene", catalog=pd.Series(["Chicago", "Houston"], ["a", "a"]))
+    assert len(mirrored.to_dict()["producers"]) == 2
+    limited = icnplan.load("abilene", routers=pd.Series({"Denver": 9.0}, name="max_storage"))
+    assert [it["id"] for it in limited.to_dict()["routers"] if "max_storage" in it] == ["Denver"]
+
+
+@pytest.mark.parametrize("missing", [None, math.nan, np.float32("nan"), pd.NA, pd.NaT])
+def test_no_missing_value_is_a_name_or_a_capacity(missing):
+    columns = {**DEMAND, "object": ["a", missing, "b"]}
+    for table in (columns, list(zip(*columns.values(), strict=True)), {"Denver": {missing: 1}}):
+        with pytest.raises(icnplan.InputError, match='has no "object"'):
+            icnplan.load("abilene", demand=table)
+    graph = nx.Graph([("A", "B", {"capacity": 3}), ("B", "C", {"capacity": missing})])
+    with pytest.warns(icnplan.Note, match="capacity"):
+        found = icnplan.load(graph, demand={"C": {"a": 1}}, origin="A", migration_cost=1)
+    assert found.to_networkx().edges["B", "C"]["capacity"] == 10
+
+
+@pytest.mark.parametrize("keys", [[(0, 0), (0, 1), (1, 1)], [0.0, 1.0, 2.0], [0, 1, 2]])
+def test_a_node_is_named_by_its_key(keys):
+    graph, (first, middle, last) = nx.path_graph(keys), keys
+    expected = icnplan.load(
+        graph, demand=[(str(last), "a", 1)], origin=str(first), routers={str(middle): "done"}
+    )
+    frame = pd.DataFrame({"router": [last], "object": ["a"], "rate": [1]})
+    for demand in ({last: {"a": 1}}, {(last, "a"): 1}, [(last, "a", 1)], frame):
+        for source in ({"origin": first}, {"catalog": {"a": first}}):
+            for routers in ({middle: "done"}, pd.Series({middle: "done"})):
+                found = icnplan.load(graph, demand=demand, routers=routers, **source)
+                assert found.to_dict() == expected.to_dict()
+    amended = icnplan.load(expected, routers={first: "forbidden"})
+    assert amended.to_dict()["routers"][0]["migration"] == "forbidden"
+
+
+def test_every_option_is_a_typed_keyword(program):
+    flags = set(re.findall(r"--([a-z-]+) <", program("generate --help").stdout)) - {"output"}
+    parameters = inspect.signature(icnplan.load).parameters
+    assert len(flags) > 20 and {it.replace("-", "_") for it in flags} < parameters.keys()
+    assert parameters["seed"].annotation == "int | None"
+    assert "gap" in inspect.signature(icnplan.plan).parameters.keys() - parameters.keys()

@@ -1,4 +1,6 @@
+import copy
 import itertools
+import pickle
 import random
 
 import numpy as np
@@ -93,3 +95,18 @@ def test_a_model_refuses_what_is_not_its_own(line):
             attempt()
     with pytest.raises(TypeError):
         model.add(True)
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))]
+)
+def test_a_copy_is_a_model_of_its_own(line, clone):
+    model = icnplan.formulate(line, formulation="paper")
+    allowed = model.add_column("allowed", 0, 1, integer=True)
+    model.add(model.migrates("B") <= allowed)
+    other = clone(model)
+    assert repr(other) == repr(model)
+    other.add(allowed == 0)
+    assert (model.solve().migrated, other.solve().migrated) == (["B"], ["A"])
+    with pytest.raises(icnplan.InputError, match="another model"):
+        model.add(other.add_column("later") <= 1)

@@ -15,6 +15,7 @@ def test_a_plan_has_the_figures_of_its_file(line):
     plan = icnplan.plan(line, time_limit=math.inf)
     assert (plan.status, plan.total_cost, plan.migrated) == ("optimal", 49, ["B"])
     assert (plan.caches, plan.baseline.total_cost) == ({"B": ["news"]}, 84)
+    assert plan.gap == pytest.approx(1 - plan.lower_bound / 49)
     parts = [
         "traffic_cost",
         "migration_cost",
@@ -79,6 +80,12 @@ def test_it_shows_its_summary_and_its_map():
     assert "&lt;svg" in plan._repr_html_() and plan._repr_html_().count("<") == 2
     plan.report("plan.html")
     assert "<svg" in Path("plan.html").read_text()
+
+
+def test_a_graphs_page_has_its_name():
+    for graph, title in [(nx.path_graph(3), "the network"), (nx.Graph([(0, 1)], name="UK"), "UK")]:
+        icnplan.plan(graph, objects=2).report("plan.html")
+        assert title in Path("plan.html").read_text().split("</title>")[0]
 
 
 def test_the_budget_curve_falls_from_the_ip_cost(line):

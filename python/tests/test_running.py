@@ -109,3 +109,11 @@ def test_the_program_answers_ctrl_c_with_its_plan(hard):
         run.send_signal(signal.SIGINT)
         out, said = run.communicate()
     assert '"limit": "interrupt"' in out and "Traceback" not in said
+
+
+def test_the_questions_that_follow_a_plan_get_what_is_left_of_its_time_limit():
+    grid = nx.grid_2d_graph(6, 6)
+    tight = icnplan.load(grid, consumers=30, capacity=1, access_capacity=99, upgrade_price="300x")
+    plan = icnplan.plan(tight, time_limit=1, gap=0)
+    assert plan.limit == "time"
+    assert plan.baseline.limit == "time" and plan.baseline.seconds < plan.seconds / 2

@@ -9,7 +9,7 @@ venv=$cache/venv
 # The flags that add CBC and SCIP to the default engine.
 all_engines=(--locked --features "cbc,scip")
 # The commit of the last release.
-last_release=6c7a130
+last_release=f864a82
 export root cache venv all_engines last_release
 
 # rustup's installer leaves cargo off PATH until the next login.

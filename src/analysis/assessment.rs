@@ -15,6 +15,8 @@ use crate::text::with_causes;
 const BASELINE_TIME: Duration = Duration::from_secs(30);
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(30);
 const CURVE_TIME: Duration = Duration::from_secs(10);
+/// The part of a time limit that is kept back from a plan that is to have a curve.
+const CURVE_SHARE: f64 = 0.3;
 
 /// How much to find out about a plan. Each includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,7 +75,7 @@ pub fn assess_plan(
 }
 
 /// An assessment in stages, for a caller that shows each answer as it comes.
-pub(crate) struct Inquiry<'a> {
+pub struct Inquiry<'a> {
     instance: &'a Instance,
     options: &'a Options,
     extent: Extent,
@@ -87,8 +89,17 @@ pub(crate) struct Inquiry<'a> {
     survey: Option<Survey>,
 }
 
+/// What an inquiry has found and the time that it has left, while its caller does other things.
+#[derive(Debug, Clone)]
+pub struct Paused {
+    time_left: Option<Duration>,
+    baseline: Option<Plan>,
+    is_baseline_final: bool,
+}
+
 impl<'a> Inquiry<'a> {
-    pub(crate) fn start(
+    /// The options' time limit runs from here.
+    pub fn start(
         instance: &'a Instance,
         options: &'a Options,
         extent: Extent,
@@ -100,28 +111,44 @@ impl<'a> Inquiry<'a> {
         Self { instance, options, extent, deadline, monitor, baseline, is_baseline_final, survey }
     }
 
-    /// The time that the plan may take, which leaves enough for the rest.
-    pub(crate) fn time_for_the_plan(&self) -> Option<Duration> {
+    /// Stops the clock.
+    pub fn pause(self) -> Paused {
+        let time_left = self.deadline.map(|_| self.time(Duration::MAX, 1.0));
+        Paused { time_left, is_baseline_final: self.has_final_baseline(), baseline: self.baseline }
+    }
+
+    /// Goes on from an earlier inquiry. That kept no time back for a curve, so one gets its share.
+    #[must_use]
+    pub fn resume(self, paused: &Paused) -> Self {
+        let share = if self.extent == Extent::Curve { CURVE_SHARE } else { 0.0 };
+        let time = paused.time_left.map(|left| left.max(self.time(Duration::MAX, share)));
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        let Paused { baseline, is_baseline_final, .. } = paused.clone();
+        Self { deadline, baseline, is_baseline_final, ..self }
+    }
+
+    /// The options with the time that the plan may take, which leaves enough for the rest.
+    pub fn options_for_the_plan(&self) -> Options {
         let share = match self.extent {
             _ if self.options.variant.model == NetworkModel::Ip => 1.0,
-            Extent::Curve => 0.7,
+            Extent::Curve => 1.0 - CURVE_SHARE,
             Extent::Baseline if !self.has_final_baseline() => 0.9,
             _ => 1.0,
         };
-        self.deadline.map(|_| self.time(Duration::MAX, share))
+        let time_limit = self.deadline.map(|_| self.time(Duration::MAX, share));
+        Options { time_limit, ..self.options.clone() }
     }
 
     /// A plan that the baseline or the curve might better waits for them, so that all outputs show
     /// the same one.
-    pub(crate) fn plan(&mut self, monitor: &Monitor) -> Result<Plan, Error> {
+    pub fn plan(&mut self, monitor: &Monitor) -> Result<Plan, Error> {
         self.options.check()?;
         // Most IP baselines take no search. With one in hand, the summary follows an interrupt at
         // once.
         if self.extent >= Extent::Baseline && self.options.variant.model != NetworkModel::Ip {
             self.baseline = self.solve_baseline(self.options.variant, Duration::ZERO);
         }
-        let options = Options { time_limit: self.time_for_the_plan(), ..self.options.clone() };
-        let mut plan = planner::plan(self.instance, &options, monitor)?;
+        let mut plan = planner::plan(self.instance, &self.options_for_the_plan(), monitor)?;
         self.inform_baseline(&plan);
         if self.may_better(&plan) {
             self.better(&mut plan);
@@ -130,7 +157,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The plan with its baseline, or with the reason why there is none.
-    pub(crate) fn compare(&mut self, plan: Plan) -> Assessment {
+    pub fn compare(&mut self, plan: Plan) -> Assessment {
         let mut found = Assessment::from(plan);
         if found.plan.status == Status::Infeasible {
             let options = self.limited(self.time(DIAGNOSIS_TIME, 1.0));
@@ -144,7 +171,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Adds the budget curve, and gives the plan and its baseline what its solves have proven.
-    pub(crate) fn trace(&self, found: &mut Assessment) {
+    pub fn trace(&self, found: &mut Assessment) {
         let fresh = if self.survey.is_some() { None } else { self.take_survey(&found.plan) };
         let Some(survey) = self.survey.as_ref().or(fresh.as_ref()) else { return };
         let (instance, gap) = (self.instance, self.options.gap);

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::str::FromStr;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use icnplan_backends::{Limit, Monitor};
 use icnplan_icn::internal::is_proven;
 use icnplan_icn::{Caching, Design, Instance, NetworkModel, Node, Placement, Plan, Status};
-use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde::Serialize;
 
 use super::purchases::Purchases;
+use super::rounds::Rounds;
 use crate::Error;
 use crate::input::{hint, quoted};
 use crate::planner::throughput::{self, Carried, Deployment, Outage};
@@ -20,8 +19,6 @@ use crate::planner::{Method, Options};
 /// The network with no caches is only there to compare with, so it gets no closer gap than this,
 /// and no engine.
 const BASELINE_GAP: f64 = 0.01;
-/// Under a time limit, a case may take this many times its even share of what is left.
-const SHARES_PER_CASE: f64 = 4.0;
 
 /// Which single failures to try. It parses from `links`, `caches` or `links,caches`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -190,43 +187,32 @@ impl Trial<'_> {
         let outages = self.outages(&placement);
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = self.options.threads.map_or(cores, |most| most.min(cores));
-        let within = |share: f64| {
-            let left = |limit: Duration| {
-                limit.saturating_sub(started.elapsed()).mul_f64(share.clamp(0.0, 0.99))
-            };
-            Options { time_limit: self.options.time_limit.map(left), ..self.options.clone() }
-        };
-
-        let (done, all) = (AtomicUsize::new(0), outages.len());
-        let solve = |(index, &outage): (usize, &Outage)| {
-            let options = within(SHARES_PER_CASE * threads as f64 / (all - index) as f64);
-            let carried = throughput::carry(&deployment, outage, &options, &monitor)?;
-            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            monitor.report_step(self.subject, "cases", done as u64, all as u64);
-            Ok::<_, Error>((index, self.case(outage, carried)))
-        };
-        monitor.report_step(self.subject, "cases", 0, all as u64);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|error| Error::Refused(format!("cannot start threads: {error}")))?;
-        let (headroom, cases) = pool.join(
-            || {
-                throughput::headroom(
-                    &deployment,
-                    &within(if all > 1 { 0.25 } else { 0.5 }),
-                    &monitor,
-                )
-            },
-            || outages.iter().enumerate().par_bridge().map(solve).collect::<Result<Vec<_>, _>>(),
+        let rounds = Rounds {
+            deployment: &deployment,
+            options: &self.options,
+            monitor: &monitor,
+            subject: self.subject,
+            started,
+            threads,
+        };
+        let share = if outages.len() > 1 { 0.25 } else { 0.5 };
+        let (headroom, first) = pool.join(
+            || throughput::headroom(&deployment, &rounds.within(share), &monitor),
+            || rounds.first(&outages),
         );
-        let ((factor, bound), mut cases) = (headroom?, cases?);
-        cases.sort_by_key(|&(index, _)| index);
+        let ((factor, bound), mut carried) = (headroom?, first?);
+        pool.install(|| rounds.use_time_left(&outages, &mut carried))?;
+        let cases =
+            outages.iter().zip(carried).map(|(&outage, it)| self.case(outage, it)).collect();
         Ok(Evaluation {
             headroom: factor.is_finite().then_some(factor),
             headroom_bound: bound.is_finite().then_some(bound),
             headroom_proven: is_proven(bound, factor, self.options.gap),
             demand: self.instance.total_demand(),
-            cases: cases.into_iter().map(|(_, case)| case).collect(),
+            cases,
             without_caches: None,
             notes,
             placement,

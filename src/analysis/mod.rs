@@ -12,7 +12,7 @@
 //! # Ok::<(), icnplan::Error>(())
 //! ```
 
-mod assessment;
+pub(crate) mod assessment;
 mod baseline;
 mod curve;
 mod diagnosis;
@@ -21,6 +21,8 @@ mod headroom;
 mod pooling;
 mod purchases;
 mod replay;
+mod rounds;
+pub(crate) mod verdict;
 
 pub(crate) use assessment::Inquiry;
 pub use assessment::{Assessment, Extent, assess, assess_plan};

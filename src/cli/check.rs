@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use icnplan_icn::{Fault, Plan, audit};
-use serde::Serialize;
-
 use super::Answer;
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
+use super::output::print_json;
+use crate::analysis::verdict::Verdict;
 use crate::input;
-use crate::text::{amount, counted, printable};
+use crate::keys::Stage;
+use crate::text::printable;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,6 +30,8 @@ Exit status: 0 if the plan passes, 1 if it fails, 2 for bad input.";
 pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    flags: Flags<Self>,
 
     /// The plan, as `plan -o` or `import -o` wrote it
     #[arg(help_heading = None::<&str>)]
@@ -39,41 +42,20 @@ pub(super) struct Args {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Verdict {
-    passed: bool,
-    faults: Vec<Fault>,
-    /// How many faults are not described.
-    more: usize,
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input];
 }
 
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let instance = self.input.load(false)?.instance;
-        let plan = input::read_plan(&self.plan)?;
-        let faults = audit(&instance, &plan).err();
-        let mut out = io::stdout();
-        let name = self.plan.to_string_lossy();
-        let name = printable(&name);
-        match &faults {
-            _ if self.json => {
-                let found = faults.clone().unwrap_or_default();
-                let verdict =
-                    Verdict { passed: faults.is_none(), faults: found.faults, more: found.more };
-                writeln!(out, "{}", serde_json::to_string_pretty(&verdict)?)?;
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
+        let instance = self.input.load(&mut self.flags.request, false)?.instance;
+        let verdict = Verdict::on(&instance, &input::read_plan(&self.plan)?);
+        match self.json {
+            true => print_json(&verdict)?,
+            false => {
+                writeln!(io::stdout(), "{} {verdict}", printable(&self.plan.to_string_lossy()))?
             }
-            Some(faults) => writeln!(out, "{name} fails the audit:\n{faults}")?,
-            None => writeln!(out, "{name} passes the audit: {}.", describe(&plan))?,
         }
-        Ok(if faults.is_none() { Answer::Yes } else { Answer::No })
+        Ok(if verdict.passed() { Answer::Yes } else { Answer::No })
     }
-}
-
-fn describe(plan: &Plan) -> String {
-    format!(
-        "it serves all demand by {}, with {}, for a total cost of {}",
-        counted(plan.routes.len(), "route"),
-        counted(plan.migrated.len(), "migrated router"),
-        amount(plan.total_cost.unwrap_or_default()),
-    )
 }

@@ -3,15 +3,16 @@
 use std::io::{self, Write};
 
 use clap::builder::PossibleValuesParser;
-use icnplan_backends::{Error, solver_names};
+use icnplan_backends::solver_names;
 
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
 use super::output::{print_json, print_warnings_about};
-use super::solver_args::{SolverArgs, solvers};
-use super::variant_args::VariantArgs;
+use super::verbosity::Verbosity;
+use super::workers::solvers;
 use super::{Answer, progress, steps};
-use crate::Request;
 use crate::crosscheck::{self, Report};
+use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,7 +38,7 @@ pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    variant: VariantArgs,
+    flags: Flags<Self>,
 
     /// Use only these solvers [default: all that are available]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', conflicts_with = "solver")]
@@ -46,11 +47,15 @@ pub(super) struct Args {
     solvers: Vec<String>,
 
     #[command(flatten)]
-    solver: SolverArgs,
+    verbosity: Verbosity,
 
     /// Print the results as JSON
     #[arg(long, help_heading = "Output")]
     json: bool,
+}
+
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input, Stage::Variant, Stage::Solver];
 }
 
 impl Args {
@@ -60,26 +65,23 @@ impl Args {
             true => print_json(&report)?,
             false => writeln!(io::stdout(), "{report}")?,
         }
-        match report.solver_trouble() {
-            _ if !report.agree() => Ok(Answer::No),
-            Some(trouble) => Err(Error::failed("the check", trouble).into()),
-            None => Ok(Answer::Yes),
-        }
+        report.check_complete()?;
+        Ok(if report.agree() { Answer::Yes } else { Answer::No })
     }
 
     fn report(&self) -> anyhow::Result<Report> {
-        let (path, request) = (&self.input.input, self.variant.added_to(self.solver.request()));
+        let (path, request, verbosity) = (&self.input.input, &self.flags.request, self.verbosity);
         let names: Vec<_> = self.solvers.iter().map(String::as_str).collect();
-        let monitor = match self.solver.verbose || self.solver.quiet {
-            true => self.solver.monitor(),
+        let monitor = match verbosity.verbose || verbosity.quiet {
+            true => verbosity.monitor(),
             false => steps::shown(progress::monitor()),
         };
         let Some(file) = crosscheck::as_model(path)? else {
-            let instance = self.input.load(self.solver.quiet)?.instance;
-            return Ok(crosscheck::network(&instance, &request, &names, &solvers()?, &monitor)?);
+            let instance = self.input.load(&mut request.untimed(), verbosity.quiet)?.instance;
+            return Ok(crosscheck::network(&instance, request, &names, &solvers()?, &monitor)?);
         };
-        Request { scenario: self.input.scenario(), ..request.clone() }.check_for_model(path)?;
+        request.check_for_model(path)?;
         print_warnings_about(path, &file.warnings);
-        Ok(crosscheck::model(&file.model, &request, &names, &solvers()?, &monitor)?)
+        Ok(crosscheck::model(&file.model, request, &names, &solvers()?, &monitor)?)
     }
 }

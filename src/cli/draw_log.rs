@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::Answer;
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
-use super::output::check_outputs;
-use crate::files::write_atomically;
+use super::{Answer, progress};
+use crate::files::{Interruptible, check_outputs, write_atomically};
+use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,13 +30,23 @@ pub(super) struct Args {
     quiet: bool,
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    flags: Flags<Self>,
+}
+
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input];
 }
 
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        check_outputs(&self.input.files(), [&*self.output])?;
-        let (loaded, requests) = self.input.load_requests(self.requests, self.quiet)?;
-        write_atomically(&self.output, |out| requests.write_log(&loaded.instance, out))?;
+        let request = &self.flags.request;
+        check_outputs(self.input.files(request), [&self.output])?;
+        let (loaded, requests) = self.input.load_requests(request, self.requests, self.quiet)?;
+        let interrupt = progress::ctrl_c();
+        write_atomically(&self.output, |out| {
+            requests.write_log(&loaded.instance, Interruptible(out, &interrupt))
+        })?;
         Ok(Answer::Yes)
     }
 }

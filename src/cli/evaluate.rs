@@ -1,16 +1,17 @@
 //! The `evaluate` command.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use anyhow::Context;
 
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
-use super::output::print_notes;
-use super::solver_args::{SolverArgs, solvers};
 use super::trial_output::TrialOutput;
+use super::verbosity::Verbosity;
+use super::workers::solvers;
 use super::{Answer, steps};
 use crate::analysis::{self, Failures};
+use crate::keys::Stage;
 use crate::{input, report};
 
 const EXAMPLES: &str = "\
@@ -34,6 +35,8 @@ Exit status: 0 even if demand goes unserved, 2 for bad input.";
 pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    flags: Flags<Self>,
     /// The plan, as `plan -o` or `import -o` wrote it
     #[arg(help_heading = None::<&str>)]
     plan: PathBuf,
@@ -41,18 +44,23 @@ pub(super) struct Args {
     #[arg(long, help_heading = None::<&str>, value_name = "KINDS")]
     fail: Option<Failures>,
     #[command(flatten)]
-    solver: SolverArgs,
+    verbosity: Verbosity,
     #[command(flatten)]
     output: TrialOutput,
 }
 
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input, Stage::Solver];
+}
+
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let (started, quiet) = (Instant::now(), self.solver.quiet);
-        let mut options = self.solver.request().auto_options(&solvers()?)?;
-        self.output.check(&[self.input.files(), vec![&self.plan]].concat())?;
-        let (plan, loaded) = (input::read_plan(&self.plan)?, self.input.load(quiet)?);
-        options.time_limit = self.solver.time_left(started);
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
+        let (request, verbosity) = (&mut self.flags.request, self.verbosity);
+        let mut options = request.auto_options(&solvers()?)?;
+        self.output.check([self.input.files(request), vec![self.plan.clone()]].concat())?;
+        let plan = input::read_plan(&self.plan)?;
+        let loaded = self.input.load(request, verbosity.quiet)?;
+        options.time_limit = request.time_limit;
 
         let evaluate = if self.output.is_only_json() {
             analysis::evaluate
@@ -60,12 +68,12 @@ impl Args {
             analysis::evaluate_beside_ip
         };
         let monitor =
-            if quiet { self.solver.monitor() } else { steps::shown(self.solver.monitor()) };
+            if verbosity.quiet { verbosity.monitor() } else { steps::shown(verbosity.monitor()) };
         let found =
             evaluate(&loaded.instance, &plan, self.fail.unwrap_or_default(), &options, &monitor)
                 .with_context(|| format!("cannot evaluate {}", self.plan.display()))?;
         drop(monitor);
-        print_notes(if quiet { &[] } else { &found.notes });
+        verbosity.print_notes(&found.notes);
         self.output.deliver(
             &found,
             || report::evaluation_summary(&loaded, &plan, &found),

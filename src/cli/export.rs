@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::ensure;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use icnplan_milp::file::{Dialect, Format};
 
+use super::flags::{Flags, Stages, one_of};
 use super::input_args::InputArgs;
-use super::output::{check_outputs, is_piped, print_json, print_notes};
-use super::solver_args::solvers;
-use super::variant_args::{VariantArgs, model_format};
+use super::output::{print_json, print_notes, printed};
+use super::workers::solvers;
 use super::{Answer, progress};
-use crate::Request;
 use crate::exchange::{self, Export};
+use crate::files::check_outputs;
+use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +32,7 @@ pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    variant: VariantArgs,
+    flags: Flags<Self>,
     #[command(flatten)]
     files: Files,
 }
@@ -70,22 +70,21 @@ struct Files {
     quiet: bool,
 }
 
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input, Stage::Variant];
+}
+
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
         let Files { output, format, start, start_for, start_from, json, quiet } = self.files;
         exchange::format_for(&output, format)?;
-        let mut inputs = self.input.files();
-        inputs.extend(start_from.as_deref());
-        let outputs = [&output].into_iter().chain(&start).map(AsRef::as_ref);
-        check_outputs(&inputs, outputs.clone())?;
-        let piped = outputs.filter(|&path| is_piped(path)).count() + usize::from(json);
-        ensure!(piped <= 1, "two outputs go to standard output");
-
-        let request = self.variant.added_to(Request::default());
-        let options = request.exchange_options(&solvers()?)?;
-        let start_for = start_for.unwrap_or(Dialect::Gurobi);
+        let (request, start_for) = (&mut self.flags.request, start_for.unwrap_or(Dialect::Gurobi));
         let files = Export { model: output, format, start, start_for, start_from };
-        let instance = self.input.load(quiet)?.instance;
+        let inputs = self.input.files(request).into_iter().chain(files.start_from.clone());
+        check_outputs(inputs, files.outputs().chain(printed(json)))?;
+
+        let options = request.exchange_options(&solvers()?)?;
+        let instance = self.input.load(request, quiet)?.instance;
         let written = exchange::export(&instance, &files, &options, &progress::monitor())?;
         if !quiet {
             print_notes(&written.notes);
@@ -95,6 +94,10 @@ impl Args {
         }
         Ok(Answer::Yes)
     }
+}
+
+pub(super) fn model_format() -> impl TypedValueParser<Value = Format> {
+    one_of(&[Format::Mps, Format::Lp], Format::extension)
 }
 
 fn dialect() -> impl TypedValueParser<Value = Dialect> {

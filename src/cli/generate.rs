@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::Answer;
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
-use super::output::{check_outputs, is_piped};
+use super::output::is_piped;
 use crate::files;
 use crate::input::{Loaded, write_instance};
+use crate::keys::Stage;
 use crate::text::{listed, printable};
 
 const EXAMPLES: &str = "\
@@ -34,19 +36,26 @@ pub(super) struct Args {
 
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    flags: Flags<Self>,
+}
+
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input];
 }
 
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
-        check_outputs(&self.input.files(), self.output.as_deref())?;
-        let loaded = self.input.load(self.quiet)?;
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
+        let request = &mut self.flags.request;
+        files::check_outputs(self.input.files(request), &self.output)?;
+        let loaded = self.input.load(request, self.quiet)?;
         let file = self.output.as_deref().filter(|path| !is_piped(path));
         if let Some(path) = file {
             files::write_atomically(path, |out| write_instance(&loaded.instance, out))?;
             if !self.quiet {
                 let path = printable(&path.to_string_lossy()).into_owned();
                 let _ =
-                    writeln!(io::stderr(), "wrote {path}\n{}", origins(&loaded, self.input.seed()));
+                    writeln!(io::stderr(), "wrote {path}\n{}", origins(&loaded, request.seed()));
             }
         }
         if self.json || file.is_none() {

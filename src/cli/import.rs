@@ -1,17 +1,16 @@
 //! The `import` command.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
 use super::outcome::OutputArgs;
-use super::output::print_notes;
-use super::solver_args::{SolverArgs, solvers};
-use super::variant_args::VariantArgs;
+use super::verbosity::Verbosity;
+use super::workers::solvers;
 use super::{Answer, progress};
 use crate::analysis::Inquiry;
 use crate::exchange;
-use crate::planner::Options;
+use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,30 +37,31 @@ pub(super) struct Args {
     solution: PathBuf,
 
     #[command(flatten)]
-    variant: VariantArgs,
+    flags: Flags<Self>,
     #[command(flatten)]
-    solver: SolverArgs,
+    verbosity: Verbosity,
     #[command(flatten)]
     output: OutputArgs,
 }
 
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input, Stage::Variant, Stage::Solver];
+}
+
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let started = Instant::now();
-        let request = self.variant.added_to(self.solver.request());
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
+        let (request, verbosity) = (&mut self.flags.request, self.verbosity);
         let mut options = request.exchange_options(&solvers()?)?;
-        self.solver.note_threads(options.backend.as_deref());
-        self.output.check(&[self.input.files(), vec![&self.solution]].concat())?;
-        let loaded = self.input.load(self.solver.quiet)?;
-        options.time_limit = self.solver.time_left(started);
+        verbosity.note_threads(request.threads, options.backend.as_deref());
+        self.output.check([self.input.files(request), vec![self.solution.clone()]].concat())?;
+        let loaded = self.input.load(request, verbosity.quiet)?;
+        options.time_limit = request.time_limit;
 
         let (instance, extent) = (&loaded.instance, self.output.extent());
         let inquiry = Inquiry::start(instance, &options, extent, &progress::monitor());
-        let share = Options { time_limit: inquiry.time_for_the_plan(), ..options.clone() };
-        let imported = exchange::import(instance, &self.solution, &share, &self.solver.monitor())?;
-        if !self.solver.quiet {
-            print_notes(&imported.notes);
-        }
+        let share = inquiry.options_for_the_plan();
+        let imported = exchange::import(instance, &self.solution, &share, &verbosity.monitor())?;
+        verbosity.print_notes(&imported.notes);
         self.output.deliver(&loaded, imported.plan, inquiry)
     }
 }

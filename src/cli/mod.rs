@@ -5,11 +5,11 @@ mod crosscheck;
 mod draw_log;
 mod evaluate;
 mod export;
+mod flags;
 mod generate;
 mod import;
 mod input_args;
 mod inspect;
-mod method_args;
 mod outcome;
 mod output;
 mod plan;
@@ -17,20 +17,20 @@ mod progress;
 mod replay;
 mod self_description;
 mod solve;
-mod solver_args;
 mod solvers;
 mod steps;
 mod study;
 mod trial_output;
-mod variant_args;
+mod verbosity;
+mod workers;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::process::{self, ExitCode};
 
 use clap::{Parser, Subcommand};
 
-pub use self::solver_args::as_worker;
+pub use self::workers::as_worker;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,7 +68,7 @@ enum Command {
     Solvers(solvers::Args),
     Completions(self_description::Completions),
     Manual(self_description::Manual),
-    #[command(name = solver_args::WORKER, hide = true)]
+    #[command(name = workers::WORKER, hide = true)]
     Worker,
 }
 
@@ -91,20 +91,24 @@ pub fn main() -> ExitCode {
 /// Runs it inside another program, such as Python, and returns the exit status. `launch` makes a
 /// command that does the same with the arguments that are added to it.
 pub fn run_hosted(arguments: Vec<OsString>, launch: fn() -> process::Command) -> u8 {
-    solver_args::LAUNCHER.get_or_init(|| launch);
+    workers::LAUNCHER.get_or_init(|| launch);
     run(["icnplan".into()].into_iter().chain(arguments))
 }
 
 fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
-    crate::text::name_options_as_flags();
     match Cli::parse_from(arguments).command.run() {
         Ok(Answer::Yes) => 0,
         Ok(Answer::No) => ANSWER_IS_NO,
         Err(error) if is_broken_pipe(&error) => 0,
         Err(error) => {
-            // With standard error closed, the exit status is all that is left to say.
-            let _ = writeln!(io::stderr(), "error: {error:#}");
-            if is_solver_failure(&error) { SOLVER_FAILED } else { BAD_INPUT }
+            let message = format!("error: {error:#}");
+            let is_about_keys = error.is::<study::InFile>();
+            output::print_aside(&if is_about_keys { message } else { flags::as_flags(&message) });
+            match error.downcast_ref() {
+                Some(crate::Error::OutOfTime(_)) => ANSWER_IS_NO,
+                _ if is_solver_failure(&error) => SOLVER_FAILED,
+                _ => BAD_INPUT,
+            }
         }
     }
 }
@@ -141,6 +145,7 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
 pub fn is_solver_failure(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| {
         cause.downcast_ref().is_some_and(crate::Error::is_solver_failure)
+            || cause.downcast_ref().is_some_and(|study::InFile(it)| it.is_solver_failure())
             || cause.downcast_ref().is_some_and(icnplan_backends::Error::is_solver_failure)
     })
 }

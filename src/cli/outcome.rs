@@ -4,13 +4,13 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
 use icnplan_icn::Plan;
 
 use super::Answer;
-use super::output::{check_outputs, is_piped, print_json, write_json};
+use super::flags::as_flags;
+use super::output::{is_piped, print_json, printed, write_json};
 use crate::analysis::{Extent, Inquiry};
-use crate::files::{FileError, write_atomically};
+use crate::files::{FileError, check_outputs, write_atomically};
 use crate::input::Loaded;
 use crate::report::{self, Table};
 
@@ -35,16 +35,13 @@ pub(super) struct OutputArgs {
 
 impl OutputArgs {
     /// Call this before a long solve.
-    pub(super) fn check(&self, inputs: &[&Path]) -> anyhow::Result<()> {
+    pub(super) fn check(&self, inputs: Vec<PathBuf>) -> anyhow::Result<()> {
         if let Some(folder) = &self.tables {
             fs::create_dir_all(folder).map_err(FileError::of("create", folder))?;
         }
         let tables: Vec<_> = Table::names().filter_map(|name| self.table_file(name)).collect();
-        check_outputs(inputs, self.files().chain(tables.iter().map(PathBuf::as_path)))?;
-        let piped = self.files().filter(|path| is_piped(path));
-        let also_json = self.json && !self.output.as_deref().is_some_and(is_piped);
-        ensure!(piped.count() + usize::from(also_json) <= 1, "two outputs go to standard output");
-        Ok(())
+        let files = self.files().chain(tables.iter().map(PathBuf::as_path));
+        Ok(check_outputs(inputs, files.chain(printed(self.prints_json())))?)
     }
 
     /// How much of an assessment the outputs show.
@@ -67,13 +64,13 @@ impl OutputArgs {
             write_json(path, &plan)?;
         }
         // A reader that closes the pipe early must not cost the user the report.
-        let is_printed = self.json && !self.output.as_deref().is_some_and(is_piped);
-        let printed = if is_printed { print_json(&plan) } else { Ok(()) };
+        let printed = self.print(&plan);
         let mut found = inquiry.compare(plan);
         let answer = if found.plan.total_cost.is_some() { Answer::Yes } else { Answer::No };
+        let summary = || report::summary(loaded, &found).map(|text| as_flags(&text));
         let summarised = match (self.prints_summary(), answer) {
-            (true, _) => writeln!(io::stdout(), "{}", report::summary(loaded, &found)?),
-            (false, Answer::No) => writeln!(io::stderr(), "{}", report::summary(loaded, &found)?),
+            (true, _) => writeln!(io::stdout(), "{}", summary()?),
+            (false, Answer::No) => writeln!(io::stderr(), "{}", summary()?),
             (false, Answer::Yes) => Ok(()),
         };
         if self.tables.is_some() {
@@ -88,6 +85,15 @@ impl OutputArgs {
             write_atomically(path, |out| out.write_all(page.as_bytes()))?;
         }
         printed.and(summarised.map(|()| answer).map_err(Into::into))
+    }
+
+    /// Prints the plan as JSON, if that is asked for.
+    pub(super) fn print(&self, plan: &Plan) -> anyhow::Result<()> {
+        if self.prints_json() { print_json(plan) } else { Ok(()) }
+    }
+
+    fn prints_json(&self) -> bool {
+        self.json && !self.output.as_deref().is_some_and(is_piped)
     }
 
     fn table_file(&self, name: &str) -> Option<PathBuf> {

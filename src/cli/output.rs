@@ -4,26 +4,14 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use anyhow::ensure;
 use serde::Serialize;
 
-use crate::files::{check_writable, write_atomically};
+use super::flags::as_flags;
+use crate::files::write_atomically;
 
-/// Fails now for an output that could not be written later, or that would replace another file
-/// of the same run.
-pub(super) fn check_outputs<'a>(
-    inputs: &[&Path],
-    outputs: impl IntoIterator<Item = &'a Path>,
-) -> anyhow::Result<()> {
-    let mut taken: Vec<_> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    for path in outputs.into_iter().filter(|path| !is_piped(path)) {
-        check_writable(path)?;
-        let file = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let replaced = taken.contains(&file) && (file.is_file() || !file.exists());
-        ensure!(!replaced, "{} is named twice, and would be overwritten", path.display());
-        taken.push(file);
-    }
-    Ok(())
+/// Standard output as one of a command's outputs, if it prints there.
+pub(super) fn printed(is_printed: bool) -> Option<&'static Path> {
+    is_printed.then_some(Path::new("-"))
 }
 
 pub(super) fn write_json(path: &Path, document: &impl Serialize) -> anyhow::Result<()> {
@@ -42,11 +30,11 @@ pub(super) fn print_json(document: &impl Serialize) -> anyhow::Result<()> {
 }
 
 pub(super) fn print_notes(notes: &[String]) {
-    notes.iter().for_each(|note| print_aside(&format!("note: {note}")));
+    notes.iter().for_each(|note| print_aside(&format!("note: {}", as_flags(note))));
 }
 
 pub(super) fn print_warning(text: &str) {
-    print_aside(&format!("warning: {text}"));
+    print_aside(&format!("warning: {}", as_flags(text)));
 }
 
 pub(super) fn print_warnings_about(file: &Path, warnings: &[impl Display]) {

@@ -1,14 +1,17 @@
 //! The `plan` command.
 
-use std::time::Instant;
+use icnplan_backends::Limit;
+use icnplan_icn::Plan;
 
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
-use super::method_args::MethodArgs;
 use super::outcome::OutputArgs;
-use super::solver_args::solvers;
+use super::verbosity::Verbosity;
+use super::workers::solvers;
 use super::{Answer, progress};
-use crate::Request;
+use crate::Error;
 use crate::analysis::Inquiry;
+use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,41 +33,35 @@ pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    how: MethodArgs,
+    flags: Flags<Self>,
+    #[command(flatten)]
+    verbosity: Verbosity,
     #[command(flatten)]
     output: OutputArgs,
 }
 
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input, Stage::Variant, Stage::Method, Stage::Solver];
+}
+
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let (started, solver) = (Instant::now(), &self.how.solver);
-        let request = Request { scenario: self.input.scenario(), ..self.how.request() };
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
+        let (request, verbosity) = (&mut self.flags.request, self.verbosity);
         let mut options = request.options(&solvers()?)?;
-        solver.note_threads(options.backend.as_deref());
-        self.output.check(&self.input.files())?;
-        let loaded = self.input.load(solver.quiet)?;
-        options.time_limit = solver.time_left(started);
+        verbosity.note_threads(request.threads, options.backend.as_deref());
+        self.output.check(self.input.files(request))?;
+        let loaded = self.input.load(request, verbosity.quiet);
+        if let Err(Error::OutOfTime(_)) = loaded {
+            let mut nothing = Plan::empty(options.variant);
+            nothing.limit = Some(Limit::Time.name().to_owned());
+            self.output.print(&nothing)?;
+        }
+        let loaded = loaded?;
+        options.time_limit = request.time_limit;
 
         let extent = self.output.extent();
         let mut inquiry = Inquiry::start(&loaded.instance, &options, extent, &progress::monitor());
-        let plan = inquiry.plan(&solver.monitor())?;
+        let plan = inquiry.plan(&verbosity.monitor())?;
         self.output.deliver(&loaded, plan, inquiry)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeSet;
-
-    use clap::Args as _;
-
-    #[test]
-    fn every_flag_that_changes_the_plan_is_a_key_of_a_request() {
-        let command = super::Args::augment_args(clap::Command::new("plan"));
-        let flags =
-            command.get_arguments().filter(|flag| flag.get_help_heading() != Some("Output"));
-        let names = flags.filter_map(|flag| Some(flag.get_long()?.replace('-', "_")));
-        let keys = crate::request::KEYS.iter().map(|&(name, ..)| name).chain(["quiet", "verbose"]);
-        assert_eq!(BTreeSet::from_iter(names), keys.map(String::from).collect());
     }
 }

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use icnplan_backends::Monitor;
 
+use super::flags::{Flags, Stages};
 use super::input_args::InputArgs;
 use super::output::print_notes;
 use super::trial_output::TrialOutput;
 use super::{Answer, steps};
+use crate::keys::Stage;
 use crate::{analysis, input, report};
 
 const EXAMPLES: &str = "\
@@ -25,6 +26,8 @@ Examples:
 pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    flags: Flags<Self>,
     /// The plan, as `plan -o` or `import -o` wrote it
     #[arg(help_heading = None::<&str>)]
     plan: PathBuf,
@@ -38,14 +41,17 @@ pub(super) struct Args {
     quiet: bool,
 }
 
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Input];
+}
+
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
-        self.output.check(&[self.input.files(), vec![&self.plan]].concat())?;
+        let request = &self.flags.request;
+        self.output.check([self.input.files(request), vec![self.plan.clone()]].concat())?;
         let plan = input::read_plan(&self.plan)?;
-        let (loaded, requests) = self.input.load_requests(self.requests, self.quiet)?;
-        let monitor =
-            if self.quiet { Monitor::default() } else { steps::shown(Monitor::default()) };
-        let found = analysis::replay(&loaded, requests, &plan, &monitor)
+        let (loaded, requests) = self.input.load_requests(request, self.requests, self.quiet)?;
+        let found = analysis::replay(&loaded, requests, &plan, &steps::monitor(self.quiet))
             .with_context(|| format!("cannot replay {}", self.plan.display()))?;
         print_notes(if self.quiet { &[] } else { &found.notes });
         self.output.deliver(

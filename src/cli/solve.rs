@@ -9,13 +9,15 @@ use icnplan_backends::Termination;
 use icnplan_milp::Model;
 use icnplan_milp::file::Format;
 
-use super::output::{
-    check_outputs, is_piped, print_json, print_notes, print_warnings_about, write_json,
-};
-use super::solver_args::{SolverArgs, solvers};
-use super::variant_args::model_format;
+use super::export::model_format;
+use super::flags::{Flags, Stages};
+use super::output::{is_piped, print_json, print_warnings_about, printed, write_json};
+use super::verbosity::Verbosity;
+use super::workers::solvers;
 use super::{Answer, progress};
 use crate::exchange::{self, format_by_name};
+use crate::files::check_outputs;
+use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,7 +62,13 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    solver: SolverArgs,
+    flags: Flags<Self>,
+    #[command(flatten)]
+    verbosity: Verbosity,
+}
+
+impl Stages for Args {
+    const STAGES: &[Stage] = &[Stage::Solver];
 }
 
 impl Args {
@@ -79,13 +87,10 @@ impl Args {
 
     fn convert(&self, path: &Path) -> anyhow::Result<Answer> {
         exchange::format_for(path, self.format)?;
-        check_outputs(&[&self.model], [path])?;
-        ensure!(!(self.json && is_piped(path)), "two outputs go to standard output");
+        check_outputs([&self.model], [path].into_iter().chain(printed(self.json)))?;
         let written =
             exchange::write_model(&self.read()?, path, self.format, &progress::monitor())?;
-        if !self.solver.quiet {
-            print_notes(&written.notes);
-        }
+        self.verbosity.print_notes(&written.notes);
         if self.json {
             print_json(&written)?;
         }
@@ -95,17 +100,18 @@ impl Args {
     fn solve(&self) -> anyhow::Result<Answer> {
         let started = Instant::now();
         let output = self.output.as_deref();
-        check_outputs(&[&self.model], output)?;
+        check_outputs([&self.model], output)?;
         let names_model = output.and_then(format_by_name).is_some();
         ensure!(!names_model, "-o writes the result as JSON; to convert the model, use --write");
         let model = self.read()?;
-        let backend = solvers()?.choose(self.solver.solver.as_deref())?;
-        self.solver.note_threads(Some(&*backend));
-        let mut settings = self.solver.request().settings();
-        settings.time_limit = self.solver.time_left(started);
+        let (mut request, verbosity) = (self.flags.request.clone(), self.verbosity);
+        let backend = solvers()?.choose(request.solver.as_deref())?;
+        verbosity.note_threads(request.threads, Some(&*backend));
+        request.spend(started.elapsed());
 
+        let settings = request.settings();
         let solved =
-            exchange::solve(&model, &*backend, &settings, self.explain, &self.solver.monitor())?;
+            exchange::solve(&model, &*backend, &settings, self.explain, &verbosity.monitor())?;
         let infeasible = solved.outcome.termination == Termination::Infeasible;
         if let Some(path) = output {
             write_json(path, &solved)?;
@@ -115,8 +121,9 @@ impl Args {
             false if self.json => print_json(&solved)?,
             false => writeln!(io::stdout(), "{solved}")?,
         }
-        if self.explain != infeasible && !self.solver.quiet {
-            print_notes(&[if infeasible { TRY_EXPLAIN } else { NOTHING_TO_EXPLAIN }.into()]);
+        if self.explain != infeasible {
+            verbosity
+                .print_notes(&[if infeasible { TRY_EXPLAIN } else { NOTHING_TO_EXPLAIN }.into()]);
         }
         Ok(if solved.outcome.solution.is_some() { Answer::Yes } else { Answer::No })
     }

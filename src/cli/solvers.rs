@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::Answer;
 use super::output::print_json;
-use super::solver_args::solvers;
+use super::workers::solvers;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -14,6 +14,11 @@ const BAR: &str = "{prefix} {wide_bar} {human_pos}/{human_len} {msg}";
 const FIRST_PAUSE: Duration = Duration::from_secs(2);
 const LAST_PAUSE: Duration = Duration::from_secs(60);
 
+/// A monitor that shows a bar, unless the command is to be quiet.
+pub(super) fn monitor(quiet: bool) -> Monitor {
+    if quiet { Monitor::default() } else { shown(Monitor::default()) }
+}
+
 /// The monitor with a bar on standard error, which is erased when its last clone is dropped.
 pub(super) fn shown(monitor: Monitor) -> Monitor {
     let current = Mutex::new(None::<Bar>);

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::output::print_notes;
-use super::solver_args::solvers;
+use super::output::print_aside;
+use super::workers::solvers;
 use super::{Answer, progress, steps};
 use crate::study::{self, Options, Shard, Study, Tally};
 use crate::text::printable;
@@ -68,14 +68,21 @@ pub(super) struct Args {
     quiet: bool,
 }
 
+/// What is wrong with a study file, whose options are keys and not flags.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub(super) struct InFile(pub(super) crate::Error);
+
 impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
         let solvers = solvers()?;
         let read = |path| Study::read(path, self.topologies.as_deref(), &solvers);
-        let studies = self.studies.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let studies =
+            self.studies.iter().map(read).collect::<Result<Vec<_>, _>>().map_err(InFile)?;
         let mut monitor = progress::monitor();
         if !self.quiet {
-            studies.iter().for_each(|study| print_notes(&study.notes()));
+            let notes = studies.iter().flat_map(Study::notes);
+            notes.for_each(|note| print_aside(&format!("note: {note}")));
             monitor = steps::shown(monitor);
         }
         let Self { threads, retry, restart, .. } = self;

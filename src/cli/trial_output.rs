@@ -1,14 +1,14 @@
 //! Where the commands that try a saved plan send their results.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::ensure;
 use serde::Serialize;
 
 use super::Answer;
-use super::output::{check_outputs, is_piped, print_json};
-use crate::files::write_atomically;
+use super::flags::as_flags;
+use super::output::{is_piped, print_json, printed};
+use crate::files::{check_outputs, write_atomically};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -23,9 +23,8 @@ pub(super) struct TrialOutput {
 
 impl TrialOutput {
     /// Call this before the work.
-    pub(super) fn check(&self, inputs: &[&Path]) -> anyhow::Result<()> {
-        ensure!(!(self.json && self.is_page_piped()), "two outputs go to standard output");
-        check_outputs(inputs, self.report.as_deref())
+    pub(super) fn check(&self, inputs: Vec<PathBuf>) -> anyhow::Result<()> {
+        Ok(check_outputs(inputs, self.report.as_deref().into_iter().chain(printed(self.json)))?)
     }
 
     pub(super) fn is_only_json(&self) -> bool {
@@ -45,7 +44,7 @@ impl TrialOutput {
         if self.json {
             print_json(results)?;
         } else if !self.is_page_piped() {
-            writeln!(io::stdout(), "{}", summary())?;
+            writeln!(io::stdout(), "{}", as_flags(&summary()))?;
         }
         Ok(Answer::Yes)
     }

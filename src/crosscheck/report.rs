@@ -49,6 +49,13 @@ impl Report {
         }
     }
 
+    /// The error of a check that found no contradiction, but is not complete.
+    #[doc(hidden)]
+    pub fn check_complete(&self) -> Result<(), icnplan_backends::Error> {
+        let trouble = self.solver_trouble().filter(|_| self.agree());
+        trouble.map_or(Ok(()), |trouble| Err(icnplan_backends::Error::failed("the check", trouble)))
+    }
+
     fn answers(&self) -> impl Iterator<Item = &Trial> {
         self.results.iter().filter(|trial| trial.counts())
     }

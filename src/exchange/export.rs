@@ -1,6 +1,6 @@
 //! Writes a formulation for another solver, with a plan to start from.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use icnplan_backends::Monitor;
@@ -9,7 +9,7 @@ use icnplan_milp::file::{Dialect, Format, Portable};
 
 use super::model_file::{Written, format_for, write_portable};
 use crate::error::refuse;
-use crate::files::write_atomically;
+use crate::files::{check_outputs, write_atomically};
 use crate::memory::to_build_here;
 use crate::planner::{self, Options};
 use crate::text::{amount, option, setting};
@@ -40,6 +40,12 @@ impl Export {
         let (format, start, start_from) = Default::default();
         Self { model: model.into(), format, start, start_for: Dialect::Gurobi, start_from }
     }
+
+    /// The files that it writes.
+    #[doc(hidden)]
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        [&*self.model].into_iter().chain(self.start.as_deref())
+    }
 }
 
 /// Writes the model of the options' variant and formulation.
@@ -50,6 +56,7 @@ pub fn export(
     monitor: &Monitor,
 ) -> Result<Written, Error> {
     let format = format_for(&files.model, files.format)?;
+    check_outputs(&files.start_from, files.outputs())?;
     let formulation = options.formulation.unwrap_or_default();
     let formulated = Formulated::within(instance, options.variant, formulation, &to_build_here())?;
     // Found before anything is written, so that a failure leaves both files as they were.

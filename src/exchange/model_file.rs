@@ -1,16 +1,15 @@
 //! Tells a model file from others, reads it and writes it.
 
-use std::io::{self, Write};
 use std::path::Path;
 
-use icnplan_backends::{Interrupt, Monitor};
+use icnplan_backends::Monitor;
 use icnplan_milp::Model;
 use icnplan_milp::file::{self, Format, ModelFile, Portable};
 use serde::Serialize;
 
 use crate::Error;
 use crate::error::refuse;
-use crate::files::{read_text_within, write_atomically};
+use crate::files::{Interruptible, read_text_within, write_atomically};
 use crate::text::{amount, counted, option, with_causes};
 
 /// The most that a model or solution file may hold once unpacked. The largest model that `export`
@@ -35,6 +34,10 @@ pub struct Written {
     /// What was written, and what to know about it.
     #[serde(skip)]
     pub notes: Vec<String>,
+    /// Those of the notes that are cautions.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub warnings: Vec<String>,
 }
 
 /// Reads free MPS, fixed MPS or CPLEX LP, gzipped or not.
@@ -72,21 +75,10 @@ pub(super) fn write_portable(
         counted(size.rows, "row"),
         counted(size.nonzeros, "nonzero"),
     )];
-    notes.extend(format.negates(model).then(|| NEGATED.to_owned()));
-    Ok(Written { columns: size.columns, rows: size.rows, nonzeros: size.nonzeros, integers, notes })
-}
-
-/// Makes an interrupt an error, so that gigabytes of a half-written file are not left behind.
-struct Interruptible<'a>(&'a mut dyn Write, &'a Interrupt);
-
-impl Write for Interruptible<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.1.is_raised() { Err(io::Error::other("interrupted")) } else { self.0.write(bytes) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
+    let warnings = Vec::from_iter(format.negates(model).then(|| NEGATED.to_owned()));
+    notes.extend_from_slice(&warnings);
+    let (columns, rows, nonzeros) = (size.columns, size.rows, size.nonzeros);
+    Ok(Written { columns, rows, nonzeros, integers, notes, warnings })
 }
 
 /// The format in which to write `path`.

@@ -1,17 +1,20 @@
 //! Reads and writes files: encodings, gzip, workbooks, limits and atomic replacement.
 
 mod decode;
+mod destination;
+mod outputs;
 mod read;
+mod temporary;
 mod workbook;
 mod write;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use outputs::check_outputs;
 pub(crate) use read::{Contents, Text, WORKBOOK_OUT_OF_PLACE, read_text_within, read_within};
 pub(crate) use workbook::{Cell, CellKind, Worksheet, column_name};
-pub(crate) use write::check_writable;
-pub use write::write_atomically;
+pub use write::{Interruptible, write_atomically};
 
 /// The most bytes that any file but a model may hold once unpacked.
 pub(crate) const MAX_BYTES: u64 = 1 << 30;

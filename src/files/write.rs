@@ -1,16 +1,17 @@
 //! Writes a file whole or not at all.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
-use tempfile::NamedTempFile;
+use icnplan_backends::Interrupt;
 
 use super::FileError;
+use super::destination::Destination;
+use super::temporary::Temporary;
 
 const BUFFER_BYTES: usize = 1 << 16;
-const MAX_SYMLINKS: usize = 40;
 
 /// Writes a file, which replaces an existing one only once it is complete.
 ///
@@ -22,77 +23,29 @@ pub fn write_atomically(
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), FileError> {
     let gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let written = destination(path).and_then(|destination| match destination {
+    let written = Destination::of(path).and_then(|destination| match destination {
         Destination::StandardOutput => fill(io::stdout().lock(), gzip, content),
         Destination::Stream => fill(File::options().append(true).open(path)?, gzip, content),
         Destination::File(target) => {
-            let temporary = temporary_beside(&target)?;
-            fill(temporary.as_file(), gzip, content)?;
-            temporary.as_file().sync_data()?;
-            temporary.persist(target).map(drop).map_err(|failure| failure.error)
+            let temporary = Temporary::beside(&target)?;
+            fill(&temporary.file, gzip, content)?;
+            temporary.replace(&target)
         }
     });
     written.map_err(|cause| FileError::new("write", path, cause))
 }
 
-/// Fails as [`write_atomically`] would, so that a long run is not spent on a mistyped path.
-pub(crate) fn check_writable(path: &Path) -> Result<(), FileError> {
-    let checked = destination(path).and_then(|destination| match destination {
-        Destination::File(target) => temporary_beside(&target).map(drop),
-        Destination::StandardOutput | Destination::Stream => Ok(()),
-    });
-    checked.map_err(|cause| FileError::new("write", path, cause))
-}
+/// Makes an interrupt an error, so that a long write stops and leaves nothing.
+pub struct Interruptible<'a>(pub &'a mut dyn Write, pub &'a Interrupt);
 
-enum Destination {
-    StandardOutput,
-    Stream,
-    /// A regular file, which need not exist yet, with symbolic links followed.
-    File(PathBuf),
-}
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.1.is_raised() { Err(io::Error::other("interrupted")) } else { self.0.write(bytes) }
+    }
 
-fn destination(path: &Path) -> io::Result<Destination> {
-    if path == "-" {
-        return Ok(Destination::StandardOutput);
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
-    let mut target = path.to_owned();
-    for _ in 0..MAX_SYMLINKS {
-        // These name open descriptors, and replacing the file behind one would undo `>>`.
-        if target == Path::new("/dev/stdout") {
-            return Ok(Destination::StandardOutput);
-        } else if target.starts_with("/dev/fd") || target.starts_with("/proc") {
-            return Ok(Destination::Stream);
-        }
-        match fs::symlink_metadata(&target) {
-            Ok(found) if found.is_symlink() => target = folder(&target).join(target.read_link()?),
-            Ok(found) if found.is_dir() => return Err(io::Error::other("it is a folder")),
-            Ok(found) if !found.is_file() => return Ok(Destination::Stream),
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-            _ => return Ok(Destination::File(target)),
-        }
-    }
-    Err(io::Error::other("its symbolic links form a loop"))
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
-    let folder = folder(target);
-    if !folder.is_dir() {
-        return Err(io::Error::other(format!("there is no folder {}", folder.display())));
-    }
-    // Created as any file is, since a temporary file's own permissions are private.
-    let temporary = tempfile::Builder::new()
-        .prefix(".icnplan-")
-        .make_in(folder, |path| File::create_new(path))?;
-    if let Ok(existing) = fs::metadata(target) {
-        // Renaming would replace even a file that the user may not write.
-        File::options().write(true).open(target)?;
-        temporary.as_file().set_permissions(existing.permissions())?;
-    }
-    Ok(temporary)
 }
 
 fn fill(
@@ -114,12 +67,15 @@ fn buffered(
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut buffer = BufWriter::with_capacity(BUFFER_BYTES, sink);
-    content(&mut buffer)?;
-    buffer.flush()
+    let written = content(&mut buffer);
+    // The sink's own error comes first: a writer in between may hide that a pipe is closed.
+    buffer.flush().and(written)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
     use crate::files::{MAX_BYTES, read_text_within};
 

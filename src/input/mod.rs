@@ -26,7 +26,7 @@ mod quantity;
 mod requests;
 mod scenario;
 mod source;
-mod tables;
+pub(crate) mod tables;
 mod topology;
 
 use std::path::Path;
@@ -45,7 +45,6 @@ pub use source::Source;
 pub(crate) use assemble::OtherOrigins;
 pub(crate) use error::quoted;
 pub(crate) use names::{hint, nearest};
-pub(crate) use quantity::Measure;
 pub(crate) use requests::Request;
 pub(crate) use source::Content;
 pub(crate) use topology::Topology;

@@ -15,7 +15,7 @@ use super::json::{self, Document};
 use super::requests::{Requests, Trace};
 use super::tables::{Held, Kind, Tables, sheet_names};
 use super::topology::{self, Topology, builtin};
-use super::{LinkRows, Loaded, Log, LogColumns, LogTime, Scenario, assemble, instance, names};
+use super::{LinkRows, Loaded, Scenario, assemble, instance, names};
 use crate::files::{Contents, Worksheet};
 use crate::text::option;
 
@@ -30,14 +30,11 @@ pub struct Source {
     /// A workbook's path and sheets, which serve as the tables that a scenario does not name.
     workbook: Option<(PathBuf, Vec<Worksheet>)>,
     frames: HashMap<PathBuf, Frame>,
-    tables: Mutex<HashMap<TableOptions, Arc<Tables>>>,
+    /// Each with the first scenario that read it.
+    tables: Mutex<Vec<(Scenario, Arc<Tables>)>>,
     /// Its listeners must not panic, so a source may still cross `catch_unwind`.
     monitor: AssertUnwindSafe<Monitor>,
 }
-
-/// All of a scenario that its tables depend on.
-type TableOptions =
-    ([Option<PathBuf>; 4], Vec<Log>, Option<LogColumns>, Option<String>, [Option<LogTime>; 2]);
 
 #[derive(Debug, Clone)]
 pub(crate) enum Content {
@@ -234,26 +231,12 @@ impl Source {
     /// Checks the scenario, and reads its tables unless they have been read.
     fn tables(&self, scenario: &Scenario) -> Result<Arc<Tables>, Error> {
         scenario.check(matches!(self.content, Content::Instance(_)))?;
-        let Scenario {
-            demand,
-            catalog,
-            routers,
-            sites,
-            logs,
-            log_columns,
-            origin,
-            log_from,
-            log_to,
-            ..
-        } = scenario.clone();
-        let key =
-            ([demand, catalog, routers, sites], logs, log_columns, origin, [log_from, log_to]);
         let mut read = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(tables) = read.get(&key) {
+        if let Some((_, tables)) = read.iter().find(|(earlier, _)| earlier.reads_as(scenario)) {
             return Ok(Arc::clone(tables));
         }
         let tables = Arc::new(self.read_tables(scenario, None)?);
-        read.insert(key, Arc::clone(&tables));
+        read.push((scenario.clone(), Arc::clone(&tables)));
         Ok(tables)
     }
 

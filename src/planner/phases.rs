@@ -24,14 +24,22 @@ const SMALL_MODEL: [usize; 2] = [5_000, 100_000];
 const EXTRA_WORK: usize = 500_000_000;
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
-    let options = run.options;
-    let problem = Problem::new(run.instance, options.variant, options.threads);
-    let has_engine = options.method == Method::Auto && options.solver().is_ok();
+    let problem = Problem::new(run.instance, run.options.variant, run.options.threads);
+    search(&problem, run)?;
+    if run.was_misled() {
+        run.stage(format_args!("searching again, as a plan that pruned the tree fails the audit"));
+        search(&problem, run)?;
+    }
+    Ok(())
+}
+
+fn search(problem: &Problem, run: &mut Run) -> Result<(), Error> {
+    let has_engine = run.options.method == Method::Auto && run.options.solver().is_ok();
     // The whole model's size grows as this product does.
     let size = run.instance.routers.len() * run.instance.arcs.len() * run.instance.consumers.len();
     let mut phases = Phases {
-        problem: &problem,
-        search: Search::new(&problem, run, !has_engine),
+        problem,
+        search: Search::new(problem, run, !has_engine),
         has_engine,
         patience: 20 + size / 200,
         work_limit: None,
@@ -118,7 +126,7 @@ impl Phases<'_> {
                     self.has_engine = false;
                 }
             }
-            run.prove(self.search.bound(run));
+            run.prove(self.search.bound());
         }
         true
     }

@@ -30,6 +30,8 @@ pub(crate) struct Run<'a> {
     best: Option<(Design, Plan)>,
     /// A better placement, which is routed and audited only once its plan is wanted.
     deferred: Option<Placement>,
+    /// Whether one has turned out worse than was claimed. From then on, none waits.
+    is_misled: bool,
     /// The loads of the routing that came closest to fitting, and its overload.
     closest: Option<(Vec<f64>, f64)>,
     rejected: Option<Faults>,
@@ -52,6 +54,7 @@ impl<'a> Run<'a> {
             stop_gap: options.gap,
             best: None,
             deferred: None,
+            is_misled: false,
             closest: None,
             rejected: None,
             failure: None,
@@ -124,12 +127,22 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Keeps a placement whose cheapest paths are known to fit, if it costs the least so far.
+    /// Keeps a placement whose cheapest paths are known to fit, if it costs the least so far. An
+    /// audit takes as long as a small search, so it waits for [`was_misled`](Self::was_misled).
     pub(crate) fn submit_uncongested(&mut self, placement: Placement, cost: f64) {
-        if cost < self.cost() {
+        if cost < self.cost() && self.is_misled {
+            self.submit(self.route_freely(placement));
+        } else if cost < self.cost() {
             self.deferred = Some(placement);
             self.lower_cost(cost);
         }
+    }
+
+    /// Audits the best plan, and says whether a cost that failed has ever stood as the best. No
+    /// bound rests on such a cost, but a search that it pruned has to be done again.
+    pub(crate) fn was_misled(&mut self) -> bool {
+        self.route_deferred();
+        self.is_misled
     }
 
     /// Keeps the loads of a routing that does not fit, if it is the closest so far.
@@ -142,11 +155,8 @@ impl<'a> Run<'a> {
 
     fn lower_cost(&mut self, cost: f64) {
         self.clock.cost = cost;
-        if self.contradicts(self.bound()) {
-            self.clock.bound = 0.0;
-        }
         // No price is negative, so a free plan needs no other proof.
-        if cost == 0.0 {
+        if self.contradicts(self.bound()) || self.cost() == 0.0 {
             self.clock.bound = 0.0;
         }
         self.clock.report(None, None);
@@ -154,9 +164,10 @@ impl<'a> Run<'a> {
 
     fn route_deferred(&mut self) {
         let Some(placement) = self.deferred.take() else { return };
-        self.clock.cost =
-            self.best.as_ref().and_then(|(_, plan)| plan.total_cost).unwrap_or(f64::INFINITY);
+        let audited = self.best.as_ref().and_then(|(_, plan)| plan.total_cost);
+        let claimed = std::mem::replace(&mut self.clock.cost, audited.unwrap_or(f64::INFINITY));
         self.submit(self.route_freely(placement));
+        self.is_misled |= self.cost() > claimed * (1.0 + tolerance::AUDIT);
     }
 
     /// By the cheapest paths, whatever the capacities.
@@ -190,8 +201,11 @@ impl<'a> Run<'a> {
     /// Whether the plan in hand shows a bound to be false. That is a bug, here or in the engine, so
     /// it stops a test. A user's run ends with its plan, and claims less.
     fn contradicts(&mut self, bound: f64) -> bool {
-        let cost = self.cost();
-        let is_false = bound > cost * (1.0 + tolerance::CONTRADICTION);
+        let refutes = |cost: f64| bound > cost * (1.0 + tolerance::CONTRADICTION);
+        if refutes(self.cost()) {
+            self.route_deferred();
+        }
+        let (cost, is_false) = (self.cost(), refutes(self.cost()));
         if is_false {
             let message = format!("a bound of {bound} is set aside: an audited plan costs {cost}");
             debug_assert!(!is_false, "{message}");
@@ -288,6 +302,19 @@ mod tests {
                 .is_ok_and(|plan| plan.status == Status::Optimal && plan.routes.len() == 1)
         );
         assert!(matches!(finished(3.0), Err(Error::Audit(_))));
+    }
+
+    #[test]
+    fn a_cost_that_fails_the_audit_is_taken_back_and_no_later_one_is_trusted() {
+        let (instance, options) = (checked(detour(4.0, 1.0)), Options::default());
+        let (mut run, bare) = (
+            Run::start(&instance, &options, &Monitor::default()),
+            Placement::new(&instance, NetworkModel::Icn),
+        );
+        run.submit_uncongested(bare.clone(), 30.0);
+        assert!(run.cost() == 30.0 && run.was_misled() && run.cost() == 40.0);
+        run.submit_uncongested(bare, 20.0);
+        assert_eq!(run.cost(), 40.0);
     }
 
     #[test]

@@ -1,6 +1,10 @@
 //! The options of a plan as users give them: most left out, and some implied by others.
 
-mod keys;
+mod by_name;
+mod forms;
+#[cfg(test)]
+mod python;
+mod reading;
 
 use std::path::Path;
 use std::time::Duration;
@@ -8,47 +12,57 @@ use std::time::Duration;
 use icnplan_backends::Settings;
 use icnplan_icn::{Formulation, Variant};
 
-pub(crate) use self::keys::{KEYS, Value, gap, seconds, solver_option, threads};
+use self::forms::{GAP, SECONDS, SOLVER, SOLVER_OPTION, THREADS};
 use crate::error::refuse;
 use crate::input::Scenario;
+use crate::keys::{Form, with_keys};
 use crate::planner::{Method, Options};
 use crate::text::{option, setting};
 use crate::{Error, Solvers};
 
-/// What the flags of `plan` say, or one combination of a study's keys.
-///
-/// ```
-/// use icnplan::{Request, Solvers, planner::Method};
-///
-/// let mut request = Request::default();
-/// request.set("budget", "7x")?;
-/// request.set("method", "greedy")?;
-/// let instance = icnplan::input::load("abilene", &request.scenario)?.instance;
-/// assert_eq!(instance.budget, 7.0 * instance.migration_cost);
-/// assert_eq!(request.options(&Solvers::default())?.method, Method::Greedy);
-/// # Ok::<(), icnplan::Error>(())
-/// ```
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Request {
-    /// What makes an instance of the input. Its seed also seeds the method.
-    pub scenario: Scenario,
-    /// The problem to solve.
-    pub variant: Variant,
-    /// By default `Auto`, or `Milp` if a formulation, a solver or one of its options is given.
-    pub method: Option<Method>,
-    /// How to write the MILP.
-    pub formulation: Option<Formulation>,
-    /// The solver's name.
-    pub solver: Option<String>,
-    /// The solver's own options.
-    pub solver_options: Vec<(String, String)>,
-    /// The share of its cost within which a plan counts as optimal.
-    pub gap: Option<f64>,
-    /// The wall time after which to stop.
-    pub time_limit: Option<Duration>,
-    /// The most threads to use.
-    pub threads: Option<usize>,
+with_keys! {
+    /// What the flags of `plan` say, or one combination of a study's keys.
+    ///
+    /// ```
+    /// use icnplan::{Request, Solvers, planner::Method};
+    ///
+    /// let mut request = Request::default();
+    /// request.set("budget", "7x")?;
+    /// request.set("method", "greedy")?;
+    /// let instance = icnplan::input::load("abilene", &request.scenario)?.instance;
+    /// assert_eq!(instance.budget, 7.0 * instance.migration_cost);
+    /// assert_eq!(request.options(&Solvers::default())?.method, Method::Greedy);
+    /// # Ok::<(), icnplan::Error>(())
+    /// ```
+    #[derive(Debug, Clone, Default, PartialEq)]
+    #[non_exhaustive]
+    pub struct Request {
+        /// What makes an instance of the input. Its seed also seeds the method.
+        pub scenario: Scenario,
+        /// The problem to solve.
+        pub variant: Variant,
+        /// How to write the MILP; both have the same optimum. Default: compact.
+        #[key(VARIANT, Form::<Formulation>::one_of("FORMULATION"))]
+        pub formulation: Option<Formulation>,
+        /// How to find the plan. Default: auto, or milp with `solver` or `formulation`.
+        #[key(METHOD, Form::<Method>::one_of("METHOD"))]
+        pub method: Option<Method>,
+        /// The MILP solver; `icnplan solvers` lists those available. Default: highs.
+        #[key(SOLVER, SOLVER)]
+        pub solver: Option<String>,
+        /// Set one of the solver's own options, such as mip_heuristic_effort=0.2.
+        #[key(SOLVER, SOLVER_OPTION, "solver_option", "solver_options")]
+        pub solver_options: Vec<(String, String)>,
+        /// Stop once the answer is proven within this fraction of the optimum. Default: 1e-4.
+        #[key(SOLVER, GAP)]
+        pub gap: Option<f64>,
+        /// Stop after this long with the best answer so far, as Ctrl-C does.
+        #[key(SOLVER, SECONDS)]
+        pub time_limit: Option<Duration>,
+        /// Use at most this many threads.
+        #[key(SOLVER, THREADS)]
+        pub threads: Option<usize>,
+    }
 }
 
 impl Request {

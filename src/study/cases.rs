@@ -11,8 +11,8 @@ use super::file::{Question, SOLVER_OPTION, Sweep};
 use super::{Case, Study};
 use crate::error::refuse;
 use crate::files::FileError;
-use crate::input::{Log, Source};
-use crate::request::{KEYS, Value};
+use crate::input::Source;
+use crate::planner::Method;
 use crate::text::with_causes;
 use crate::{Error, Request, Solvers};
 
@@ -24,14 +24,16 @@ pub(super) fn read(path: &Path, library: Option<&Path>, solvers: &Solvers) -> Re
         refuse!("there is no folder {}", folder.display());
     }
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut reader = Reader { folder, library, contents: Sha256::new() };
+    let mut reader =
+        Reader { folder, library, contents: Sha256::new(), files: vec![path.to_owned()] };
     let mut sweep = Sweep::read(path)?;
     let sources = reader.open_topologies(&mut sweep)?;
     reader.check_values(&mut sweep);
     sweep.finish()?;
     let cases = reader.cases(&sweep, &sources, solvers)?;
     let backend = solvers.choose(None).ok();
-    Ok(Study { fingerprint: reader.fingerprint(&sweep), sweep, cases, backend })
+    let files = std::mem::take(&mut reader.files);
+    Ok(Study { fingerprint: reader.fingerprint(&sweep), sweep, cases, backend, files })
 }
 
 struct Reader<'a> {
@@ -39,6 +41,7 @@ struct Reader<'a> {
     library: Option<&'a Path>,
     /// Digests every file that the study reads.
     contents: Sha256,
+    files: Vec<PathBuf>,
 }
 
 impl Reader<'_> {
@@ -87,11 +90,8 @@ impl Reader<'_> {
             for choice in &key.choices {
                 let checked = if name == "routing" && sweep.question == Question::Splitting {
                     Err("`routing`: a study of splitting compares both routings".to_owned())
-                } else if let Some(file) = self.file(name, &choice.text) {
-                    self.digest(&file).map_err(|error| format!("`{name}`: {}", with_causes(&error)))
                 } else {
-                    let set = self.set(&mut Request::default(), name, &choice.text);
-                    set.map_err(|error| error.to_string())
+                    self.check_value(name, &choice.text)
                 };
                 mistakes.extend(checked.err().map(|message| (choice.line, message)));
             }
@@ -99,26 +99,17 @@ impl Reader<'_> {
         mistakes.into_iter().for_each(|(line, message)| sweep.mistake(line, message));
     }
 
-    /// The file that a value names, if its key takes one.
-    fn file(&self, key: &str, value: &str) -> Option<PathBuf> {
-        match KEYS.iter().find(|&&(name, ..)| name == key)?.1 {
-            Value::Plain => None,
-            Value::File => Some(self.folder.join(value)),
-            Value::Log => Some(Log::within(self.folder, value).path),
-        }
+    fn check_value(&mut self, key: &str, value: &str) -> Result<(), String> {
+        let mut alone = Request::default();
+        self.set(&mut alone, key, value).map_err(|error| error.to_string())?;
+        let digested = alone.files().iter().try_for_each(|file| self.digest(file));
+        digested.map_err(|error| format!("`{key}`: {}", with_causes(&error)))
     }
 
     fn set(&self, request: &mut Request, key: &str, value: &str) -> Result<(), Error> {
-        Ok(match (key.split_once('.'), self.file(key, value)) {
-            (Some((SOLVER_OPTION, name)), _) => {
-                request.set(SOLVER_OPTION, &format!("{name}={value}"))
-            }
-            _ if key == "log" => {
-                request.scenario.logs.push(Log::within(self.folder, value));
-                Ok(())
-            }
-            (_, Some(file)) => request.set(key, &file.to_string_lossy()),
-            _ => request.set(key, value),
+        Ok(match key.split_once('.') {
+            Some((SOLVER_OPTION, name)) => request.set(SOLVER_OPTION, &format!("{name}={value}")),
+            _ => request.set_within(self.folder, key, value.as_ref()),
         }?)
     }
 
@@ -129,11 +120,16 @@ impl Reader<'_> {
         solvers: &Solvers,
     ) -> Result<Vec<Case>, Error> {
         let (mut cases, mut first_refusal) = (Vec::new(), None);
+        let sweeps_methods =
+            sweep.keys.iter().any(|key| key.name == "method" && key.choices.len() > 1);
         for choices in sweep.combinations() {
             let mut request = Request { threads: Some(1), ..Request::default() };
             for (key, &at) in sweep.keys.iter().zip(&choices).skip(1) {
                 self.set(&mut request, &key.name, &key.choices[at].text)?;
             }
+            // Beside methods that prove their plans, the gap is meant for those.
+            let gap_is_idle = sweeps_methods && request.method == Some(Method::Greedy);
+            let lacks_gap = request.gap.take_if(|_| gap_is_idle).is_some();
             let options = request.options(solvers).map_err(|error| {
                 let message = with_causes(&error);
                 first_refusal.get_or_insert(error);
@@ -146,6 +142,7 @@ impl Reader<'_> {
                 method: request.chosen_method().name(),
                 scenario: request.scenario,
                 options,
+                lacks_gap,
             });
         }
         match why_none_runs(&cases, first_refusal) {
@@ -171,6 +168,7 @@ impl Reader<'_> {
         }
         read().map_err(FileError::of("read", path))?;
         self.contents.update(file.finalize());
+        self.files.push(path.to_owned());
         Ok(())
     }
 

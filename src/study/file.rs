@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::Error;
 use crate::error::refuse;
 use crate::files::{Text, read_text_within};
 use crate::input::{self, Mistake, nearest};
-use crate::request::KEYS;
+use crate::keys::About;
 use crate::text::amount;
+use crate::{Error, Request};
 
 const VERSION: u64 = 1;
 const MAX_BYTES: u64 = 1 << 20;
@@ -166,7 +166,6 @@ impl Sweep {
     fn set(&mut self, key: &str, value: &Spanned<DeValue>) -> Result<(), Error> {
         let one =
             || scalar(value.get_ref()).ok_or(Error::Refused(format!("`{key}` takes one value")));
-        let options = KEYS.iter().map(|&(name, ..)| name);
         match key.replace('-', "_").as_str() {
             "version" => match one()?.parse::<u64>() {
                 Ok(VERSION) => {}
@@ -201,10 +200,10 @@ impl Sweep {
             name if OUTPUT_OPTIONS.contains(&name) => {
                 refuse!("`{key}` chooses what `plan` prints, and a study has its own output")
             }
-            name if options.clone().any(|option| option == name) => {
-                self.sweep(name, value, false)?
+            name if let Some(about) = Request::about(name) => {
+                self.sweep(about.name(), value, false)?
             }
-            name => match nearest(name, options.chain(OWN_KEYS)) {
+            name => match nearest(name, Request::all().map(About::name).chain(OWN_KEYS)) {
                 Some(known) => refuse!("unknown key `{key}`; did you mean `{known}`?"),
                 None => refuse!("unknown key `{key}`; the keys are the options of `icnplan plan`"),
             },

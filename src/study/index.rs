@@ -12,7 +12,7 @@ use super::plots::{Arrangement, MOST_PANELS};
 use super::summary::Summary;
 use super::{Journal, Question, Study, Tally, journal, tables};
 use crate::Error;
-use crate::files::{FileError, write_atomically};
+use crate::files::{FileError, check_outputs, write_atomically};
 use crate::report::chart::Drawing;
 use crate::report::html::render;
 use crate::text::printable;
@@ -30,6 +30,12 @@ struct Figure {
     caption: String,
     file: String,
     drawing: Drawing,
+}
+
+/// Refuses a folder in which the results would replace a file that the study reads.
+pub(super) fn check_folder(study: &Study, folder: &Path) -> Result<(), Error> {
+    let results = [RESULTS, SUMMARY, PAGE].map(|name| folder.join(name));
+    check_outputs(&study.files, results.iter().filter(|path| path.exists()))
 }
 
 /// Writes the results of all shards that are in the journal's folder so far.

@@ -27,8 +27,8 @@ mod solve;
 mod summary;
 mod tables;
 
-use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use icnplan_backends::Backend;
@@ -38,7 +38,7 @@ use self::journal::Journal;
 pub use self::run::{Options, Shard, run};
 pub use self::summary::Tally;
 use crate::input::{Scenario, Source};
-use crate::text::printable;
+use crate::text::{counted, printable};
 use crate::{Error, Solvers, planner};
 
 /// A study file, read and checked.
@@ -49,6 +49,8 @@ pub struct Study {
     backend: Option<Arc<dyn Backend>>,
     /// Differs whenever the results could: with the cases, or their files.
     fingerprint: String,
+    /// Every file that it reads.
+    files: Vec<PathBuf>,
 }
 
 /// One combination of a sweep's values.
@@ -62,6 +64,8 @@ struct Case {
     method: &'static str,
     /// How to solve it, or why `plan` refuses the combination.
     options: Result<planner::Options, String>,
+    /// Whether it goes without the study's gap.
+    lacks_gap: bool,
 }
 
 impl Case {
@@ -90,15 +94,23 @@ impl Study {
         let file = self.sweep.path.file_name().unwrap_or_default().to_string_lossy();
         let encoding = || format!("{file}: not UTF-8, so read as Windows-1252");
         let absent = |name| format!("{file} runs without {name}, which was not found");
-        let refused = |why| format!("{file} has combinations whose rows will be errors: {why}");
-        let refusals = self.cases.iter().filter_map(|case| case.options.as_ref().err());
+        let no_gap = || format!("{file}: greedy proves nothing, so it runs without the `gap`");
+        let refused = |(why, cases): (_, usize)| {
+            let rows = counted(cases * self.sweep.runs, "row");
+            format!("{file} has combinations that cannot run, so errors will fill {rows}: {why}")
+        };
+        let mut refusals = BTreeMap::new();
+        for why in self.cases.iter().filter_map(|case| case.options.as_ref().err()) {
+            *refusals.entry(why).or_default() += 1;
+        }
         let firsts = self.cases.chunk_by(|a, b| a.choices[0] == b.choices[0]).map(|it| &it[0]);
         let loaded = firsts.filter_map(|case| case.source.load(&case.scenario).ok());
 
         let notes = (self.sweep.guessed_encoding.then(encoding).into_iter())
             .chain(self.sweep.absent.iter().map(absent))
             .chain(loaded.flat_map(|loaded| loaded.notes))
-            .chain(BTreeSet::from_iter(refusals).into_iter().map(refused));
+            .chain(self.cases.iter().any(|case| case.lacks_gap).then(no_gap))
+            .chain(refusals.into_iter().map(refused));
         notes.map(|note| printable(&note).into_owned()).collect()
     }
 

@@ -95,6 +95,7 @@ fn open<'a>(
 ) -> Result<Journal<'a>, Error> {
     let folder =
         |root: &Path| if is_one_of_many { root.join(study.sweep.name()) } else { root.to_owned() };
+    index::check_folder(study, &folder(root))?;
     if options.restart {
         index::discard(&folder(root))?;
     }

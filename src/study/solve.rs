@@ -51,7 +51,7 @@ pub(super) struct Row {
     pub(super) splittable_cost: Option<f64>,
 }
 
-/// The one release that did not record itself.
+/// The one release that did not record itself. 0.2.0 recorded this name too.
 fn first_release() -> String {
     "0.1.0".to_owned()
 }

@@ -8,6 +8,7 @@ mod exchange;
 mod help;
 mod inputs;
 mod logs;
+mod outputs;
 mod plan;
 mod releases;
 mod report;

@@ -75,18 +75,15 @@ impl Printed {
 }
 
 /// A path in the reference data, which is other people's and lives outside the repository.
-/// Where it is absent this says that the test is skipped.
+/// Where it is absent this says that the test is skipped, unless CI has seen that the data is there.
 pub(crate) fn reference_data(path: &str) -> Option<PathBuf> {
     let beside_checkout = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
-    let path = env::var_os("ICNPLAN_REFERENCE_DATA")
-        .map_or_else(beside_checkout, PathBuf::from)
-        .join(path);
+    let folder = env::var_os("ICNPLAN_REFERENCE_DATA").map_or_else(beside_checkout, PathBuf::from);
+    let path = folder.join(path);
     if !path.exists() {
-        #[expect(
-            clippy::explicit_write,
-            reason = "the test harness hides what `eprintln!` prints"
-        )]
-        writeln!(io::stderr(), "skipped: no reference data at {}", path.display()).unwrap();
+        let is_promised = env::var_os("ICNPLAN_REQUIRE_REFERENCE_DATA").is_some();
+        assert!(!is_promised, "the reference data lacks {}", path.display());
+        writeln!(io::stderr().lock(), "skipped: no reference data at {}", path.display()).unwrap();
     }
     path.canonicalize().ok()
 }

@@ -84,7 +84,8 @@ fn stretched(shape: Shape, seed: u64, stretches: &[(Kind, i32)]) -> Instance {
     Instance::new(draft).unwrap()
 }
 
-/// The answer of each method, engine and formulation that gives one.
+/// The answer of each method, engine and formulation, with `auto`'s first. A method that rests on an
+/// engine may instead say that the amounts are beyond it, and no other error is passed over.
 fn answers(instance: &Instance, variant: Variant) -> Vec<(Options, Plan)> {
     let mut ways =
         Vec::from([Method::Auto, Method::Search, Method::Rounding].map(|it| exactly(it, variant)));
@@ -97,10 +98,21 @@ fn answers(instance: &Instance, variant: Variant) -> Vec<(Options, Plan)> {
     }
     let answer = |mut options: Options| {
         options.time_limit = Some(Duration::from_secs(10));
-        let plan = planner::plan(instance, &options, &Monitor::default()).ok()?;
-        Some((options, plan))
+        match planner::plan(instance, &options, &Monitor::default()) {
+            Ok(plan) => Some((options, plan)),
+            Err(error) => {
+                let needs_engine = matches!(options.method, Method::Milp | Method::Rounding);
+                assert!(needs_engine && is_beyond_the_engine(&error), "{options:?}: {error:?}");
+                None
+            }
+        }
     };
     ways.into_iter().filter_map(answer).collect()
+}
+
+fn is_beyond_the_engine(error: &planner::Error) -> bool {
+    use icnplan::backends::Error::{Missing, Range, WrongAnswer};
+    matches!(error, planner::Error::Solver(Range(_) | WrongAnswer { .. } | Missing { .. }))
 }
 
 #[track_caller]

@@ -6,6 +6,7 @@ mod column;
 mod demand;
 mod demand_frame;
 mod header;
+pub(crate) mod heading;
 mod margins;
 mod notation;
 mod routers;

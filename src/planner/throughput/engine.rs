@@ -9,6 +9,7 @@ use icnplan_icn::{
     Arc, ArcId, Caching, Draft, Flow, Instance, Migration, Producer, Router, Routing,
 };
 
+use super::Effort;
 use super::case::Case;
 use super::deployment::LARGEST;
 use super::proof::{Proof, Value};
@@ -24,12 +25,13 @@ const SMALL: usize = 10_000;
 /// The time for one solve, where the options set no limit.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-pub(super) fn suits(case: &Case, options: &Options) -> bool {
+pub(super) fn suits(case: &Case, effort: Effort, options: &Options) -> bool {
     let (instance, variant) = (case.instance, case.deployment.variant);
     let requesters = 1 + case.deployment.placement.migrated().count();
+    let columns = instance.arcs.len() * instance.consumers.len() * requesters;
     variant.routing == Routing::Unsplittable
         && variant.caching == Caching::OffPath
-        && instance.arcs.len() * instance.consumers.len() * requesters <= SMALL
+        && (effort == Effort::Persistent || columns <= SMALL)
         && options.method.uses_solver()
         && options.solver().is_ok()
 }

@@ -9,11 +9,11 @@ use icnplan_icn::internal::{Goal, is_proven};
 
 use super::case::Case;
 use super::deployment::{Deployment, Outage};
-use super::engine;
 use super::pricing::Pricer;
 use super::proof::Value;
 use super::search::Search;
 use super::service::Service;
+use super::{Effort, engine};
 use crate::planner::clock::Clock;
 use crate::planner::{Error, Options, tolerance};
 
@@ -63,7 +63,7 @@ pub(crate) fn headroom(
             break;
         }
     }
-    if !is_proven(bound, carried, options.gap) && engine::suits(&today, options) {
+    if !is_proven(bound, carried, options.gap) && engine::suits(&today, Effort::Quick, options) {
         match engine::solve(&today, today.draft(), Goal::Congestion, options, &clock) {
             Ok((flows, congestion)) => {
                 let factor = flows.and_then(|flows| congested_factor(deployment, flows));

@@ -43,10 +43,28 @@ pub(crate) struct Carried {
     pub(crate) loads: Vec<f64>,
 }
 
+impl Carried {
+    /// Whether it is proven where the other is not, or else serves more, or as much for less.
+    pub(crate) fn beats(&self, other: &Self) -> bool {
+        let rank = |it: &Self| (it.limit.is_some(), !it.is_unserved_proven, it.unserved, it.cost);
+        rank(self) <= rank(other)
+    }
+}
+
+/// How hard to work on a case that the search does not prove.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// An engine gets it only if it is small.
+    Quick,
+    /// An engine gets it for all the time that there is.
+    Persistent,
+}
+
 /// Routes all demand under an outage. `None` if it is stopped before it has routed any.
 pub(crate) fn carry(
     deployment: &Deployment,
     outage: Outage,
+    effort: Effort,
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Option<Carried>, Error> {
@@ -65,7 +83,7 @@ pub(crate) fn carry(
     {
         service = planned;
     }
-    if !proof.covers(service.value) && engine::suits(&case, options) {
+    if !proof.covers(service.value) && engine::suits(&case, effort, options) {
         engine::improve(&case, &mut service, &mut proof, options, &clock)
             .unwrap_or_else(|error| monitor.warn(&crate::text::with_causes(&error)));
     }

@@ -103,13 +103,14 @@ impl<'a> Search<'a> {
             self.node_bound = f64::INFINITY;
         }
         self.frontier.drop_leaves_from(self.cutoff(run));
-        run.prove(self.bound(run));
+        run.prove(self.bound());
         is_any
     }
 
-    /// No plan costs less.
-    pub(crate) fn bound(&self, run: &Run) -> f64 {
-        self.node_bound.min(self.frontier.bound()).min(run.cost())
+    /// No plan costs less. The best plan lies in some node, so this is above its cost only by a
+    /// mistake, which the run must be left to see.
+    pub(crate) fn bound(&self) -> f64 {
+        self.node_bound.min(self.frontier.bound())
     }
 
     /// A bound this high closes a node.
@@ -316,7 +317,7 @@ impl<'a> Search<'a> {
     /// Takes in the ascent's bound, and says whether that, or the run, ends the work on its node.
     fn is_settled(&mut self, run: &mut Run) -> bool {
         self.node_bound = self.node_bound.max(self.problem.round_up(self.ascent.best.bound));
-        run.prove(self.bound(run));
+        run.prove(self.bound());
         self.node_bound >= self.cutoff(run) || run.is_over()
     }
 }
@@ -333,6 +334,22 @@ mod tests {
     use super::*;
     use crate::planner::options::Options;
     use crate::planner::samples::{assert_near, checked, detour, problem};
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic = "is set aside: an audited plan costs 40"]
+    fn a_bound_that_the_plan_in_hand_refutes_is_not_hidden() {
+        // The search bounds a dearer network than the run has.
+        let (mut dearer, instance) = (detour(4.0, 4.0), checked(detour(4.0, 4.0)));
+        dearer.arcs[1].price = 12.0;
+        let (dearer, options) = (checked(dearer), Options::default());
+        let (problem, mut run) =
+            (problem(&dearer), Run::start(&instance, &options, &Monitor::default()));
+        run.submit_routed_in_turn(&problem.unchanged());
+        let mut search = Search::new(&problem, &mut run, false);
+        search.restart(1e-4);
+        while search.advance(&mut run) {}
+    }
 
     #[test]
     fn branching_proves_what_the_relaxation_cannot() {

@@ -193,3 +193,20 @@ fn the_shipped_studies_are_valid_and_share_a_page() {
         assert!(scratch.read("out/index.html").contains(&format!("{name}/index.html")));
     }
 }
+
+#[test]
+fn greedy_runs_without_the_gap_and_refused_rows_are_counted_first() {
+    let study = "topologies = ['netrail']\nmethods = ['search', 'greedy']\ngap = 0.01\nruns = 2\n";
+    let scratch = folder_with(study);
+    let said = scratch.run("study study.toml -o out", 0).stderr;
+    assert!(said.starts_with("note: study.toml: greedy proves nothing"), "{said}");
+    let statuses =
+        Vec::from_iter(results(&scratch, "out").into_iter().map(|row| row["status"].clone()));
+    assert_eq!(statuses, ["optimal", "optimal", "feasible", "feasible"]);
+
+    let scratch = folder_with(
+        "topologies = ['netrail']\nmethods = ['auto', 'search']\nformulation = 'compact'\nruns = 2",
+    );
+    let said = scratch.run("study study.toml -o out", 0).stderr;
+    assert!(said.lines().next().unwrap().contains("errors will fill 2 rows"), "{said}");
+}

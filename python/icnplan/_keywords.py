@@ -1,0 +1,133 @@
+"""The options as typed keywords. `cargo test` writes this file from their definitions in Rust."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, TypedDict
+
+if TYPE_CHECKING:
+    from ._types import Amount, Logs, Pairs, Router, Seconds, Table, Time
+
+
+class InputOptions(TypedDict, total=False):
+    #: The most to spend: money, or a multiple of the migration cost. Default: 3.5x.
+    budget: Amount | None
+    #: The price of migrating a router. Default: 197000.
+    migration_cost: Amount | None
+    #: The price of storing a copy of size 1. Default: the migration cost over the number of
+    #: objects.
+    storage_cost: Amount | None
+    #: The price of each unit of rate added to a link that has no such price of its own: money, or a
+    #: multiple of the link's price. Default: no upgrades.
+    upgrade_price: Amount | None
+    #: Multiply all demand by this.
+    growth: Amount | None
+    #: Chooses the draw, and seeds whatever else is random. Default: 1.
+    seed: int | None
+    #: Consumers to draw, each asking for 1 Gbit/s. Default: 10.
+    consumers: int | None
+    #: Producers to draw. Default: 5.
+    producers: int | None
+    #: Popularity classes in the catalog. Default: 100.
+    objects: int | None
+    #: The Zipf exponent of popularity. Default: 0.8.
+    alpha: Amount | None
+    #: The capacity of a link that has none of its own: Gbit/s, 500Mbps, or inf. Default: 10.
+    capacity: Amount | None
+    #: The capacity of the links of drawn producers and consumers. Default: as `capacity`.
+    access_capacity: Amount | None
+    #: Where links get their capacities and prices. Default: file for a table of links, else paper.
+    link_data: Literal["paper", "file", "speeds", "costs"] | None
+    #: Whether a row of a table of links is a link in both directions, or one arc. Default:
+    #: undirected.
+    link_rows: Literal["undirected", "directed", "both"] | None
+    #: A table (CSV, .xlsx or .ods) of: router, object, rate.
+    demand: Table | None
+    #: A table of: object, origin, and optionally size.
+    catalog: Table | None
+    catalogue: Table | None
+    #: A table of: router, and any of migration, migration_cost, max_storage, max_rate, lat, lon.
+    routers: Table | None
+    #: The origin of every object that `catalog` does not list.
+    origin: Router | None
+    #: An access log or a folder of them, in place of `demand`, with the router where its requests
+    #: arrive unless it has a column for the site.
+    log: Logs | None
+    #: The columns or keys that are not recognised: site=A,object=B,bytes=C,time=D; time=date+time
+    #: joins two.
+    log_columns: Pairs | None
+    #: A table of: site, router. A site that is a router's name needs no row.
+    sites: Table | None
+    #: Keep requests from this time on: UTC, unless it has a zone.
+    log_from: Time | None
+    #: Keep requests before this time.
+    log_to: Time | None
+
+
+class VariantOptions(TypedDict, total=False):
+    #: Plan a migration to ICN, or only route the IP network. Default: icn.
+    model: Literal["icn", "ip"] | None
+    #: Whether an IP router may split one requester's traffic. Default: unsplittable.
+    routing: Literal["unsplittable", "splittable"] | None
+    #: Use any cache, or only those on the cheapest path from the producer. Default: off-path.
+    caching: Literal["off-path", "on-path"] | None
+    #: How to write the MILP; both have the same optimum. Default: compact.
+    formulation: Literal["compact", "paper"] | None
+
+
+class MethodOptions(TypedDict, total=False):
+    #: How to find the plan. Default: auto, or milp with `solver` or `formulation`.
+    method: Literal["auto", "search", "milp", "greedy", "rounding"] | None
+
+
+class SolverOptions(TypedDict, total=False):
+    #: The MILP solver; `icnplan solvers` lists those available. Default: highs.
+    solver: Literal["highs", "cbc", "scip", "gurobi", "cplex", "glpk"] | None
+    #: Set one of the solver's own options, such as mip_heuristic_effort=0.2.
+    solver_option: Pairs | None
+    solver_options: Pairs | None
+    #: Stop once the answer is proven within this fraction of the optimum. Default: 1e-4.
+    gap: Amount | None
+    #: Stop after this long with the best answer so far, as Ctrl-C does.
+    time_limit: Seconds | None
+    #: Use at most this many threads.
+    threads: int | None
+
+
+# Each option's kind of value, and whether it may have several.
+KINDS = {
+    "budget": ("Amount", False),
+    "migration_cost": ("Amount", False),
+    "storage_cost": ("Amount", False),
+    "upgrade_price": ("Amount", False),
+    "growth": ("Amount", False),
+    "seed": ("Whole", False),
+    "consumers": ("Whole", False),
+    "producers": ("Whole", False),
+    "objects": ("Whole", False),
+    "alpha": ("Amount", False),
+    "capacity": ("Amount", False),
+    "access_capacity": ("Amount", False),
+    "link_data": ("Choice", False),
+    "link_rows": ("Choice", False),
+    "demand": ("Table", False),
+    "catalog": ("Table", False),
+    "catalogue": ("Table", False),
+    "routers": ("Table", False),
+    "origin": ("Router", False),
+    "log": ("Log", True),
+    "log_columns": ("Pairs", False),
+    "sites": ("Table", False),
+    "log_from": ("Time", False),
+    "log_to": ("Time", False),
+    "model": ("Choice", False),
+    "routing": ("Choice", False),
+    "caching": ("Choice", False),
+    "formulation": ("Choice", False),
+    "method": ("Choice", False),
+    "solver": ("Choice", False),
+    "solver_option": ("Pairs", True),
+    "solver_options": ("Pairs", True),
+    "gap": ("Amount", False),
+    "time_limit": ("Seconds", False),
+    "threads": ("Whole", False),
+}

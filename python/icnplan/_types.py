@@ -1,0 +1,23 @@
+"""What the options' values may be."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    import pandas
+
+FilePath: TypeAlias = "str | os.PathLike[str]"
+#: A number, or text with a unit, such as "60k" or "3.5x".
+Amount: TypeAlias = "float | str"
+Seconds: TypeAlias = "float | str | timedelta"
+Time: TypeAlias = "date | float | str"
+#: A router's id, or the key of its node in a graph.
+Router: TypeAlias = Hashable
+Table: TypeAlias = "FilePath | pandas.DataFrame | Mapping[Any, Any] | Iterable[Any]"
+Log: TypeAlias = "FilePath | pandas.DataFrame"
+Logs: TypeAlias = "Log | Sequence[Log] | Mapping[Any, Log | Sequence[Log]]"
+Pairs: TypeAlias = "str | Sequence[str] | Mapping[str, object]"

@@ -1,0 +1,57 @@
+//! The audit of a saved plan, as an answer.
+
+use std::fmt;
+
+use icnplan_icn::{Faults, Instance, Plan, audit};
+use serde::{Serialize, Serializer};
+
+use crate::text::{amount, counted};
+
+/// Whether a plan passes the audit. It prints as what follows the plan's name in a sentence, and
+/// serialises as `check --json` does.
+#[derive(Debug, Clone)]
+pub struct Verdict(
+    /// What the plan does, or how it fails.
+    Result<String, Faults>,
+);
+
+impl Verdict {
+    /// Audits a plan.
+    pub fn on(instance: &Instance, plan: &Plan) -> Self {
+        Self(audit(instance, plan).map(|()| {
+            format!(
+                "it serves all demand by {}, with {}, for a total cost of {}",
+                counted(plan.routes.len(), "route"),
+                counted(plan.migrated.len(), "migrated router"),
+                amount(plan.total_cost.unwrap_or_default()),
+            )
+        }))
+    }
+
+    /// Whether it has no fault.
+    pub fn passed(&self) -> bool {
+        self.0.is_ok()
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Ok(account) => write!(f, "passes the audit: {account}."),
+            Err(faults) => write!(f, "fails the audit:\n{faults}"),
+        }
+    }
+}
+
+impl Serialize for Verdict {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let (none, mut document) = (Faults::default(), to.serialize_struct("Verdict", 3)?);
+        let found = self.0.as_ref().err().unwrap_or(&none);
+        document.serialize_field("passed", &self.passed())?;
+        document.serialize_field("faults", &found.faults)?;
+        document.serialize_field("more", &found.more)?;
+        document.end()
+    }
+}

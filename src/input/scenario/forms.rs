@@ -1,0 +1,56 @@
+//! How a scenario's values are written, and which of them mean nothing.
+
+use super::{Budget, UpgradePrice};
+use crate::input::logs::Log;
+use crate::input::quantity::{self, Measure};
+use crate::keys::{Form, Kind, Parser};
+use crate::text::{option, setting};
+
+/// Past this exponent the first chunk has all the demand, to the last bit.
+const MAX_ALPHA: f64 = 100.0;
+
+pub(super) const MONEY: Form<f64> =
+    amount("MONEY", |text| measured(Measure::Money, text)).checked(|name, &it| no_amount(name, it));
+
+pub(super) const BUDGET: Form<Budget> = Form::parsed(Kind::Amount, "MONEY|Nx")
+    .checked(|name, budget: &Budget| no_amount(name, budget.money(1.0)));
+
+pub(super) const UPGRADE_PRICE: Form<UpgradePrice> = Form::parsed(Kind::Amount, "MONEY|Nx")
+    .checked(|name, price: &UpgradePrice| no_amount(name, price.money(1.0)));
+
+pub(super) const CAPACITY: Form<f64> = amount("RATE", |text| measured(Measure::Capacity, text))
+    .checked(|name, &rate| no_amount(name, rate).filter(|_| rate != f64::INFINITY));
+
+pub(super) const GROWTH: Form<f64> = amount("FACTOR", |text| measured(Measure::Plain, text))
+    .checked(|name, &factor| {
+        let zero = || format!("{} must be above 0; 1 leaves demand as it is", option(name));
+        no_amount(name, factor).or_else(|| (factor == 0.0).then(zero))
+    });
+
+pub(super) const ALPHA: Form<f64> =
+    amount("ALPHA", |text| measured(Measure::Plain, text)).checked(|name, &alpha| {
+        let steep = || format!("{} must be at most {MAX_ALPHA}", option(name));
+        no_amount(name, alpha).or_else(|| (alpha > MAX_ALPHA).then(steep))
+    });
+
+pub(super) const LOG: Form<Log> = Form::new(
+    Kind::Log,
+    "[ROUTER=]FILE",
+    Parser::Path(
+        |text, folder| Log::within(folder, &text.to_string_lossy()),
+        |log| vec![log.path.clone()],
+    ),
+);
+
+const fn amount(placeholder: &'static str, parse: fn(&str) -> Result<f64, String>) -> Form<f64> {
+    Form::new(Kind::Amount, placeholder, Parser::Text(parse))
+}
+
+fn measured(measure: Measure, text: &str) -> Result<f64, String> {
+    measure.parse(text).map_err(|fault| format!("it {fault}"))
+}
+
+fn no_amount(name: &str, value: f64) -> Option<String> {
+    let fault = quantity::amount(value).err()?;
+    Some(format!("{} {fault}", setting(name, format_args!("{value:?}"))))
+}

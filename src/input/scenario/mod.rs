@@ -1,0 +1,111 @@
+//! What to add to an input, or change in it, to make an instance.
+
+mod forms;
+mod rules;
+mod values;
+
+use std::path::PathBuf;
+
+use self::forms::{ALPHA, BUDGET, CAPACITY, GROWTH, LOG, MONEY, UPGRADE_PRICE};
+pub use self::values::{Budget, LinkData, LinkRows, UpgradePrice};
+use super::logs::{Log, LogColumns, LogTime};
+use crate::keys::{Form, Group, Kind, with_keys};
+
+with_keys! {
+    /// The options that make an instance of an input.
+    ///
+    /// What is left `None` is as the input gives it, or else as in the paper's scenario. An option
+    /// that the input leaves no use for is refused.
+    #[derive(Debug, Clone, Default, PartialEq)]
+    #[non_exhaustive]
+    pub struct Scenario {
+        /// The most to spend: money, or a multiple of the migration cost. Default: 3.5x.
+        #[key(MONEY, BUDGET)]
+        pub budget: Option<Budget>,
+        /// The price of migrating a router. Default: 197000.
+        #[key(MONEY, MONEY)]
+        pub migration_cost: Option<f64>,
+        /// The price of storing a copy of size 1. Default: the migration cost over the number of
+        /// objects.
+        #[key(MONEY, MONEY)]
+        pub storage_cost: Option<f64>,
+        /// The price of each unit of rate added to a link that has no such price of its own: money,
+        /// or a multiple of the link's price. Default: no upgrades.
+        #[key(MONEY, UPGRADE_PRICE)]
+        pub upgrade_price: Option<UpgradePrice>,
+        /// Multiply all demand by this.
+        #[key(MONEY, GROWTH)]
+        pub growth: Option<f64>,
+
+        /// Chooses the draw, and seeds whatever else is random. Default: 1.
+        #[key(DRAWN, Form::<u64>::whole())]
+        pub seed: Option<u64>,
+        /// Consumers to draw, each asking for 1 Gbit/s. Default: 10.
+        #[key(DRAWN, Form::COUNT)]
+        pub consumers: Option<usize>,
+        /// Producers to draw. Default: 5.
+        #[key(DRAWN, Form::COUNT)]
+        pub producers: Option<usize>,
+        /// Popularity classes in the catalog. Default: 100.
+        #[key(DRAWN, Form::COUNT)]
+        pub objects: Option<usize>,
+        /// The Zipf exponent of popularity. Default: 0.8.
+        #[key(DRAWN, ALPHA)]
+        pub alpha: Option<f64>,
+        /// The capacity of a link that has none of its own: Gbit/s, 500Mbps, or inf. Default: 10.
+        #[key(DRAWN, CAPACITY)]
+        pub capacity: Option<f64>,
+        /// The capacity of the links of drawn producers and consumers. Default: as `capacity`.
+        #[key(DRAWN, CAPACITY)]
+        pub access_capacity: Option<f64>,
+
+        /// Where links get their capacities and prices. Default: file for a table of links, else
+        /// paper.
+        #[key(OWN, Form::<LinkData>::one_of("FROM"))]
+        pub link_data: Option<LinkData>,
+        /// Whether a row of a table of links is a link in both directions, or one arc. Default:
+        /// undirected.
+        #[key(OWN, Form::<LinkRows>::one_of("KIND"))]
+        pub link_rows: Option<LinkRows>,
+        /// A table (CSV, .xlsx or .ods) of: router, object, rate.
+        #[key(OWN, Form::TABLE)]
+        pub demand: Option<PathBuf>,
+        /// A table of: object, origin, and optionally size.
+        #[key(OWN, Form::TABLE, "catalog", "catalogue")]
+        pub catalog: Option<PathBuf>,
+        /// A table of: router, and any of migration, migration_cost, max_storage, max_rate, lat, lon.
+        #[key(OWN, Form::TABLE)]
+        pub routers: Option<PathBuf>,
+        /// The origin of every object that `catalog` does not list.
+        #[key(OWN, Form::<String>::parsed(Kind::Router, "ROUTER"))]
+        pub origin: Option<String>,
+
+        /// An access log or a folder of them, in place of `demand`, with the router where its
+        /// requests arrive unless it has a column for the site.
+        #[key(LOGS, LOG, "log")]
+        pub logs: Vec<Log>,
+        /// The columns or keys that are not recognised: site=A,object=B,bytes=C,time=D;
+        /// time=date+time joins two.
+        #[key(LOGS, Form::<LogColumns>::parsed(Kind::Pairs, "ROLE=NAME,..."))]
+        pub log_columns: Option<LogColumns>,
+        /// A table of: site, router. A site that is a router's name needs no row.
+        #[key(LOGS, Form::TABLE)]
+        pub sites: Option<PathBuf>,
+        /// Keep requests from this time on: UTC, unless it has a zone.
+        #[key(LOGS, Form::<LogTime>::parsed(Kind::Time, "TIME"))]
+        pub log_from: Option<LogTime>,
+        /// Keep requests before this time.
+        #[key(LOGS, Form::<LogTime>::parsed(Kind::Time, "TIME"))]
+        pub log_to: Option<LogTime>,
+    }
+}
+
+impl Scenario {
+    pub(crate) const DEFAULT_SEED: u64 = 1;
+
+    /// Whether two scenarios make the same of their tables and logs.
+    pub(super) fn reads_as(&self, other: &Self) -> bool {
+        let reading = |group| [Group::OWN, Group::LOGS].contains(&group);
+        !Self::keys().any(|key| reading(key.about.group) && (key.differs)(self, other))
+    }
+}
