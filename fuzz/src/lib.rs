@@ -37,6 +37,19 @@ pub fn check_network(path: &Path) {
     check_instance(loaded.or_else(|_| source.load(&Default::default())));
 }
 
+/// Reads a log, and writes its requests as another.
+pub fn check_log(bytes: &[u8], mut scenario: input::Scenario) {
+    static NETWORK: LazyLock<input::Source> =
+        LazyLock::new(|| input::Source::open("netrail").unwrap());
+    let mut log = input::Log::new(saved(bytes));
+    log.router = (bytes.len() % 4 > 0).then(|| "Miami".to_owned());
+    (scenario.logs, scenario.origin) = (vec![log], Some("Chicago".to_owned()));
+    check_instance(NETWORK.load_requests(&scenario, None).map(|(loaded, requests)| {
+        requests.write_log(&loaded.instance, std::io::sink()).unwrap();
+        loaded
+    }));
+}
+
 /// An instance must read back exactly, and an error must be safe to print.
 pub fn check_instance(outcome: Result<Loaded, input::Error>) {
     match outcome {

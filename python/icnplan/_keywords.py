@@ -55,6 +55,12 @@ class InputOptions(TypedDict, total=False):
     #: The columns or keys that are not recognised: site=A,object=B,bytes=C,time=D; time=date+time
     #: joins two.
     log_columns: Pairs | None
+    #: An nginx log_format or an Apache LogFormat, as it stands in the server's configuration.
+    log_format: str | None
+    #: Whether a query string is part of an object's name. Default: keep.
+    log_query: Literal["keep", "drop"] | None
+    #: Whether one path on two hosts is one object. Default: merge, but whole URLs stay whole.
+    log_hosts: Literal["merge", "apart"] | None
     #: A table of: site, router. A site that is a router's name needs no row.
     sites: Table | None
     #: Keep requests from this time on: UTC, unless it has a zone.
@@ -116,6 +122,9 @@ KINDS = {
     "origin": ("Router", False),
     "log": ("Log", True),
     "log_columns": ("Pairs", False),
+    "log_format": ("Text", False),
+    "log_query": ("Choice", False),
+    "log_hosts": ("Choice", False),
     "sites": ("Table", False),
     "log_from": ("Time", False),
     "log_to": ("Time", False),

@@ -99,7 +99,7 @@ impl Input {
             return Ok(earlier.clone());
         }
         let loaded = request.read_in_time(monitor, |request, monitor| {
-            self.open(monitor)?.into_loaded(&request.scenario)
+            self.read(monitor, |source| source.into_loaded(&request.scenario))
         })?;
         Ok(self.finish(loaded, request, monitor))
     }
@@ -110,12 +110,31 @@ impl Input {
         monitor: &Monitor,
     ) -> anyhow::Result<(Instance, Requests)> {
         let request = self.request()?;
-        let (loaded, requests) = self.open(monitor)?.load_requests(&request.scenario, drawn)?;
+        let (loaded, requests) =
+            self.read(monitor, |source| source.load_requests(&request.scenario, drawn))?;
         Ok((self.finish(loaded, &request, monitor), requests))
     }
 
     fn earlier(&self) -> Option<&Instance> {
         if let Network::Instance(earlier) = &self.network { Some(earlier.get()) } else { None }
+    }
+
+    /// Its errors give places where their user never saw the lines.
+    fn read<T>(
+        &self,
+        monitor: &Monitor,
+        load: impl FnOnce(Source) -> Result<T, input::Error>,
+    ) -> Result<T, input::Error> {
+        self.open(monitor).and_then(load).map_err(|mut error| {
+            let Network::Text(Held { label, places, .. }) = &self.network else { return error };
+            for mistake in error.mistakes.iter_mut().filter(|it| it.file == Some(label.into())) {
+                if let Some(place) = mistake.line.and_then(|line| places.get(line.checked_sub(2)?))
+                {
+                    (mistake.file, mistake.line) = (Some(format!("{label}, {place}").into()), None);
+                }
+            }
+            error
+        })
     }
 
     fn open(&self, monitor: &Monitor) -> Result<Source, input::Error> {
@@ -125,9 +144,7 @@ impl Input {
                 Source::from_instance(&loaded.name, loaded.instance.clone())
             }
             Network::Path(_) => Source::open(self.path().unwrap_or_default())?,
-            Network::Text(held) => {
-                Source::from_text(&held.label, &held.content).map_err(|it| held.located(it))?
-            }
+            Network::Text(held) => Source::from_text(&held.label, &held.content)?,
             Network::Links(held) => Source::from_links(&held.label, &frame(&held.content))?,
         };
         let add = |source: Source, (name, columns): (_, &Vec<_>)| {
@@ -161,20 +178,6 @@ impl Input {
             }
         }
         Instance { loaded: loaded.into(), own_file, sources }
-    }
-}
-
-impl<T> Held<T> {
-    /// The error with places instead of lines.
-    fn located(&self, mut error: input::Error) -> input::Error {
-        for mistake in &mut error.mistakes {
-            if let Some(place) = mistake.line.and_then(|line| self.places.get(line.checked_sub(2)?))
-            {
-                (mistake.file, mistake.line) =
-                    (Some(format!("{}, {place}", self.label).into()), None);
-            }
-        }
-        error
     }
 }
 

@@ -72,7 +72,8 @@ def test_an_operators_frames_are_read_as_their_files(root):
 def test_dicts_give_origins_and_router_terms():
     terms = {"Denver": {"max_storage": 2}, "Seattle": "done"}
     catalog = {"a": "Chicago", "b": {"origin": "Seattle", "size": 4}}
-    found = icnplan.load("abilene", demand=DEMAND, catalog=catalog, routers=terms).to_dict()
+    with pytest.warns(icnplan.Note, match="no size for 1 of 2 objects"):
+        found = icnplan.load("abilene", demand=DEMAND, catalog=catalog, routers=terms).to_dict()
     routers = {router["id"]: router for router in found["routers"]}
     assert (routers["Denver"]["max_storage"], routers["Seattle"]["migration"]) == (2, "done")
     assert found["sizes"] == {"b": 4}

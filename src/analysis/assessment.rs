@@ -135,7 +135,11 @@ impl<'a> Inquiry<'a> {
             Extent::Baseline if !self.has_final_baseline() => 0.9,
             _ => 1.0,
         };
-        let time_limit = self.deadline.map(|_| self.time(Duration::MAX, share));
+        // Summing up millions of demands takes about as long as routing them did.
+        let summary = Duration::from_secs_f64(self.baseline.as_ref().map_or(0.0, |it| it.seconds));
+        let summary = if self.is_baseline_final { Duration::ZERO } else { summary };
+        let time_limit =
+            self.deadline.map(|_| self.time(Duration::MAX, share).saturating_sub(summary));
         Options { time_limit, ..self.options.clone() }
     }
 

@@ -12,9 +12,9 @@ use serde::Serialize;
 use super::purchases::Purchases;
 use super::rounds::Rounds;
 use crate::Error;
-use crate::input::{hint, quoted};
 use crate::planner::throughput::{self, Carried, Deployment, Outage};
 use crate::planner::{Method, Options};
+use crate::text::{hint, quoted};
 
 /// The network with no caches is only there to compare with, so it gets no closer gap than this,
 /// and no engine.

@@ -6,8 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Error;
 use crate::error::refuse;
-use crate::input::{hint, quoted};
-use crate::text::{counted, listed};
+use crate::text::{counted, hint, listed, quoted};
 
 pub(super) struct Purchases {
     pub(super) placement: Placement,

@@ -78,8 +78,7 @@ fn flag(about: &'static About) -> Arg {
 
 /// The field's documentation, in the style of the other flags' help.
 fn help(about: &About) -> String {
-    let text =
-        keys::as_flags(about.help.trim_end_matches('.'), |name| Request::about(name).is_some());
+    let text = Request::as_flags(about.help.trim_end_matches('.'));
     let repeats = if about.repeats { "; repeatable" } else { "" };
     match text.split_once(". Default: ") {
         Some((text, default)) => format!("{text}{repeats} [default: {default}]"),

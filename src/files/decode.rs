@@ -12,9 +12,8 @@ const SIGNATURES: &[(&[u8], &str)] = &[
         b"\xd0\xcf\x11\xe0",
         "it is an old or locked Excel workbook; save it as .xlsx with no password",
     ),
-    (b"BZh91AY", "it is packed with bzip2; unpack it, or use gzip"),
-    (b"\xfd7zXZ", "it is packed with xz; unpack it, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "it is packed with zstd; unpack it, or use gzip"),
+    (b"BZh91AY", "it is packed with bzip2; unpack it, or use gzip or zstd"),
+    (b"\xfd7zXZ", "it is packed with xz; unpack it, or use gzip or zstd"),
     (b"\xff\xfe\0\0", "it is in UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "it is in UTF-32; save it as UTF-8"),
 ];
@@ -40,15 +39,18 @@ pub(super) fn text(bytes: Vec<u8>) -> io::Result<Text> {
 
 /// Refuses a file whose first bytes show that it is no text.
 pub(super) fn refuse_binary(head: &[u8]) -> io::Result<()> {
-    match SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)) {
-        Some(&(_, reason)) => Err(refusal(reason)),
-        None if head.starts_with(&[0; 4]) => Err(refusal(NOT_TEXT)),
-        None => Ok(()),
-    }
+    refuse_other_formats(head)?;
+    if head.starts_with(&[0; 4]) { Err(refusal(NOT_TEXT)) } else { Ok(()) }
+}
+
+/// Refuses a file that may hold what is wanted, in a form that is not read.
+pub(crate) fn refuse_other_formats(head: &[u8]) -> io::Result<()> {
+    let format = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
+    format.map_or(Ok(()), |&(_, reason)| Err(refusal(reason)))
 }
 
 /// Tells UTF-16 by its byte-order mark, or by the zero halves of its ASCII characters.
-fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return (encoding != UTF_8).then_some(encoding);
     }

@@ -1,8 +1,9 @@
-//! Reads and writes files: encodings, gzip, workbooks, limits and atomic replacement.
+//! Reads and writes files: encodings, compression, workbooks, limits and atomic replacement.
 
 mod decode;
 mod destination;
 mod outputs;
+mod packing;
 mod read;
 mod temporary;
 mod workbook;
@@ -11,8 +12,10 @@ mod write;
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use decode::{refuse_other_formats, utf16};
 pub use outputs::check_outputs;
-pub(crate) use read::{Contents, Text, WORKBOOK_OUT_OF_PLACE, read_text_within, read_within};
+pub(crate) use packing::Packing;
+pub(crate) use read::{Contents, Text, WORKBOOK_OUT_OF_PLACE, ZIP, read_text_within, read_within};
 pub(crate) use workbook::{Cell, CellKind, Worksheet, column_name};
 pub use write::{Interruptible, write_atomically};
 

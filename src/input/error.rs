@@ -214,15 +214,3 @@ impl Findings {
         self.error.mistakes.push(self.mistake(line, message.to_string()));
     }
 }
-
-/// Users' text in quotes, cut short if it is long.
-pub(crate) fn quoted(text: &str) -> impl Display {
-    fmt::from_fn(move |f| write!(f, "\"{}\"", shortened(text)))
-}
-
-pub(super) fn shortened(text: &str) -> impl Display {
-    fmt::from_fn(move |f| match text.char_indices().nth(80) {
-        Some((cut, _)) => write!(f, "{}…", &text[..cut]),
-        None => f.write_str(text),
-    })
-}

@@ -9,8 +9,9 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::error::{Error, Findings, quoted, shortened};
-use super::{limits, names};
+use super::error::{Error, Findings};
+use super::limits;
+use crate::text::{hint, nearest, quoted, shortened};
 
 /// JSON has no such numbers, but Python writes them.
 const NOT_FINITE: [&str; 3] = ["NaN", "-Infinity", "Infinity"];
@@ -165,10 +166,10 @@ impl<const N: usize> Shape<N> {
                 }
                 continue;
             }
-            let hint = names::hint(&key, self.keys.into_iter());
+            let hint = hint(&key, self.keys.into_iter());
             let message = format_args!("unknown key {} in {}{hint}", quoted(&key), self.what);
             found.add(value.line(), message);
-            if let Some(meant) = names::nearest(&key, self.keys).and_then(position) {
+            if let Some(meant) = nearest(&key, self.keys).and_then(position) {
                 misspelt[meant] = true;
             }
         }

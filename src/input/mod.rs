@@ -16,6 +16,7 @@ mod assemble;
 mod draw;
 mod error;
 mod frame;
+mod gather;
 mod instance;
 mod json;
 mod limits;
@@ -36,16 +37,14 @@ use icnplan_icn::Instance;
 pub use error::{Error, Mistake};
 pub use frame::Frame;
 pub use instance::{read_instance, write_instance};
-pub use logs::{Log, LogColumns, LogTime};
+pub use logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
 pub use plan::{plan_from_text, read_plan};
 pub use requests::Requests;
 pub use scenario::{Budget, LinkData, LinkRows, Scenario, UpgradePrice};
 pub use source::Source;
 
 pub(crate) use assemble::OtherOrigins;
-pub(crate) use error::quoted;
-pub(crate) use names::{hint, nearest};
-pub(crate) use requests::Request;
+pub(crate) use requests::{Part, Request};
 pub(crate) use source::Content;
 pub(crate) use topology::Topology;
 

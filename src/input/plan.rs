@@ -4,9 +4,9 @@ use std::path::Path;
 
 use icnplan_icn::Plan;
 
-use super::error::{Error, Findings, quoted};
+use super::error::{Error, Findings};
 use super::json::{self, Document, Members, Value};
-use super::names::nearest;
+use crate::text::{nearest, quoted};
 
 /// The keys that a plan or a route may leave out, where a misspelling would pass for absence.
 const OPTIONAL_IN_PLAN: &[&str] = &[

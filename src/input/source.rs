@@ -11,13 +11,14 @@ use icnplan_icn::{Instance, Router};
 
 use super::error::{Error, Findings};
 use super::frame::Frame;
+use super::gather::gather;
 use super::json::{self, Document};
 use super::requests::{Requests, Trace};
 use super::tables::{Held, Kind, Tables, sheet_names};
 use super::topology::{self, Topology, builtin};
-use super::{LinkRows, Loaded, Scenario, assemble, instance, names};
+use super::{LinkRows, Loaded, Scenario, assemble, instance};
 use crate::files::{Contents, Worksheet};
-use crate::text::option;
+use crate::text::{hint, option};
 
 /// An instance file, a topology file, a workbook or a built-in topology, read and checked.
 ///
@@ -56,7 +57,7 @@ impl Source {
             return Self::new(name.to_owned(), Content::Topology(topology), found);
         }
         if !path.exists() && path.extension().is_none() && path.components().count() == 1 {
-            let hint = names::hint(&name, builtin::names());
+            let hint = hint(&name, builtin::names());
             return Err(found.stop(None, format_args!("no such file or built-in topology{hint}")));
         }
         Self::from_contents(path, found.read_contents()?)
@@ -246,12 +247,13 @@ impl Source {
             Content::Topology(topology) => (topology.routers().cloned().collect(), None),
         };
         let workbook = self.workbook.as_ref().map(|(path, sheets)| (&**path, &**sheets));
-        Tables::read(
+        gather(
             scenario,
             routers,
             listed,
             Held { workbook, frames: &self.frames },
-            (trace, &self.monitor),
+            trace,
+            &self.monitor,
         )
     }
 }
@@ -265,6 +267,7 @@ fn credited(loaded: Loaded, name: &str, notes: &[String], tables: &Tables) -> Lo
 /// `Abilene` for `zoo/Abilene.graphml.gz`.
 fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let unpacked = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+    let unpacked =
+        Path::new(name.strip_suffix(".gz").or(name.strip_suffix(".zst")).unwrap_or(&name));
     unpacked.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

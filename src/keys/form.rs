@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::Field;
-use crate::input::hint;
-use crate::text::option;
+use crate::text::{hint, option};
 
 /// What a value is to a language that has types, such as Python.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

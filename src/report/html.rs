@@ -5,7 +5,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
 
-use crate::{Error, text};
+use crate::{Error, Request, text};
 
 macro_rules! templates {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("templates/", $name)))),*] };
@@ -43,6 +43,7 @@ fn fill(template: &str, page: &impl Serialize) -> Result<String, minijinja::Erro
     pages.add_filter("percent", text::percent);
     pages.add_filter("counted", text::counted);
     pages.add_filter("aligned", aligned);
+    pages.add_filter("as_flags", Request::as_flags);
     pages.add_filter("tenths", |value: f64| format!("{value:.1}"));
     for (name, source) in TEMPLATES {
         pages.add_template(name, source)?;

@@ -33,6 +33,7 @@ pub fn replay_page(loaded: &Loaded, plan: &Plan, found: &Replay) -> Result<Strin
         "caution": caution(found),
         "header": HEADER,
         "rows": rows(found),
+        "has_own_demand": found.has_own_demand,
         "charts": {"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?},
         "routers": found.routers.iter().map(router).collect::<Vec<_>>(),
         "notes": found.notes,
@@ -64,28 +65,33 @@ fn verdict(found: &Replay) -> String {
     let [planned, lru] = [1, 2].map(|at| found.policies.get(at).map(effect).unwrap_or_default());
     let promise = match found.promised.saving {
         Some(saving) => format!("The plan promised to cut traffic cost by {}.", percent(saving)),
-        None => format!(
-            "The plan promised a traffic cost of {}, for its own demand.",
-            rounded(found.promised.traffic_cost)
-        ),
+        None => {
+            format!(
+                "The plan promised a byte hit ratio of {}.",
+                percent(found.promised.byte_hit_ratio)
+            )
+        }
     };
     let [planned, lru] = match found.promised.saving {
         Some(_) => [planned, lru],
-        None => [planned.replace(" it ", " this demand's cost "), lru],
+        None => [planned.replace(" it ", " traffic cost "), lru],
     };
     format!("{promise} Its copies {planned}, and LRU caches {lru}.")
 }
 
 fn rows(found: &Replay) -> Vec<[String; 4]> {
-    let row = |name: &str, hits, cost, saving: Option<f64>| {
-        [name.to_owned(), percent(hits), amount(cost), saving.map(percent).unwrap_or_default()]
+    let row = |name: &str, hits, cost: Option<f64>, saving: Option<f64>| {
+        let (cost, saving) = (cost.map(amount), saving.map(percent));
+        [name.to_owned(), percent(hits), cost.unwrap_or_default(), saving.unwrap_or_default()]
     };
     let promised = &found.promised;
+    // The cost of another period's demand says nothing beside this one's.
+    let promised_cost = found.has_own_demand.then_some(promised.traffic_cost);
     let delivered = NAMES
         .iter()
         .zip(&found.policies)
-        .map(|(name, it)| row(name, it.byte_hit_ratio, it.traffic_cost, Some(it.saving)));
-    [row("Promised", promised.byte_hit_ratio, promised.traffic_cost, promised.saving)]
+        .map(|(name, it)| row(name, it.byte_hit_ratio, Some(it.traffic_cost), Some(it.saving)));
+    [row("Promised", promised.byte_hit_ratio, promised_cost, promised.saving)]
         .into_iter()
         .chain(delivered)
         .collect()

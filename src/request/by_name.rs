@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use icnplan_icn::{Caching, NetworkModel, Routing};
 
 use super::Request;
-use crate::input::{self, Scenario, hint, quoted};
-use crate::keys::{About, Form, Key, key};
+use crate::input::{self, Scenario};
+use crate::keys::{self, About, Form, Key, key};
+use crate::text::{hint, quoted};
 
 /// These are fields of a type in another crate.
 const VARIANT_KEYS: &[Key<Request>] = &[
@@ -75,6 +76,11 @@ impl Request {
 
     pub(crate) fn about(name: &str) -> Option<&'static About> {
         Self::all().find(|about| about.names.contains(&name))
+    }
+
+    /// A message with the options that it names spelt as flags.
+    pub(crate) fn as_flags(message: &str) -> String {
+        keys::as_flags(message, |name| Self::about(name).is_some())
     }
 
     /// `None` if there is no such option, and else what is wrong with the value.

@@ -5,9 +5,9 @@ use std::time::Duration;
 use icnplan_backends::solver_names;
 use icnplan_icn::{Caching, Formulation, NetworkModel, Routing};
 
-use crate::input::hint;
 use crate::keys::{Choice, Choices, Form, Kind, Parser};
 use crate::planner::Method;
+use crate::text::hint;
 
 pub(super) const GAP: Form<f64> = Form::new(Kind::Amount, "FRACTION", Parser::Text(gap));
 pub(super) const SECONDS: Form<Duration> =

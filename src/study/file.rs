@@ -7,9 +7,9 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::refuse;
 use crate::files::{Text, read_text_within};
-use crate::input::{self, Mistake, nearest};
+use crate::input::{self, Mistake};
 use crate::keys::About;
-use crate::text::amount;
+use crate::text::{amount, nearest};
 use crate::{Error, Request};
 
 const VERSION: u64 = 1;

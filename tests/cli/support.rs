@@ -32,6 +32,7 @@ impl Scratch {
     }
 
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
     }
 
@@ -49,16 +50,7 @@ impl Scratch {
     /// Runs the program, expects this exit status, and returns what it printed.
     #[track_caller]
     pub(crate) fn run(&self, arguments: &str, status: i32) -> Printed {
-        let finished = self
-            .command(arguments)
-            .assert()
-            .append_context("arguments", arguments.to_owned())
-            .code(status);
-        let text = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).unwrap();
-        Printed {
-            stdout: text(&finished.get_output().stdout),
-            stderr: text(&finished.get_output().stderr),
-        }
+        Printed::of(&mut self.command(arguments), status)
     }
 }
 
@@ -68,6 +60,15 @@ pub(crate) struct Printed {
 }
 
 impl Printed {
+    /// Runs a command, and expects this exit status.
+    #[track_caller]
+    pub(crate) fn of(command: &mut Command, status: i32) -> Self {
+        let finished = command.assert().code(status);
+        let text = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).unwrap();
+        let output = finished.get_output();
+        Self { stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+
     #[track_caller]
     pub(crate) fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()

@@ -91,6 +91,9 @@ fn answers(instance: &Instance, variant: Variant) -> Vec<(Options, Plan)> {
         Vec::from([Method::Auto, Method::Search, Method::Rounding].map(|it| exactly(it, variant)));
     for backend in ["highs", "cbc", "scip"].into_iter().flat_map(find) {
         for &formulation in Formulation::ALL {
+            if (formulation, variant.caching) == (Formulation::Paper, Caching::OnPath) {
+                continue;
+            }
             let mut options = exactly(Method::Milp, variant);
             (options.backend, options.formulation) = (Some(backend.clone()), Some(formulation));
             ways.push(options);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::reach::Reach;
 use crate::{Arc, ArcId, ConsumerId, Draft, Node, ObjectId};
@@ -102,7 +102,7 @@ impl InvalidInstance {
 /// Checks each part on its own, and then that demand can be served.
 pub(crate) fn draft(draft: &Draft) -> Result<(), InvalidInstance> {
     let mut found = InvalidInstance::default();
-    let mut names = FxHashSet::default();
+    let mut names = FxHashSet::with_capacity_and_hasher(draft.objects.len(), FxBuildHasher);
     for (id, object) in draft.object_ids().zip(&draft.objects) {
         found.name(Place::Object(id), &object.id, &mut names);
         found.amount(Place::Size(id), format_args!("the size of {:?}", object.id), object.size);

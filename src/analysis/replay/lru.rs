@@ -1,21 +1,24 @@
-//! A cache that evicts what was used least recently, and how large each router's is.
+//! A cache that evicts the object that was used least recently.
+
+use std::ops::Range;
 
 use hashlink::LinkedHashMap;
-use icnplan_icn::{Instance, ObjectId, Placement, Plan};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::text::counted;
+use super::byte_set::ByteSet;
 
 pub(super) struct Lru {
     capacity: u128,
     used: u128,
-    /// Each object with its size, the next to go first.
+    /// Each object with the room that it takes, the next to go first.
     objects: LinkedHashMap<u32, u64, FxBuildHasher>,
+    /// What it holds of the objects that come in ranges.
+    parts: FxHashMap<u32, ByteSet>,
 }
 
 impl Lru {
     pub(super) fn new(capacity: u128) -> Self {
-        Self { capacity, used: 0, objects: LinkedHashMap::default() }
+        Self { capacity, used: 0, objects: LinkedHashMap::default(), parts: FxHashMap::default() }
     }
 
     /// Says whether it is a hit. A miss stores the object, unless that is larger than the cache.
@@ -25,47 +28,34 @@ impl Lru {
             return true;
         }
         if u128::from(size) <= self.capacity {
-            self.used += u128::from(size);
-            while self.used > self.capacity
-                && let Some((_, evicted)) = self.objects.pop_front()
-            {
-                self.used -= u128::from(evicted);
-            }
+            self.make_room(size);
             self.objects.insert(object, size);
         }
         false
     }
-}
 
-/// The size of each object and of each migrated router's cache, as whole numbers, so that a cache
-/// holds exactly its planned copies. They are bytes, where sizes are in GB.
-pub(super) fn sizes(
-    instance: &Instance,
-    placement: &Placement,
-    plan: &Plan,
-    notes: &mut Vec<String>,
-) -> (Vec<u64>, Vec<u128>) {
-    let largest = instance.objects.iter().map(|object| object.size).fold(0.0, f64::max);
-    let unit = (1e18 / largest).min(1e9);
-    let whole = |size: f64| (size * unit).round() as u64;
-    let mut planned: FxHashMap<_, _> =
-        plan.sizes.iter().map(|(name, size)| (name, *size)).collect();
-    for &object in placement.migrated().flat_map(|router| placement.cache(router)) {
-        planned.entry(&instance[object].id).or_insert(instance[object].size);
+    /// Says how many of these bytes it holds. It stores the others, unless it would then hold more
+    /// of the object than it has room for.
+    pub(super) fn request_range(&mut self, object: u32, range: Range<u64>) -> u64 {
+        let held = self.objects.to_back(&object).map_or(0, |room| *room);
+        let hit = self.parts.get(&object).map_or(0, |parts| parts.count_within(&range));
+        let missed = range.end - range.start - hit;
+        if missed > 0 && u128::from(held) + u128::from(missed) <= self.capacity {
+            self.make_room(missed);
+            self.objects.insert(object, held + missed);
+            self.parts.entry(object).or_default().insert(range);
+        }
+        hit
     }
-    let copies = plan.caches.iter().flat_map(|(_, cache)| cache);
-    let unknown = copies.filter(|copy| !planned.contains_key(copy)).count();
-    if unknown > 0 {
-        notes.push(format!(
-            "neither the plan nor the input has the size of {}: taken as 1",
-            counted(unknown, "copy")
-        ));
+
+    #[inline]
+    fn make_room(&mut self, bytes: u64) {
+        self.used += u128::from(bytes);
+        while self.used > self.capacity
+            && let Some((evicted, room)) = self.objects.pop_front()
+        {
+            self.used -= u128::from(room);
+            self.parts.remove(&evicted);
+        }
     }
-    let capacity = |router| {
-        let copies =
-            plan.caches.iter().filter(|it| it.0 == instance.name(router)).flat_map(|it| &it.1);
-        copies.map(|copy| u128::from(whole(planned.get(copy).copied().unwrap_or(1.0)))).sum()
-    };
-    let size = |object: ObjectId| whole(instance[object].size);
-    (instance.object_ids().map(size).collect(), placement.migrated().map(capacity).collect())
 }

@@ -1,10 +1,13 @@
 //! Serves requests under each policy, and counts what that costs.
 
 use std::io;
+use std::ops::Range;
 
 use super::Slice;
 use super::lru::Lru;
-use super::ways::Ways;
+use super::sizes::Sizes;
+use super::uses::Uses;
+use super::ways::{Way, Ways};
 use crate::input::Request;
 
 /// The stretches of time over which hit ratios are told.
@@ -12,8 +15,7 @@ pub(super) const PERIODS: usize = 48;
 
 pub(super) struct Meter {
     ways: Ways,
-    /// By object, in the caches' unit.
-    sizes: Vec<u64>,
+    sizes: Sizes,
     caches: Vec<Lru>,
     first: i64,
     /// The length of a period.
@@ -24,17 +26,17 @@ pub(super) struct Meter {
     pub(super) costs: [f64; 3],
     pub(super) bytes: u128,
     pub(super) bytes_by_object: Vec<f64>,
-    /// By copy: how many requests it has served, and their bytes.
-    pub(super) uses: Vec<(u64, f64)>,
+    pub(super) uses: Uses,
+}
+
+/// The shares of a request's bytes that the caches hold.
+struct Held {
+    planned: f64,
+    lru: f64,
 }
 
 impl Meter {
-    pub(super) fn new(
-        ways: Ways,
-        sizes: Vec<u64>,
-        caches: Vec<Lru>,
-        [first, last]: [i64; 2],
-    ) -> Self {
+    pub(super) fn new(ways: Ways, sizes: Sizes, [first, last]: [i64; 2]) -> Self {
         Self {
             first,
             period: (last - first) / PERIODS as i64 + 1,
@@ -42,11 +44,11 @@ impl Meter {
             consumers: vec![Sums::default(); ways.consumer_count()],
             costs: [0.0; 3],
             bytes: 0,
-            bytes_by_object: vec![0.0; sizes.len()],
-            uses: vec![(0, 0.0); ways.copy_count()],
+            bytes_by_object: vec![0.0; sizes.objects.len()],
+            uses: Uses::new(ways.copy_count()),
+            caches: sizes.caches.iter().copied().map(Lru::new).collect(),
             ways,
             sizes,
-            caches,
         }
     }
 
@@ -54,37 +56,65 @@ impl Meter {
     pub(super) fn serve(&mut self, requests: &[Request]) -> io::Result<()> {
         let foreign = || io::Error::other("the requests are for another instance");
         let objects = || requests.iter().map(|request| request.object as usize);
-        let sizes: Option<Vec<_>> = objects().map(|it| self.sizes.get(it).copied()).collect();
+        let sizes: Option<Vec<_>> =
+            objects().map(|it| self.sizes.objects.get(it).copied()).collect();
         let sizes = sizes.ok_or_else(foreign)?;
         let sources: Vec<_> = objects().map(|it| self.ways.sources(it)).collect();
         for request in requests {
             self.bytes_by_object[request.object as usize] += request.bytes as f64;
         }
-        for ((&Request { time, bytes, site, object }, size), sources) in
+        for ((&Request { time, bytes, part, site, object }, size), sources) in
             requests.iter().zip(sizes).zip(sources)
         {
             self.bytes += u128::from(bytes);
             let (consumer, bytes) = (site as usize, bytes as f64);
             let way = self.ways.of(consumer, sources).ok_or_else(foreign)?;
-            let planned = way.copy.map_or(way.origin, |(copy, distance)| {
-                self.uses[copy] = (self.uses[copy].0 + 1, self.uses[copy].1 + bytes);
-                distance
-            });
-            let (is_lru_hit, lru) = way.through.map_or((false, way.origin), |it| {
-                let is_hit = self.caches[it.cache].request(object, size);
-                (is_hit, if is_hit { it.on_hit } else { it.on_miss })
-            });
+            let held = match part {
+                None => self.serve_whole(&way, object, size, bytes),
+                Some(part) => self.serve_range(&way, object, part.within(size)),
+            };
+            let planned =
+                way.copy.map_or(way.origin, |(_, hit)| blend(held.planned, hit, way.origin));
+            let lru = way.through.map_or(way.origin, |it| blend(held.lru, it.on_hit, it.on_miss));
             for (cost, distance) in self.costs.iter_mut().zip([way.origin, planned, lru]) {
                 // A request for no bytes need have no path.
                 *cost += if bytes > 0.0 { bytes * distance } else { 0.0 };
             }
-            let hits = [true, way.copy.is_some(), is_lru_hit];
+            let hits = [1.0, held.planned, held.lru];
             self.periods[(((time - self.first) / self.period) as usize).min(PERIODS - 1)]
                 .add(bytes, hits);
             self.consumers[consumer].add(bytes, hits);
         }
         Ok(())
     }
+
+    #[inline]
+    fn serve_whole(&mut self, way: &Way, object: u32, size: u64, bytes: f64) -> Held {
+        if let Some((copy, _)) = way.copy {
+            self.uses.add_whole(copy, bytes);
+        }
+        let is_hit =
+            way.through.as_ref().is_some_and(|it| self.caches[it.cache].request(object, size));
+        Held { planned: f64::from(way.copy.is_some()), lru: f64::from(is_hit) }
+    }
+
+    fn serve_range(&mut self, way: &Way, object: u32, range: Range<u64>) -> Held {
+        let planned = way.copy.map_or(0, |(copy, _)| {
+            let served = range.start..range.end.min(self.sizes.copies[&object]).max(range.start);
+            self.uses.add_range(copy, served.clone());
+            served.end - served.start
+        });
+        let cache = way.through.as_ref().map(|it| &mut self.caches[it.cache]);
+        let lru = cache.map_or(0, |cache| cache.request_range(object, range.clone()));
+        let length = (range.end - range.start).max(1) as f64;
+        Held { planned: planned as f64 / length, lru: lru as f64 / length }
+    }
+}
+
+/// The mean price of a request's bytes, of which a cache holds this share.
+#[inline]
+fn blend(held: f64, on_hit: f64, on_miss: f64) -> f64 {
+    if held == 1.0 { on_hit } else { held * on_hit + (1.0 - held) * on_miss }
 }
 
 /// Sums by policy. Under `none`, every request counts as a hit, which gives the totals.
@@ -96,10 +126,10 @@ pub(super) struct Sums {
 
 impl Sums {
     #[inline]
-    fn add(&mut self, bytes: f64, hits: [bool; 3]) {
-        for (policy, is_hit) in hits.into_iter().enumerate() {
-            self.hits[policy] += u64::from(is_hit);
-            self.bytes[policy] += bytes * f64::from(is_hit);
+    fn add(&mut self, bytes: f64, held: [f64; 3]) {
+        for (policy, share) in held.into_iter().enumerate() {
+            self.hits[policy] += u64::from(share == 1.0);
+            self.bytes[policy] += bytes * share;
         }
     }
 

@@ -1,8 +1,11 @@
 //! Runs requests through a plan's routers, to see what it would really have saved.
 
+mod byte_set;
 mod lru;
 mod meter;
 mod promise;
+mod sizes;
+mod uses;
 mod ways;
 
 use std::io;
@@ -11,9 +14,10 @@ use icnplan_backends::Monitor;
 use icnplan_icn::{Caching, ConsumerId, Plan};
 use serde::Serialize;
 
-use self::lru::Lru;
 use self::meter::{Meter, PERIODS, Sums};
+use self::promise::Likeness;
 pub use self::promise::Promise;
+use self::sizes::Sizes;
 use self::ways::Ways;
 use super::purchases::Purchases;
 use crate::Error;
@@ -47,7 +51,7 @@ pub struct Replay {
     pub overfitted: bool,
     /// The share of the bytes that were for objects that the plan has never seen.
     pub unseen_share: f64,
-    /// The share of the bytes that copies served which served no other request.
+    /// The share of the bytes that a copy served to one request and no other.
     pub single_use_share: f64,
     /// Equal stretches of time, from the first request to the last. Empty ones are left out.
     pub periods: Vec<Slice>,
@@ -56,6 +60,9 @@ pub struct Replay {
     /// Where the plan and the instance differ, one line each.
     #[serde(skip)]
     pub notes: Vec<String>,
+    /// Whether the promised cost is that of this demand, and can be set beside the others.
+    #[serde(skip)]
+    pub(crate) has_own_demand: bool,
     #[serde(skip)]
     pub(crate) ends: [LogTime; 2],
 }
@@ -68,7 +75,7 @@ pub struct Policy {
     pub policy: &'static str,
     /// The share of the bytes that caches served.
     pub byte_hit_ratio: f64,
-    /// The same of the requests.
+    /// The share of the requests that they served in full.
     pub hit_ratio: f64,
     /// Each request's bytes over the span, times the price of its path.
     pub traffic_cost: f64,
@@ -117,11 +124,10 @@ pub fn replay(
         notes.push("the plan is for on-path caching, but a replay uses any cache".to_owned());
     }
     let ways = Ways::new(instance, &placement);
-    let (sizes, capacities) = lru::sizes(instance, &placement, plan, &mut notes);
-    let caches = capacities.into_iter().map(Lru::new).collect();
+    let sizes = Sizes::new(instance, &placement, plan, &mut notes);
 
     let (count, drawn, [first, last]) = (requests.count, requests.is_drawn(), requests.ends);
-    let mut meter = Meter::new(ways, sizes, caches, [first, last]);
+    let mut meter = Meter::new(ways, sizes, [first, last]);
     let (mut batch, mut done) = (Vec::with_capacity(BATCH), 0);
     let served = requests.each(|request| {
         batch.push(request);
@@ -159,9 +165,9 @@ pub fn replay(
         }
     };
     let (policies, promised) = (Vec::from_iter((0..3).map(policy)), Promise::of(loaded, plan));
-    let single_use_share =
-        uses.iter().filter(|it| it.0 == 1).fold(0.0, |sum, it| sum + it.1) / whole;
-    let in_sample = !drawn && promise::has_same_demand(instance, plan);
+    let single_use_share = uses.bytes_served_once() / whole;
+    let likeness = promise::likeness(instance, plan);
+    let in_sample = !drawn && likeness != Likeness::Other;
     let falls_short = promised.byte_hit_ratio - policies[1].byte_hit_ratio > SHORTFALL
         || promised.saving.is_some_and(|saving| saving - policies[1].saving > SHORTFALL);
     let start = |at: usize| LogTime(first + at as i64 * period).to_string();
@@ -180,6 +186,7 @@ pub fn replay(
             .collect(),
         routers: by_router(loaded, &consumers),
         notes,
+        has_own_demand: likeness == Likeness::Same,
         ends: [first, last].map(LogTime),
     })
 }

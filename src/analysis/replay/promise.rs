@@ -72,8 +72,17 @@ fn uncached_cost(loaded: &Loaded, plan: &Plan) -> Option<f64> {
     Some(cost)
 }
 
-/// Whether each consumer has the share of all demand that it has in the plan, over as many objects.
-pub(super) fn has_same_demand(instance: &Instance, plan: &Plan) -> bool {
+/// How an instance's demand compares with a plan's own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Likeness {
+    Same,
+    /// The same, but for a growth of all of it.
+    Grown,
+    Other,
+}
+
+/// Demand is alike if each consumer has the share that it has in the plan, over as many objects.
+pub(super) fn likeness(instance: &Instance, plan: &Plan) -> Likeness {
     let mut planned = FxHashMap::<_, (f64, usize)>::default();
     for route in &plan.routes {
         let (total, count) = planned.entry(&route.consumer).or_default();
@@ -81,14 +90,17 @@ pub(super) fn has_same_demand(instance: &Instance, plan: &Plan) -> bool {
     }
     let (all_planned, all) =
         (planned.values().map(|it| it.0).sum::<f64>(), instance.total_demand());
-    instance.consumers.iter().all(|consumer| {
+    let is_alike = instance.consumers.iter().all(|consumer| {
         let (total, count) = planned.get(&consumer.id).copied().unwrap_or_default();
-        let is_alike = (total / all_planned - consumer.total_demand() / all).abs() <= TOLERANCE;
-        // With one consumer any shares agree, so its rate must too.
-        is_alike
+        (total / all_planned - consumer.total_demand() / all).abs() <= TOLERANCE
             && count >= consumer.demand.len()
-            && (planned.len() > 1 || (all / all_planned - 1.0).abs() <= TOLERANCE)
-    })
+    });
+    match is_alike {
+        true if (all / all_planned - 1.0).abs() <= TOLERANCE => Likeness::Same,
+        // With one consumer any shares agree.
+        true if planned.len() > 1 => Likeness::Grown,
+        _ => Likeness::Other,
+    }
 }
 
 /// The bytes of the objects that are on none of the plan's routes.

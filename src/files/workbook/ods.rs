@@ -64,10 +64,10 @@ impl Document {
             (Step::Open("style", it), None) => {
                 self.style = it.get("name")?.unwrap_or_default().into()
             }
-            (Step::Open("table-properties", it), None) => {
-                if it.get("display")?.as_deref() == Some("false") {
-                    self.hiding_styles.insert(std::mem::take(&mut self.style));
-                }
+            (Step::Open("table-properties", it), None)
+                if it.get("display")?.as_deref() == Some("false") =>
+            {
+                self.hiding_styles.insert(std::mem::take(&mut self.style));
             }
             (Step::Open("table", it), None) => {
                 let is_hidden =

@@ -5,8 +5,8 @@ use icnplan_icn::{Arc, Consumer, Object, Producer};
 use super::{Assembly, OtherOrigins};
 use crate::input::draw::{self, Topic};
 use crate::input::tables::{Catalog, Demand};
-use crate::input::{Error, Scenario, limits, quoted};
-use crate::text::{amount, counted, measured, printable};
+use crate::input::{Error, Scenario, limits};
+use crate::text::{amount, counted, measured, printable, quoted};
 
 impl Assembly<'_> {
     pub(super) fn add_content(&mut self) -> Result<(), Error> {

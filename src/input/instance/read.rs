@@ -9,11 +9,12 @@ use icnplan_icn::{
 };
 
 use super::VERSION;
-use crate::input::error::{Error, Findings, quoted, shortened};
+use crate::input::error::{Error, Findings};
 use crate::input::json::{self, Document, Members, Shape, Value};
 use crate::input::limits::{self, Limit};
 use crate::input::names::Names;
 use crate::input::{quantity, tables};
+use crate::text::{quoted, shortened};
 
 const INSTANCE: Shape<9> = Shape {
     what: "the instance",

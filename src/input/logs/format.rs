@@ -1,119 +1,199 @@
-//! Tells a log's format from its first lines, and reads the rest by it.
+//! A log's format as a server's configuration states it, made into a pattern.
 
-use super::columns::{LogColumns, has_known_name};
-use super::common::{is_common, is_squid, read_common, read_squid};
-use super::delimited::Delimited;
-use super::entry::{Entry, Flaw, Kind, split_at_space};
-use super::json_lines::JsonLines;
-use crate::text::setting;
+use std::str::FromStr;
 
-/// A file may start with a cut line or some noise, but not with more than this.
-const LINES_SEARCHED: usize = 100;
-const KNOWN: &str = "this is no log that icnplan knows. It reads the common and combined formats, \
-    Squid's, W3C logs with a #Fields line, and CSV, TSV or JSON Lines with named columns";
+use super::directive::unquoted;
+use super::roles::{Role, roles};
+use super::split::{Pattern, Variable};
+use crate::input::error::Error;
+use crate::text::quoted;
 
-pub(super) struct Reader<'a> {
-    format: Format,
-    given: &'a LogColumns,
-    needs_site: bool,
-    /// From the last `#Date` directive.
-    date: Vec<u8>,
+/// What a log's lines look like. It parses from an nginx `log_format` or an Apache `LogFormat`, as
+/// it stands in the server's configuration or as the format alone.
+///
+/// ```
+/// use icnplan::input::LogFormat;
+///
+/// let pasted: LogFormat = r#"LogFormat "%t \"%r\" %>s %O" brief"#.parse()?;
+/// assert_eq!(pasted, r#"%t "%r" %>s %O"#.parse()?);
+/// # Ok::<(), icnplan::input::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct LogFormat(pub(super) Pattern);
+
+impl FromStr for LogFormat {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        pattern(text).map(Self).map_err(|message| Error::in_options([message]))
+    }
 }
 
-enum Format {
-    Common,
-    Squid,
-    Table(Delimited),
-    /// It has no fields until its first `#Fields` directive.
-    W3c(Option<Delimited>),
-    Json(JsonLines),
+pub(super) fn pattern(text: &str) -> Result<Pattern, String> {
+    let format = unquoted(text);
+    let starts = |sign: char| {
+        let after = format.text.split(sign).skip(1);
+        after
+            .filter(|it| it.starts_with(|it: char| it.is_ascii_alphabetic() || "{>".contains(it)))
+            .count()
+    };
+    let mut builder = Builder::default();
+    match starts('$') >= starts('%') {
+        true => builder.read_nginx(&format.text)?,
+        false => builder.read_apache(&format.text)?,
+    }
+    if builder.pattern.variables.is_empty() {
+        return Err(format!(
+            "{} has no variable, such as nginx's $request or Apache's %r; in a shell, put the format in single quotes",
+            quoted(text)
+        ));
+    }
+    Ok(Pattern { has_json_escapes: format.has_json_escapes, ..builder.pattern })
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn new<'l>(
-        lines: impl Iterator<Item = &'l [u8]> + Clone,
-        given: &'a LogColumns,
-        needs_site: bool,
-    ) -> Result<Self, String> {
-        let lines =
-            lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(LINES_SEARCHED);
-        let mut data = lines.clone().filter(|line| !line.starts_with(b"#"));
-        let by_shape = |line: &[u8]| match line {
-            [b'{', .., b'}'] => Some(Format::Json(JsonLines::default())),
-            _ if is_common(line) => Some(Format::Common),
-            _ => is_squid(line).then_some(Format::Squid),
-        };
-        let first = data.next().unwrap_or_default();
-        let format = if let Some(fields) =
-            lines.clone().find_map(|line| directive(line, "#Fields:"))
-        {
-            Delimited::w3c(fields, given, needs_site)?;
-            Format::W3c(None)
-        } else if let Some(format) = by_shape(first) {
-            format
-        } else {
-            let names = Delimited::names(first).1;
-            let is_header =
-                names.len() > 1 && (has_known_name(&names) || *given != LogColumns::default());
-            match Delimited::table(first, given, needs_site) {
-                Ok(table) => Format::Table(table),
-                Err(message) => {
-                    data.find_map(by_shape).ok_or(if is_header { message } else { KNOWN.into() })?
+#[derive(Default)]
+struct Builder {
+    pattern: Pattern,
+}
+
+impl Builder {
+    /// `$name` or `${name}`.
+    fn read_nginx(&mut self, mut text: &str) -> Result<(), String> {
+        while let Some((before, after)) = text.split_once('$') {
+            self.add_text(before);
+            let is_in_name = |it: char| it.is_ascii_alphanumeric() || it == '_';
+            let (name, rest) = match after.strip_prefix('{') {
+                Some(braced) => braced.split_once('}').ok_or("a \"${\" is never closed")?,
+                None => after.split_at(after.find(|it| !is_in_name(it)).unwrap_or(after.len())),
+            };
+            match name {
+                "" => self.add_text("$"),
+                _ => self.add(name, None)?,
+            }
+            text = rest;
+        }
+        self.add_text(text);
+        Ok(())
+    }
+
+    /// `%`, any conditions, perhaps `{an argument}`, and a letter.
+    fn read_apache(&mut self, mut text: &str) -> Result<(), String> {
+        while let Some((before, after)) = text.split_once('%') {
+            self.add_text(before);
+            let is_modifier = |it: char| it.is_ascii_digit() || "<>!,".contains(it);
+            let rest = after.trim_start_matches(is_modifier);
+            let is_final = after[..after.len() - rest.len()].contains('>');
+            let (argument, rest) = split_argument(rest)?;
+            let rest = rest.trim_start_matches(['<', '>']);
+            let length = if rest.starts_with('^') { 3 } else { 1 };
+            let Some((letter, rest)) = rest.split_at_checked(length) else {
+                return Err(format!("{} is no directive", quoted(&format!("%{after}"))));
+            };
+            match letter {
+                "%" => self.add_text("%"),
+                "t" => self.add_time(argument)?,
+                _ => self.add(&nginx_name(letter, argument, is_final), None)?,
+            }
+            text = rest;
+        }
+        self.add_text(text);
+        Ok(())
+    }
+
+    fn add_time(&mut self, argument: &str) -> Result<(), String> {
+        let format = argument.trim_start_matches("begin:").trim_start_matches("end:");
+        match format {
+            "" | "begin" | "end" => {
+                self.add_text("[");
+                self.add("time_local", None)?;
+                self.add_text("]");
+                Ok(())
+            }
+            "sec" | "msec" | "usec" | "%s" => self.add("msec", None),
+            "msec_frac" | "usec_frac" => self.add("%t", Some("%f")),
+            _ => self.add("%t", Some(format)),
+        }
+    }
+
+    fn add_text(&mut self, text: &str) {
+        let Pattern { lead, variables, .. } = &mut self.pattern;
+        variables.last_mut().map_or(lead, |last| &mut last.then).push_str(text);
+    }
+
+    /// A variable that touches the last is made one with it, unless a slash tells them apart.
+    fn add(&mut self, name: &str, time_format: Option<&str>) -> Result<(), String> {
+        let role = |name| roles(name).first().map(|&(role, _)| role);
+        if let Some(last) = self.pattern.variables.last_mut().filter(|last| last.then.is_empty()) {
+            let is_query = name == "is_args" || role(name) == Some(Role::Query);
+            match (&mut last.time_format, time_format) {
+                (Some(first), Some(second)) => {
+                    first.push_str(second);
+                    return Ok(());
+                }
+                (None, Some("%f")) if last.name == "msec" => return Ok(()),
+                (None, None) if is_query && role(&last.name) == Some(Role::Url) => {
+                    last.name = "request_uri".to_owned();
+                    return Ok(());
+                }
+                (None, None) if role(name) == Some(Role::Url) => {}
+                (None, None) if is_query && last.name == "is_args" => {
+                    _ = self.pattern.variables.pop()
+                }
+                (None, None) if [&last.name, name].iter().all(|it| roles(it).is_empty()) => {
+                    return Ok(());
+                }
+                _ => {
+                    let [first, second] = [&last.name, name].map(quoted);
+                    return Err(format!(
+                        "nothing stands between {first} and {second} to tell them apart"
+                    ));
                 }
             }
-        };
-        if needs_site && matches!(format, Format::Common | Format::Squid) {
-            return Err(format!(
-                "its format has no site; say where its requests arrive, with {}",
-                setting("log", "ROUTER=FILE")
-            ));
         }
-        Ok(Self { format, given, needs_site, date: Vec::new() })
-    }
-
-    pub(super) fn read(&mut self, line: &[u8], entry: &mut Entry) -> Result<Kind, Flaw> {
-        for text in [&mut entry.object, &mut entry.site, &mut entry.host] {
-            text.clear();
-        }
-        let (given, needs_site, trimmed) = (self.given, self.needs_site, line.trim_ascii());
-        let kind = match &mut self.format {
-            Format::W3c(fields) if let Some(names) = directive(trimmed, "#Fields:") => {
-                *fields = None;
-                *fields = Some(Delimited::w3c(names, given, needs_site).map_err(Flaw::Other)?);
-                Kind::NoRequest
-            }
-            Format::W3c(_) if let Some(date) = directive(trimmed, "#Date:") => {
-                self.date = split_at_space(date.trim_ascii()).0.into();
-                Kind::NoRequest
-            }
-            _ if trimmed.is_empty() || trimmed.starts_with(b"#") => Kind::NoRequest,
-            Format::W3c(None) => return Err(Flaw::Shape("a usable #Fields line before this one")),
-            Format::W3c(Some(fields)) | Format::Table(fields) => {
-                fields.read(line, &self.date, entry)?
-            }
-            Format::Json(json) => json.read(line, given, needs_site, entry)?,
-            Format::Common => read_common(line, entry)?,
-            Format::Squid => read_squid(trimmed, entry)?,
-        };
-        if kind == Kind::Delivery {
-            if !entry.object.is_ascii() && str::from_utf8(&entry.object).is_err() {
-                let text = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&entry.object).0;
-                entry.object = text.into_owned().into();
-            }
-            let is_blank = |name: &[u8]| {
-                !name.first().is_some_and(u8::is_ascii_graphic)
-                    && String::from_utf8_lossy(name).trim().is_empty()
-            };
-            if is_blank(&entry.object) {
-                return Err(Flaw::Shape("the name of an object"));
-            }
-        }
-        Ok(kind)
+        let time_format = time_format.map(str::to_owned);
+        self.pattern.variables.push(Variable {
+            name: name.to_owned(),
+            time_format,
+            then: String::new(),
+        });
+        Ok(())
     }
 }
 
-fn directive<'l>(line: &'l [u8], name: &str) -> Option<&'l [u8]> {
-    line.split_at_checked(name.len())
-        .filter(|(start, _)| start.eq_ignore_ascii_case(name.as_bytes()))
-        .map(|it| it.1)
+/// What is within the braces at the start, if there are any, and what follows.
+fn split_argument(text: &str) -> Result<(&str, &str), &'static str> {
+    if !text.starts_with('{') {
+        return Ok(("", text));
+    }
+    let mut depth = 0;
+    let end = text.find(|it| {
+        depth += i32::from(it == '{') - i32::from(it == '}');
+        depth == 0
+    });
+    end.map(|end| (&text[1..end], &text[end + 1..])).ok_or("a \"%{\" is never closed")
+}
+
+/// The variable that nginx has for one of Apache's directives.
+fn nginx_name(letter: &str, argument: &str, is_final: bool) -> String {
+    let header = argument.to_lowercase().replace('-', "_");
+    let name = match letter {
+        "i" => return format!("http_{header}"),
+        "o" => return format!("sent_http_{header}"),
+        "C" => return format!("cookie_{header}"),
+        // Variables of the environment, of a module, or of Varnish and Fastly.
+        "e" | "n" | "x" | "V" if !argument.is_empty() => argument,
+        "a" | "h" => "remote_addr",
+        "b" | "B" => "body_bytes_sent",
+        "O" => "bytes_sent",
+        "m" => "request_method",
+        "q" => "query_string",
+        "r" => "request",
+        "s" if is_final => "final_status",
+        "s" => "status",
+        "U" => "uri",
+        "v" => "server_name",
+        "V" => "host",
+        _ => return format!("%{letter}"),
+    };
+    name.to_owned()
 }

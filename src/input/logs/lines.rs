@@ -1,4 +1,4 @@
-//! A file's lines, streamed: unpacked if it is gzipped, and each within a limit.
+//! A file's lines, streamed: unpacked, in UTF-8 if they were in UTF-16, and each within a limit.
 
 use std::cell::Cell;
 use std::fs::File;
@@ -6,20 +6,28 @@ use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
+
+use crate::files::{self, Packing};
 
 pub(super) const LONGEST_LINE: usize = 1 << 20;
 const BLOCK: usize = 1 << 18;
+/// So much of a file tells its packing and its encoding.
+const HEAD: u64 = 1024;
 
-/// Whole lines, or `None` for one that is too long.
-pub(super) type Block<'a> = Option<&'a [u8]>;
+#[derive(PartialEq, Eq)]
+pub(super) enum Block<'a> {
+    /// Whole lines. There are none while one that is too long is being passed over.
+    Lines(&'a [u8]),
+    /// The end of a line that is too long.
+    TooLong,
+}
 
 pub(super) struct Lines<'a> {
     source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
     /// How much of the buffer has been handed out.
     taken: usize,
-    is_packed: bool,
+    is_in_long_line: bool,
 }
 
 /// Counts the bytes of the file itself, for a progress bar.
@@ -32,73 +40,70 @@ impl Read for Counted<'_> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn open(path: &Path, bytes_read: &'a Cell<u64>) -> io::Result<Self> {
-        let (mut file, mut start) = (Counted(File::open(path)?, bytes_read), Vec::new());
-        file.by_ref().take(4).read_to_end(&mut start)?;
-        let others: [(&[u8], _); 4] = [
-            (b"\x28\xb5\x2f\xfd", "zstd"),
-            (b"BZh", "bzip2"),
-            (b"\xfd7zX", "xz"),
-            (b"PK\x03\x04", "zip"),
-        ];
-        if let Some((_, tool)) = others.iter().find(|(magic, _)| start.starts_with(magic)) {
-            return Err(io::Error::other(format!(
-                "it is packed with {tool}; a log is text, or gzipped text"
-            )));
+    /// `None` for a zip archive, which a workbook is.
+    pub(super) fn open(path: &Path, bytes_read: &'a Cell<u64>) -> io::Result<Option<Self>> {
+        let (mut head, mut bytes) = peek(Counted(File::open(path)?, bytes_read))?;
+        // A log that is packed already may be packed again when it is rotated.
+        for _ in 0..2 {
+            if let Some(packing) = Packing::of(&head) {
+                (head, bytes) = peek(packing.unpack(BufReader::with_capacity(BLOCK / 4, bytes))?)?;
+            }
         }
-        let is_packed = start.starts_with(b"\x1f\x8b");
-        let whole = io::Cursor::new(start).chain(file);
-        let bytes: Box<dyn Read> = match is_packed {
-            true => Box::new(MultiGzDecoder::new(BufReader::with_capacity(BLOCK / 4, whole))),
-            false => Box::new(whole),
-        };
-        let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes);
-        Ok(Self { source: Box::new(text), buffer: Vec::new(), taken: 0, is_packed })
+        if head.starts_with(files::ZIP) {
+            return Ok(None);
+        }
+        files::refuse_other_formats(&head)?;
+        let mut decoder = DecodeReaderBytesBuilder::new();
+        decoder.encoding(files::utf16(&head)).utf8_passthru(true).strip_bom(true);
+        Ok(Some(Self::of(decoder.build(bytes))))
+    }
+
+    pub(super) fn of(text: impl Read + 'a) -> Self {
+        Self { source: Box::new(text), buffer: Vec::new(), taken: 0, is_in_long_line: false }
     }
 
     /// The next block, until the file ends.
     pub(super) fn next(&mut self) -> io::Result<Option<Block<'_>>> {
         self.buffer.drain(..std::mem::take(&mut self.taken));
-        let mut is_too_long = false;
-        loop {
-            let has_ended = self.fill()?;
-            // A final CR may be half of a CRLF.
-            let searched = &self.buffer[..self.buffer.len().saturating_sub(1)];
-            let first = memchr::memchr2(b'\n', b'\r', searched);
-            is_too_long |= first.unwrap_or(searched.len()) > LONGEST_LINE;
-            let end = if is_too_long { first } else { memchr::memrchr2(b'\n', b'\r', searched) };
-            self.taken = match end {
-                _ if has_ended && !(is_too_long && end.is_some()) => self.buffer.len(),
-                Some(end) => end + 1 + usize::from(self.buffer[end..].starts_with(b"\r\n")),
-                None if is_too_long => {
-                    self.buffer.drain(..searched.len());
-                    continue;
-                }
-                None => continue,
-            };
-            let block = (!is_too_long).then(|| &self.buffer[..self.taken]);
-            return Ok((is_too_long || self.taken > 0).then_some(block));
+        let has_ended =
+            self.source.by_ref().take(BLOCK as u64).read_to_end(&mut self.buffer)? < BLOCK;
+        // A final CR may be half of a CRLF.
+        let searched = &self.buffer[..self.buffer.len().saturating_sub(1)];
+        let after = |end: usize| end + 1 + usize::from(self.buffer[end..].starts_with(b"\r\n"));
+        let first = memchr::memchr2(b'\n', b'\r', searched);
+        if self.is_in_long_line || first.unwrap_or(searched.len()) > LONGEST_LINE {
+            self.is_in_long_line = first.is_none() && !has_ended;
+            let passed = if has_ended { self.buffer.len() } else { searched.len() };
+            self.taken = first.map_or(passed, after);
+            return Ok(Some(if self.is_in_long_line { Block::Lines(&[]) } else { Block::TooLong }));
         }
-    }
-
-    /// Says whether the file has ended.
-    fn fill(&mut self) -> io::Result<bool> {
-        match self.source.by_ref().take(BLOCK as u64).read_to_end(&mut self.buffer) {
-            Err(cause) if self.is_packed => {
-                Err(io::Error::other(format!("its gzip data is damaged or cut short ({cause})")))
-            }
-            count => Ok(count? < BLOCK),
-        }
+        self.taken = match has_ended {
+            true => self.buffer.len(),
+            false => memchr::memrchr2(b'\n', b'\r', searched).map_or(0, after),
+        };
+        Ok((!self.buffer.is_empty()).then(|| Block::Lines(&self.buffer[..self.taken])))
     }
 }
 
+/// The first bytes, and a reader of all.
+fn peek<'a>(mut source: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let mut head = Vec::new();
+    source.by_ref().take(HEAD).read_to_end(&mut head)?;
+    Ok((head.clone(), Box::new(io::Cursor::new(head).chain(source))))
+}
+
 /// A block's lines, without their ends, which may be LF, CRLF or CR.
-pub(super) fn split(mut block: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
-    std::iter::from_fn(move || {
-        let end =
-            memchr::memchr2(b'\n', b'\r', block).or((!block.is_empty()).then_some(block.len()))?;
-        let (line, rest) = block.split_at(end);
-        block = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
+#[derive(Clone)]
+pub(super) struct Split<'a>(pub(super) &'a [u8]);
+
+impl<'a> Iterator for Split<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let all = (!self.0.is_empty()).then_some(self.0.len())?;
+        let (line, rest) = self.0.split_at(memchr::memchr2(b'\n', b'\r', self.0).unwrap_or(all));
+        self.0 = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
         Some(line)
-    })
+    }
 }

@@ -1,86 +1,129 @@
 //! Access logs, streamed into demand.
 //!
-//! One thread unpacks a file into [`lines`], reads each by its [`format`], and keeps the requests
-//! that count. The caller's thread adds them to a [`tally`]. No client address gets past the first.
+//! Every format is read in the same steps. A file is unpacked into [`lines`], and any [`wrapper`]
+//! is taken off each. The line is [`split`] into named fields, which get their [`roles`] from one
+//! table of names and make an [`entry`]. The [`sieve`] keeps the requests that count. All that is
+//! one thread's work, and no client's address gets past it. The caller's thread adds up the
+//! [`tally`].
 
+mod address;
 mod columns;
-mod common;
-mod delimited;
+mod copies;
+mod counts;
+mod detect;
+mod directive;
 mod entry;
+mod flaw;
 mod format;
-mod json_lines;
+mod layout;
 mod lines;
+mod listing;
+mod naming;
 mod numbering;
 mod options;
+mod range;
+mod reader;
+mod repeats;
+mod roles;
 mod scan;
+mod sieve;
 mod sites;
 mod span;
+mod split;
 mod tally;
+mod target;
 mod time;
+mod values;
+mod wrapper;
 
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::mpsc;
 use std::thread;
 
 use icnplan_backends::Monitor;
-use icnplan_icn::RouterId;
 
 pub use self::columns::LogColumns;
-pub use self::options::Log;
-use self::scan::{Counts, Scanner};
+pub use self::format::LogFormat;
+pub use self::options::{Log, LogHosts, LogQuery};
+use self::scan::Scanner;
+use self::sieve::Sieve;
 pub(super) use self::sites::Sites;
 pub(super) use self::tally::Tally;
 pub use self::time::LogTime;
-use super::Scenario;
 use super::error::{Error, Findings};
-use super::names::Names;
 use super::requests::Trace;
-use crate::text::option;
+use super::{Frame, Scenario};
+use crate::text::{counted, option, printable};
 
 /// The batches that may wait between the two threads.
 const WAITING: usize = 8;
+const INTERRUPTED: &str = "reading was interrupted";
 
-/// Reads all of a scenario's logs. Each request that counts also goes to `trace`.
+/// Reads all of a scenario's logs, and gives notes on them. A frame stands in for the file at its
+/// path. Each request that counts also goes to `trace`.
 pub(super) fn read(
     scenario: &Scenario,
-    routers: &Names<RouterId>,
-    sites: Sites,
+    sites: Sites<'_>,
+    frames: &HashMap<PathBuf, Frame>,
     mut trace: Option<&mut Trace>,
     monitor: &Monitor,
 ) -> Result<(Tally, Vec<String>), Error> {
-    let files = options::files(&scenario.logs, routers)?;
-    let (sender, batches) = mpsc::sync_channel(WAITING);
-    let mut tally = Tally::new(routers.len());
-    let (counts, mut notes) = thread::scope(|scope| {
-        let scanner = Scanner::new(scenario, routers, sites, sender);
-        let scanning = thread::Builder::new().spawn_scoped(scope, || scanner.scan(&files, monitor));
+    let (columns, format) =
+        (&scenario.log_columns.clone().unwrap_or_default(), scenario.log_format.as_ref());
+    if let Some(Err(complaint)) = format.map(|format| detect::check(format, columns)) {
+        return Err(Error::in_options([format!("{}: {complaint}", option("log_format"))]));
+    }
+    let logs = listing::list(&scenario.logs, sites.routers, frames)?;
+    let mut tally = Tally::new(sites.routers.len());
+    let (sieve, mut notes) = thread::scope(|scope| {
+        let (batches, received) = mpsc::sync_channel(WAITING);
+        let (sieve, (copies, notes)) = (Sieve::new(scenario, sites), Default::default());
+        let scanner = Scanner { columns, format, sieve, batches, monitor, copies, notes };
+        let scanning = thread::Builder::new().spawn_scoped(scope, || scanner.scan(&logs));
         let scanning = scanning
             .map_err(|error| Error::in_options([format!("cannot start a thread: {error}")]))?;
         let added =
-            batches.into_iter().try_for_each(|batch| tally.add(&batch, trace.as_deref_mut()));
+            received.into_iter().try_for_each(|batch| tally.add(&batch, trace.as_deref_mut()));
         let scanned = scanning.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        added.and_then(|()| tally.finish()).map_err(|message| Error::in_options([message]))?;
+        added.map_err(|message| Error::in_options([message]))?;
         scanned
     })?;
-    let stop = |message: String| match &files[..] {
-        [(_, only)] => Findings::new(only).stop(None, message),
-        _ => Error::in_options([format!("{}: {message}", option("log"))]),
+    tally.finish().map_err(|message| Error::in_options([message]))?;
+    check_interrupt(monitor)?;
+
+    let (counts, remarks) = sieve.finish();
+    let stop = |message: &str| match &logs[..] {
+        [only] => Err(Findings::new(only.path).stop(None, message)),
+        _ => Err(Error::in_options([format!("{}: {message}", option("log"))])),
     };
-    let Counts { kept, .. } = counts;
-    if kept == 0 {
-        return Err(stop(format!("no request counts{}", counts.dropped())));
+    if counts.kept == 0 {
+        return stop(&match counts.dropped() {
+            dropped if dropped.is_empty() => "there are no requests".to_owned(),
+            dropped => format!("no request counts{dropped}"),
+        });
+    }
+    if counts.bytes == 0.0 {
+        return stop("no request that counts has any bytes, so there is no demand");
     }
     if tally.span.seconds() == 0.0 {
-        return Err(stop(
-            "every request that counts is at one instant, so there is no rate".into(),
-        ));
+        return stop("every request that counts is at one instant, so there is no rate");
     }
     notes.push(format!(
         "kept {} {}{}",
-        crate::text::counted(kept, "request"),
+        counted(counts.kept, "request"),
         tally.span,
         counts.dropped()
     ));
-    notes.extend(counts.advice());
+    notes.extend(remarks);
+    notes.extend(scenario.log_query.is_none().then(|| tally.remark_on_queries()).flatten());
     notes.extend(tally.span.remarks());
-    Ok((tally, notes))
+    Ok((tally, notes.iter().map(|note| printable(note).into_owned()).collect()))
+}
+
+pub(super) fn check_interrupt(monitor: &Monitor) -> Result<(), Error> {
+    match monitor.interrupt().is_raised() {
+        true => Err(Error::in_options([format!("{}: {INTERRUPTED}", option("log"))])),
+        false => Ok(()),
+    }
 }

@@ -1,14 +1,10 @@
-//! The logs that a scenario names.
+//! The logs that a scenario names, and how their objects are named.
 
 use std::convert::Infallible;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use icnplan_icn::RouterId;
-
-use crate::input::error::{Error, Findings};
-use crate::input::names::{Names, Respellings, tidied};
+use crate::keys::Choices;
 
 /// An access log, or a folder of them. It parses from `FILE` or `ROUTER=FILE`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -46,41 +42,34 @@ impl FromStr for Log {
     }
 }
 
-/// Every file, with its router if it has one.
-pub(super) fn files(
-    logs: &[Log],
-    routers: &Names<RouterId>,
-) -> Result<Vec<(Option<RouterId>, PathBuf)>, Error> {
-    let (mut files, mut seen) = (Vec::new(), std::collections::HashSet::new());
-    for Log { router, path } in logs {
-        let stop = |message: String| Findings::new(path).stop(None, message);
-        let find = |name: &str| {
-            let found = Respellings::default().find(routers, &tidied(name));
-            found.ok_or_else(|| stop(routers.unknown("router", name).to_string()))
-        };
-        let router = router.as_deref().map(find).transpose()?;
-        let mut paths = vec![path.clone()];
-        if path.is_dir() {
-            let listed =
-                fs::read_dir(path).and_then(|entries| entries.map(|it| Ok(it?.path())).collect());
-            paths = listed.map_err(|error| stop(format!("cannot be read: {error}")))?;
-            paths.retain(|it| {
-                it.is_file()
-                    && !it.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-            });
-            paths.sort();
-        }
-        if paths.is_empty() {
-            return Err(stop("the folder has no files".into()));
-        }
-        for path in paths {
-            if !seen.insert((router, path.canonicalize().unwrap_or(path.clone()))) {
-                return Err(
-                    Findings::new(&path).stop(None, "it is named twice, and would count twice")
-                );
-            }
-            files.push((router, path));
-        }
+/// Whether a URL's query string is part of its object's name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LogQuery {
+    /// Each query makes another object.
+    Keep,
+    /// Queries are ignored, as where they hold a token for each client.
+    Drop,
+}
+
+/// Whether a URL's host is part of its object's name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LogHosts {
+    /// One path is one object on all hosts.
+    Merge,
+    /// Each host has objects of its own.
+    Apart,
+}
+
+impl Choices for LogQuery {
+    fn named() -> Vec<(&'static str, Self)> {
+        vec![("keep", Self::Keep), ("drop", Self::Drop)]
     }
-    Ok(files)
+}
+
+impl Choices for LogHosts {
+    fn named() -> Vec<(&'static str, Self)> {
+        vec![("merge", Self::Merge), ("apart", Self::Apart)]
+    }
 }

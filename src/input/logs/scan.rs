@@ -1,257 +1,269 @@
-//! Goes through the lines of each log, and passes on the requests that count.
+//! Goes through the files of each log and their lines, and passes on the requests that count.
 
 use std::cell::Cell;
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 use std::sync::mpsc::SyncSender;
 
 use icnplan_backends::Monitor;
 use icnplan_icn::RouterId;
 
 use super::columns::LogColumns;
-use super::entry::{Entry, Flaw, Kind, shown};
-use super::format::Reader;
-use super::lines::{self, LONGEST_LINE, Lines};
-use super::sites::Sites;
-use crate::input::Scenario;
+use super::copies::Copies;
+use super::detect::{Detected, Refusal, detect};
+use super::entry::{Entry, Kind};
+use super::flaw::{Flaw, Flaws};
+use super::layout::Wanted;
+use super::lines::{Block, LONGEST_LINE, Lines, Split};
+use super::listing::{Content, Listed};
+use super::reader::Reader;
+use super::sieve::{Batch, Sieve};
+use super::{INTERRUPTED, LogFormat};
+use crate::files::Contents;
 use crate::input::error::{Error, Findings};
-use crate::input::names::Names;
-use crate::text::{amount, counted, listed, option, setting};
+use crate::text::{counted, option, setting};
 
-/// The bad lines of a file that are shown.
-const SHOWN: usize = 3;
-/// A file is refused if most of its lines are bad, or over this share of them and at least this
-/// many.
-const BAD_SHARE: f64 = 0.1;
-const BAD_LINES: usize = 10;
 /// If none of this many lines is readable, the rest are not tried.
 const HOPELESS: usize = 10_000;
+/// A quoted cell may have this many lines.
+const LINES_IN_CELL: usize = 20;
+/// The files of a folder that are no logs, and are named.
+const NAMED: usize = 5;
 const MEGABYTE: u64 = 1_000_000;
 
-/// Requests that count, with their objects' names end to end.
-#[derive(Default)]
-pub(super) struct Batch {
-    pub(super) names: Vec<u8>,
-    pub(super) requests: Vec<Kept>,
-}
-
-pub(super) struct Kept {
-    pub(super) time: i64,
-    pub(super) bytes: u64,
-    pub(super) router: RouterId,
-    pub(super) name_length: u32,
-}
-
-/// What became of the lines of all files.
-#[derive(Default)]
-pub(super) struct Counts {
-    pub(super) kept: usize,
-    not_get: usize,
-    not_successful: usize,
-    out_of_time: usize,
-    unknown_site: usize,
-    unreadable: usize,
-    unknown_sites: String,
-    has_several_hosts: bool,
-}
-
 pub(super) struct Scanner<'a> {
-    scenario: &'a Scenario,
-    routers: &'a Names<RouterId>,
-    sites: Sites,
-    batches: SyncSender<Batch>,
-    counts: Counts,
-    first_host: Vec<u8>,
-    notes: Vec<String>,
+    pub(super) columns: &'a LogColumns,
+    pub(super) format: Option<&'a LogFormat>,
+    pub(super) sieve: Sieve<'a>,
+    pub(super) batches: SyncSender<Batch>,
+    pub(super) monitor: &'a Monitor,
+    pub(super) copies: Copies,
+    pub(super) notes: Vec<String>,
+}
+
+/// How much of all files has been read.
+struct Progress {
+    bytes_read: Cell<u64>,
+    megabytes: u64,
+}
+
+/// What came of a file or a sheet that gave no error.
+enum Outcome {
+    Read,
+    /// It gave no demand. Alone, it would be refused with this.
+    Useless(Error),
+}
+
+/// A file's lines so far.
+#[derive(Default)]
+struct Totals {
+    lines: usize,
+    readable: usize,
+    deliveries: usize,
+    has_bytes: bool,
+    flaws: Flaws,
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(
-        scenario: &'a Scenario,
-        routers: &'a Names<RouterId>,
-        sites: Sites,
-        batches: SyncSender<Batch>,
-    ) -> Self {
-        let (counts, first_host, notes) = Default::default();
-        Self { scenario, routers, sites, batches, counts, first_host, notes }
+    pub(super) fn scan(mut self, logs: &[Listed<'_>]) -> Result<(Sieve<'a>, Vec<String>), Error> {
+        let files = logs.iter().flat_map(Listed::files);
+        let size: u64 = files.filter_map(|path| Some(path.metadata().ok()?.len())).sum();
+        let progress = Progress { bytes_read: Cell::new(0), megabytes: size.div_ceil(MEGABYTE) };
+        self.monitor.report_step("logs", "MB", 0, progress.megabytes);
+        for &Listed { router, path, ref content } in logs {
+            let outcome = match content {
+                Content::File => self.scan_file(path, router, &progress)?,
+                Content::Folder(files) => {
+                    let outcomes = files.iter().map(|file| self.scan_file(file, router, &progress));
+                    let outcomes = outcomes.collect::<Result<_, _>>()?;
+                    self.sum_up(outcomes)
+                }
+                Content::Frame(frame) => {
+                    let lines = Lines::of(io::Cursor::new(frame.csv(usize::MAX)));
+                    self.scan_lines(lines, Findings::new(path), router, &progress)?
+                }
+            };
+            if let Outcome::Useless(error) = outcome {
+                return Err(error);
+            }
+        }
+        self.monitor.report_step("logs", "MB", progress.megabytes, progress.megabytes);
+        Ok((self.sieve, self.notes))
     }
 
-    pub(super) fn scan(
-        mut self,
-        files: &[(Option<RouterId>, PathBuf)],
-        monitor: &Monitor,
-    ) -> Result<(Counts, Vec<String>), Error> {
-        let size: u64 =
-            files.iter().filter_map(|(_, path)| Some(path.metadata().ok()?.len())).sum();
-        let (all, bytes_read) = (size.div_ceil(MEGABYTE), Cell::new(0));
-        monitor.report_step("logs", "MB", 0, all);
-        let goes_on = || {
-            monitor.report_step("logs", "MB", (bytes_read.get() / MEGABYTE).min(all), all);
-            !monitor.interrupt().is_raised()
-        };
-        for (router, path) in files {
-            self.scan_file(*router, path, &bytes_read, &goes_on)?;
+    /// A folder or a workbook may hold other things, so long as it holds a log.
+    fn sum_up(&mut self, outcomes: Vec<Outcome>) -> Outcome {
+        let count = outcomes.len();
+        let useless = outcomes.into_iter().filter_map(|outcome| match outcome {
+            Outcome::Read => None,
+            Outcome::Useless(error) => Some(error),
+        });
+        let mut errors: Vec<_> = useless.collect();
+        let (is_useless, more) = (errors.len() == count, errors.len().saturating_sub(NAMED));
+        errors.truncate(NAMED);
+        if is_useless && count > 0 {
+            let mistakes = errors.into_iter().flat_map(|error| error.mistakes).collect();
+            return Outcome::Useless(Error { mistakes, more });
         }
-        monitor.report_step("logs", "MB", all, all);
-        Ok((Counts { unknown_sites: self.sites.unknown(), ..self.counts }, self.notes))
+        let mistakes = errors.iter().flat_map(|error| &error.mistakes);
+        self.notes.extend(mistakes.map(|mistake| format!("skipped {mistake}")));
+        self.notes.extend(
+            (more > 0).then(|| format!("skipped {} that held no log", counted(more, "more file"))),
+        );
+        Outcome::Read
     }
 
     fn scan_file(
         &mut self,
-        router: Option<RouterId>,
         path: &Path,
-        bytes_read: &Cell<u64>,
-        goes_on: &dyn Fn() -> bool,
-    ) -> Result<(), Error> {
-        let stop = |message: String| Findings::new(path).stop(None, message);
-        let unreadable = |cause| stop(format!("cannot be read: {cause}"));
-        let mut lines = Lines::open(path, bytes_read).map_err(unreadable)?;
-        let (unnamed, mut entry) = (LogColumns::default(), Entry::default());
-        let given = self.scenario.log_columns.as_ref().unwrap_or(&unnamed);
-        let (mut reader, mut flaws, mut number, mut good) = (None, Flaws::default(), 0, 0);
-        while let Some(block) = lines.next().map_err(unreadable)? {
-            let Some(block) = block else {
-                number += 1;
-                flaws.add(number, || {
-                    format!("it is longer than {} MiB, the limit", LONGEST_LINE >> 20)
-                });
+        router: Option<RouterId>,
+        progress: &Progress,
+    ) -> Result<Outcome, Error> {
+        let mut found = Findings::new(path);
+        let opened = Lines::open(path, &progress.bytes_read);
+        if let Some(lines) = opened.map_err(|cause| unreadable(&mut found, cause))? {
+            return self.scan_lines(lines, found, router, progress);
+        }
+        let Contents::Workbook(sheets) = found.read_contents()? else {
+            return Err(found.stop(None, "it changed while it was read"));
+        };
+        let outcomes = sheets.iter().map(|sheet| {
+            found.turn_to(sheet);
+            self.scan_lines(Lines::of(sheet.text.as_bytes()), found.fresh(), router, progress)
+        });
+        let outcomes = outcomes.collect::<Result<_, _>>()?;
+        Ok(self.sum_up(outcomes))
+    }
+
+    fn scan_lines(
+        &mut self,
+        mut lines: Lines<'_>,
+        mut found: Findings,
+        router: Option<RouterId>,
+        progress: &Progress,
+    ) -> Result<Outcome, Error> {
+        let wanted = Wanted { columns: self.columns, needs_site: router.is_none() };
+        let (mut reader, mut totals) = (None, Totals::default());
+        self.sieve.repeats.turn_to(found.file().to_owned());
+        while let Some(block) = lines.next().map_err(|cause| unreadable(&mut found, cause))? {
+            let megabytes = (progress.bytes_read.get() / MEGABYTE).min(progress.megabytes);
+            self.monitor.report_step("logs", "MB", megabytes, progress.megabytes);
+            if self.monitor.interrupt().is_raised() {
+                return Err(found.stop(None, INTERRUPTED));
+            }
+            let Block::Lines(block) = block else {
+                totals.lines += 1;
+                let limit = LONGEST_LINE >> 20;
+                totals
+                    .flaws
+                    .add(totals.lines, || format!("it is longer than {limit} MiB, the limit"));
                 continue;
             };
             let reader = match &mut reader {
                 Some(reader) => reader,
                 None if block.trim_ascii().is_empty() => {
-                    number += lines::split(block).count();
+                    totals.lines += Split(block).count();
                     continue;
                 }
-                None => reader.insert(
-                    Reader::new(lines::split(block), given, router.is_none()).map_err(stop)?,
-                ),
+                None => match detect(Split(block), self.format, wanted) {
+                    Err(Refusal::NoLog(why)) => return Ok(Outcome::Useless(found.stop(None, why))),
+                    Err(Refusal::Unusable(why)) => return Err(found.stop(None, why)),
+                    Ok(_) if self.is_copy(found.file(), router, block) => return Ok(Outcome::Read),
+                    Ok(Detected { reader: detected, ignores_format }) => {
+                        if ignores_format {
+                            let format = option("log_format");
+                            found.note(format_args!(
+                                "no line fits {format}, so it is read by its own fields' names"
+                            ));
+                        }
+                        reader.insert(detected)
+                    }
+                },
             };
-            let mut batch = Batch::default();
-            for line in lines::split(block) {
-                number += 1;
-                match reader.read(line, &mut entry) {
-                    Ok(Kind::NoRequest) => {}
-                    Ok(kind) => {
-                        good += 1;
-                        self.sort(kind, &entry, router, &mut batch)
-                    }
-                    Err(flaw @ (Flaw::Field(..) | Flaw::Other(_))) => {
-                        flaws.add(number, || flaw.to_string())
-                    }
-                    Err(flaw) => flaws.add(number, || format!("{flaw}, in {}", shown(line))),
-                }
+            self.scan_block(block, reader, router, &mut totals);
+            if self.batches.send(self.sieve.take_batch()).is_err() {
+                return Err(found.stop(None, INTERRUPTED));
             }
-            if !goes_on() || self.batches.send(batch).is_err() {
-                return Err(stop("reading was interrupted".into()));
-            }
-            if good == 0 && flaws.count >= HOPELESS {
+            if totals.readable == 0 && totals.flaws.count >= HOPELESS {
                 break;
             }
         }
-        self.counts.unreadable += flaws.count;
-        self.notes.extend(flaws.judge(path, good)?);
-        Ok(())
+        self.sieve.counts.unreadable += totals.flaws.count;
+        totals.flaws.judge(totals.readable, &mut found)?;
+        if totals.deliveries > 0 && !totals.has_bytes {
+            return Ok(Outcome::Useless(found.stop(None, without_bytes(totals.deliveries))));
+        }
+        reader.iter().flat_map(Reader::remark).for_each(|remark| found.note(remark));
+        self.notes.extend(found.finish()?);
+        Ok(Outcome::Read)
     }
 
-    #[inline]
-    fn sort(&mut self, kind: Kind, entry: &Entry, router: Option<RouterId>, batch: &mut Batch) {
-        let (Scenario { log_from, log_to, .. }, counts) = (self.scenario, &mut self.counts);
-        if log_from.is_some_and(|it| entry.time < it.0)
-            || log_to.is_some_and(|it| entry.time >= it.0)
-        {
-            counts.out_of_time += 1;
-        } else if kind == Kind::NotGet {
-            counts.not_get += 1;
-        } else if kind == Kind::NotSuccessful {
-            counts.not_successful += 1;
-        } else if let Some(router) = router.or_else(|| self.sites.router(&entry.site, self.routers))
-        {
-            counts.kept += 1;
-            batch.names.extend_from_slice(&entry.object);
-            batch.requests.push(Kept {
-                time: entry.time,
-                bytes: entry.bytes,
-                router,
-                name_length: entry.object.len() as u32,
-            });
-            if !entry.host.is_empty() && entry.host != self.first_host {
-                counts.has_several_hosts |= !self.first_host.is_empty();
-                self.first_host.clone_from(&entry.host);
+    fn is_copy(&mut self, path: &Path, router: Option<RouterId>, first_block: &[u8]) -> bool {
+        let original = self.copies.original(path, router, first_block, self.monitor.interrupt());
+        let note =
+            |it: &Path| format!("skipped {}: it is a copy of {}", path.display(), it.display());
+        self.notes.extend(original.map(note));
+        original.is_some()
+    }
+
+    fn scan_block(
+        &mut self,
+        block: &[u8],
+        reader: &mut Reader<'_>,
+        router: Option<RouterId>,
+        totals: &mut Totals,
+    ) {
+        let (mut lines, mut entry) = (Split(block), Entry::default());
+        while let (from_here, Some(line)) = (lines.0, lines.next()) {
+            totals.lines += 1;
+            let mut read = reader.read(line, &mut entry);
+            if let Err(Flaw::OpenQuote) = read
+                && let Some((row, more)) = row_of_several_lines(from_here)
+                && let Ok(kind) = reader.read(row, &mut entry)
+            {
+                lines.nth(more - 1);
+                totals.lines += more;
+                read = Ok(kind);
             }
-        } else {
-            counts.unknown_site += 1;
+            match read {
+                Ok(kind) => {
+                    totals.add(kind, &entry);
+                    self.sieve.sift(kind, &mut entry, router, line);
+                }
+                Err(flaw) => totals.flaws.add(totals.lines, || flaw.describe(line)),
+            }
         }
     }
 }
 
-/// A file's bad lines.
-#[derive(Default)]
-struct Flaws {
-    count: usize,
-    first: Vec<(usize, String)>,
-}
-
-impl Flaws {
-    fn add(&mut self, line: usize, describe: impl FnOnce() -> String) {
-        self.count += 1;
-        self.first.extend((self.count <= SHOWN).then(|| (line, describe())));
-    }
-
-    /// Notes on a few, and an error for many.
-    fn judge(self, path: &Path, good: usize) -> Result<Vec<String>, Error> {
-        let (mut found, bad) = (Findings::new(path), self.count);
-        if bad > good || bad >= BAD_LINES && bad as f64 > BAD_SHARE * (good + bad) as f64 {
-            self.first.into_iter().for_each(|(line, message)| found.add(line, message));
-            return Err(found.stop(
-                None,
-                format_args!(
-                    "{} of {} cannot be read",
-                    amount(bad as f64),
-                    counted(good + bad, "line")
-                ),
-            ));
-        }
-        self.first
-            .iter()
-            .for_each(|(line, message)| found.note(format_args!("skipped line {line}: {message}")));
-        if bad > SHOWN {
-            found.note(format_args!("skipped {} in all", counted(bad, "unreadable line")));
-        }
-        found.finish()
+impl Totals {
+    #[inline]
+    fn add(&mut self, kind: Kind, entry: &Entry) {
+        self.readable += usize::from(!matches!(kind, Kind::Nothing | Kind::OtherMessage));
+        self.deliveries += usize::from(kind == Kind::Delivery);
+        self.has_bytes |= kind == Kind::Delivery && entry.bytes > 0;
     }
 }
 
-impl Counts {
-    /// The end of a sentence, if any line was dropped.
-    pub(super) fn dropped(&self) -> String {
-        let named = if self.unknown_sites.is_empty() {
-            String::new()
-        } else {
-            format!(": {}", self.unknown_sites)
-        };
-        let reasons = [
-            (self.out_of_time, "outside the times asked for".to_owned()),
-            (self.not_get, "not GET".to_owned()),
-            (self.not_successful, "not 2xx".to_owned()),
-            (self.unreadable, "unreadable".to_owned()),
-            (self.unknown_site, format!("at unknown sites{named}")),
-        ];
-        let parts = reasons.iter().filter(|(count, _)| *count > 0);
-        let parts: Vec<_> =
-            parts.map(|(count, why)| format!("{} {why}", amount(*count as f64))).collect();
-        if parts.is_empty() {
-            String::new()
-        } else {
-            format!("; dropped {}", listed(&parts, parts.len()))
-        }
-    }
+/// The text up to the end of the line that closes the first line's quote, and how many lines that
+/// adds.
+fn row_of_several_lines(text: &[u8]) -> Option<(&[u8], usize)> {
+    let mut lines = Split(text);
+    lines.next();
+    let has_odd_quotes = |line: &[u8]| memchr::memchr_iter(b'"', line).count() % 2 == 1;
+    let more = 1 + lines.by_ref().take(LINES_IN_CELL).position(has_odd_quotes)?;
+    Some((text[..text.len() - lines.0.len()].trim_ascii_end(), more))
+}
 
-    pub(super) fn advice(&self) -> impl Iterator<Item = String> {
-        let sites = (self.unknown_site > 0)
-            .then(|| format!("a table in {} gives a site its router", option("sites")));
-        let hosts = self.has_several_hosts.then(|| {
-            format!("the logs have several hosts, and one path is one object on all; {} keeps them apart", setting("log_columns", "object=HOST+PATH"))
-        });
-        sites.into_iter().chain(hosts)
-    }
+fn unreadable(found: &mut Findings, cause: io::Error) -> Error {
+    found.stop(None, format_args!("cannot be read: {cause}"))
+}
+
+fn without_bytes(deliveries: usize) -> String {
+    format!(
+        "there are no bytes in its {}, so another field may hold the size; say which with {} or {}",
+        counted(deliveries, "successful request"),
+        option("log_format"),
+        setting("log_columns", "bytes=NAME")
+    )
 }

@@ -4,14 +4,13 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use super::time::{LogTime, SECOND};
+use super::time::{DAY, HOUR, LogTime, SECOND};
 use crate::text::{duration, percent, rounded};
 
-const HOUR: i64 = 3600 * SECOND;
 /// A silence is long if it lasts an hour and this share of the span.
 const LONG_SILENCE: f64 = 0.1;
 /// No web server wrote a log in the twenty years from 1970.
-const TOO_EARLY: i64 = 20 * 365 * 24 * HOUR;
+const TOO_EARLY: i64 = 20 * 365 * DAY;
 
 #[derive(Debug, Default)]
 pub(in crate::input) struct Span {
@@ -50,11 +49,15 @@ impl Span {
         seconds(last - first)
     }
 
+    pub(super) fn bytes(&self) -> f64 {
+        self.hours.values().map(|hour| hour.bytes).sum()
+    }
+
     /// What a mean rate hides.
     pub(super) fn remarks(&self) -> impl Iterator<Item = String> {
         let mut hours: Vec<_> = self.hours.values().copied().collect();
         hours.sort_by_key(|hour| hour.first);
-        let mean = hours.iter().map(|hour| hour.bytes).sum::<f64>() * 3600.0 / self.seconds();
+        let mean = self.bytes() * 3600.0 / self.seconds();
         let busiest = hours.iter().max_by(|one, other| one.bytes.total_cmp(&other.bytes));
         let peak = match busiest.filter(|_| self.seconds() > 3600.0 && mean > 0.0) {
             Some(hour) => format!(

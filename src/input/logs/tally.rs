@@ -1,22 +1,29 @@
-//! The bytes that each router asks of each object, and each object's largest response.
+//! The bytes that each router asks of each object, and each object's size.
 
 use icnplan_icn::Object;
+use rustc_hash::FxHashSet;
 
 use super::numbering::Numbering;
-use super::scan::{Batch, Kept};
+use super::sieve::{Batch, Kept};
 use super::span::Span;
 use crate::input::limits;
 use crate::input::requests::{Request, Trace};
+use crate::text::{amount, counted, percent, setting};
 
 const GIGA: f64 = 1e9;
 /// A router's list may always grow this long before its repeats are summed.
 const SHORT_LIST: usize = 1 << 12;
+/// Queries that occur once are worth a note if they have this share of the bytes.
+const NOTABLE_SHARE: f64 = 0.02;
+/// So many of the names with a query are enough to tell whether their paths repeat.
+const QUERIES_COMPARED: usize = 200_000;
 
 /// Objects are numbered in the order of their first requests.
 pub(in crate::input) struct Tally {
     names: Numbering,
-    /// By object.
-    largest: Vec<u64>,
+    /// By object: the farthest that a response has reached, and how many there were, up to 255.
+    sizes: Vec<u64>,
+    requests: Vec<u8>,
     /// By router.
     asked: Vec<Asked>,
     pub(in crate::input) span: Span,
@@ -54,31 +61,35 @@ impl Asked {
 impl Tally {
     pub(super) fn new(routers: usize) -> Self {
         let asked = vec![Asked::default(); routers];
-        Self { names: Numbering::new(), largest: Vec::new(), asked, span: Span::default() }
+        let (sizes, requests, span) = Default::default();
+        Self { names: Numbering::new(), sizes, requests, asked, span }
     }
 
     pub(super) fn add(&mut self, batch: &Batch, trace: Option<&mut Trace>) -> Result<(), String> {
         let mut text = &batch.names[..];
         let name = |kept: &Kept| text.split_off(..kept.name_length as usize).unwrap_or_default();
         let objects = self.names.number_all(&Vec::from_iter(batch.requests.iter().map(name)));
-        let request = |(&Kept { time, bytes, router, .. }, object): (&Kept, u32)| Request {
+        self.sizes.resize(self.names.len(), 0);
+        self.requests.resize(self.names.len(), 0);
+        let numbered = || batch.requests.iter().zip(objects.iter().copied());
+        for (kept, object) in numbered() {
+            let at = object as usize;
+            self.sizes[at] = self.sizes[at].max(kept.size);
+            self.requests[at] = self.requests[at].saturating_add(1);
+        }
+        for (kept, object) in numbered() {
+            self.asked[kept.router.index()].add(object, kept.bytes);
+            self.span.add(kept.time, kept.bytes);
+        }
+        self.check_size()?;
+        let request = |(&Kept { time, bytes, part, router, .. }, object): (&Kept, u32)| Request {
             time,
             bytes,
+            part,
             site: router.index() as u32,
             object,
         };
-        let requests: Vec<_> = batch.requests.iter().zip(objects).map(request).collect();
-        self.largest.resize(self.names.len(), 0);
-        for request in &requests {
-            let largest = &mut self.largest[request.object as usize];
-            *largest = request.bytes.max(*largest);
-        }
-        for request in &requests {
-            self.asked[request.site as usize].add(request.object, request.bytes);
-            self.span.add(request.time, request.bytes);
-        }
-        self.check_size()?;
-        trace.map_or(Ok(()), |trace| trace.extend(&requests))
+        trace.map_or(Ok(()), |trace| trace.extend(numbered().map(request)))
     }
 
     /// Call it after the last batch.
@@ -92,17 +103,44 @@ impl Tally {
         limits::DEMANDS.check(self.asked.iter().map(|asked| asked.summed).sum())
     }
 
+    /// Tokens in URLs show as queries that occur once, on paths that recur.
+    pub(super) fn remark_on_queries(&self) -> Option<String> {
+        let (mut queries, mut once, mut bytes_once) = (0, 0, 0.0);
+        let mut paths = FxHashSet::default();
+        for (number, (&size, &requests)) in (0..).zip(self.sizes.iter().zip(&self.requests)) {
+            let name = self.names.name(number);
+            let Some(at) = memchr::memchr(b'?', name) else { continue };
+            queries += 1;
+            paths.extend((queries <= QUERIES_COMPARED).then(|| &name[..at]));
+            if requests == 1 {
+                (once, bytes_once) = (once + 1, bytes_once + size as f64);
+            }
+        }
+        let share = (bytes_once / self.span.bytes()).min(1.0);
+        let paths_recur = 10 * paths.len() <= 9 * queries.min(QUERIES_COMPARED);
+        (2 * once > queries && paths_recur && share >= NOTABLE_SHARE).then(|| {
+            format!(
+                "most queries occur once ({} of {}, with {} of the bytes), and each makes an object \
+                 of its own; if they are tokens, give {}",
+                amount(once as f64),
+                counted(queries, "query"),
+                percent(share),
+                setting("log_query", "drop")
+            )
+        })
+    }
+
     /// The objects with their sizes in GB, and by router the rate of each in Gbit/s.
     pub(in crate::input) fn into_rates(
         self,
     ) -> (Vec<Object>, impl Iterator<Item = Vec<(u32, f64)>>) {
-        let object = |(number, &largest): (u32, &u64)| {
+        let object = |(number, &size): (u32, &u64)| {
             let mut object = Object::new(String::from_utf8_lossy(self.names.name(number)));
-            object.size = largest as f64 / GIGA;
+            object.size = size as f64 / GIGA;
             object
         };
         let (objects, seconds) =
-            ((0..).zip(&self.largest).map(object).collect(), self.span.seconds());
+            ((0..).zip(&self.sizes).map(object).collect(), self.span.seconds());
         let rates = move |asked: Asked| {
             asked.bytes.into_iter().map(|(it, bytes)| (it, 8.0 * bytes / GIGA / seconds)).collect()
         };

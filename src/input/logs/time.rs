@@ -5,12 +5,34 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 use jiff::civil::Date;
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::tz::Offset;
 
-use crate::input::error::{Error, quoted};
+use super::values::mend_encoding;
+use crate::input::error::Error;
+use crate::text::quoted;
 
 pub(super) const SECOND: i64 = 1_000_000_000;
+pub(super) const HOUR: i64 = 3600 * SECOND;
+pub(super) const DAY: i64 = 24 * HOUR;
 const MONTHS: [&[u8]; 12] = [
     b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep", b"oct", b"nov", b"dec",
+];
+/// How each month starts where a server writes in French, German, Spanish, Italian, Portuguese or
+/// Dutch, beside how it does in English.
+const OTHER_MONTHS: [&str; 12] = [
+    "ene gen jän",
+    "fév fev",
+    "mär mrz mrt",
+    "avr abr",
+    "mai mag mei",
+    "juin giu",
+    "juil lug",
+    "aoû aou ago",
+    "set",
+    "okt ott out",
+    "",
+    "déc dez dic",
 ];
 pub(super) const SPELLINGS: &str =
     "write it as 2026-01-31T12:00:00Z, 31/Jan/2026:12:00:00 +0000 or the time since 1970";
@@ -49,13 +71,30 @@ pub(super) fn parse(text: &[u8]) -> Option<i64> {
     let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let is_number = matches!(text.get(digits), None | Some(b'.' | b'e' | b'E'));
     let is_compact = digits == 14 && (text.starts_with(b"19") || text.starts_with(b"20"));
-    if digits > 0 && !is_compact && is_number {
-        return epoch(text, digits);
+    if digits > 0
+        && !is_compact
+        && is_number
+        && let Some(time) = epoch(text, digits)
+    {
+        return Some(time);
     }
     Cursor(text).written_out().or_else(|| {
         let mail = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(text).ok()?;
         mail.as_nanosecond().try_into().ok().filter(|&time| time >= 0)
     })
+}
+
+/// The same by a `strftime` format, which also settles the order of day and month.
+pub(super) fn parse_as(format: &str, text: &[u8]) -> Option<i64> {
+    let mut time = BrokenDownTime::parse(format, text).ok()?;
+    time.set_offset(time.offset().or(Some(Offset::UTC)));
+    time.to_timestamp().ok()?.as_nanosecond().try_into().ok().filter(|&time| time >= 0)
+}
+
+/// Whether it starts with the time of day, and so has no date.
+#[inline]
+pub(super) fn is_clock(text: &[u8]) -> bool {
+    matches!(text, [b'0'..=b'9', b':', ..] | [b'0'..=b'9', b'0'..=b'9', b':', ..])
 }
 
 /// The unit is the one that gives a year before 5138.
@@ -85,36 +124,71 @@ impl Cursor<'_> {
         let (mut clock, mut fraction) = (0, 0);
         self.skip(b"Tt :_");
         if self.0.first().is_some_and(u8::is_ascii_digit) {
-            let hour = self.number(2).or_else(|| self.number(1))?;
+            let hour = self.short_number()?;
             self.skip(b":");
             let minute = self.number(2)?;
             let second =
                 if self.skip(b":") { self.number(2)? } else { self.number(2).unwrap_or(0) };
             (hour < 24 && minute < 60 && second <= 60).then_some(())?;
-            (clock, fraction) = (3600 * hour + 60 * minute + second, self.fraction());
+            fraction = self.fraction();
+            clock = 3600 * self.hour_of_day(hour)? + 60 * minute + second;
         }
         let seconds = day + clock - self.offset()?;
         seconds.checked_mul(SECOND)?.checked_add(fraction).filter(|&time| time >= 0)
     }
 
-    /// The year comes first, or the month is a name: `01/02/2026` could be either month.
+    /// The year comes first, the month is a name, or dots follow the day: `01/02/2026` could be
+    /// either month.
     fn date(&mut self) -> Option<Date> {
         let (year, month, day);
         if let Some(first) = self.number(4) {
-            self.skip(b"-/");
-            (year, month) = (first, self.number(2)?);
-            self.skip(b"-/");
-            day = self.number(2)?;
+            self.skip(b"-/.");
+            (year, month) = (first, self.short_number()?);
+            self.skip(b"-/.");
+            day = self.short_number()?;
         } else {
-            day = self.number(2).or_else(|| self.number(1))?;
-            self.skip(b"-/ ");
-            let (name, rest) = self.0.split_at_checked(3)?;
-            (month, self.0) =
-                (1 + MONTHS.iter().position(|it| it.eq_ignore_ascii_case(name))? as i64, rest);
+            day = self.short_number()?;
+            month = match self.0 {
+                [b'.', b'0'..=b'9', ..] => {
+                    self.skip(b".");
+                    self.short_number()?
+                }
+                _ => self.named_month()?,
+            };
+            self.skip(b".");
             self.skip(b"-/ ");
             year = self.number(4)?;
         }
         Date::new(year as i16, month as i8, day as i8).ok()
+    }
+
+    fn named_month(&mut self) -> Option<i64> {
+        self.skip(b".");
+        self.skip(b"-/ ");
+        let is_letter = |byte: &&u8| byte.is_ascii_alphabetic() || !byte.is_ascii();
+        let name;
+        (name, self.0) = self.0.split_at(self.0.iter().take_while(is_letter).count());
+        let english = name
+            .get(..3)
+            .and_then(|start| MONTHS.iter().position(|it| it.eq_ignore_ascii_case(start)));
+        let other = || {
+            let mut name = name.to_vec();
+            mend_encoding(&mut name);
+            let name = String::from_utf8_lossy(&name).to_lowercase();
+            OTHER_MONTHS.iter().position(|it| it.split_whitespace().any(|it| name.starts_with(it)))
+        };
+        english.or_else(other).map(|at| at as i64 + 1)
+    }
+
+    /// Takes AM or PM, if one follows.
+    fn hour_of_day(&mut self, hour: i64) -> Option<i64> {
+        let [half @ (b'A' | b'a' | b'P' | b'p'), b'M' | b'm', rest @ ..] =
+            self.0.trim_ascii_start()
+        else {
+            return Some(hour);
+        };
+        self.0 = rest;
+        (1..=12).contains(&hour).then_some(hour % 12 + if b"Pp".contains(half) { 12 } else { 0 })
     }
 
     /// Seconds east of Greenwich. Nothing may follow.
@@ -151,6 +225,11 @@ impl Cursor<'_> {
         Some(number)
     }
 
+    #[inline]
+    fn short_number(&mut self) -> Option<i64> {
+        self.number(2).or_else(|| self.number(1))
+    }
+
     /// In billionths.
     fn fraction(&mut self) -> i64 {
         let (mut fraction, mut place) = (0, if self.skip(b".,") { SECOND } else { return 0 });
@@ -178,6 +257,8 @@ mod tests {
             20121226100500|2012-12-26T11:05:00+01:00|2012-12-26 05:05:00.000 -0500 |2012-12-26T15:35+05:30|\
             2012-12-26 10:05:00 +0000 UTC|26/Dec/2012:02:05:00 -0800|[26/Dec/2012:10:05:00 +0000]|\
             Wed, 26 Dec 2012 10:05:00 GMT|Wed, 26 Dec 2012 05:05:00 EST|1356516300|1356516300.000|\
+            26.12.2012 10:05|2012.12.26 10:05:00|26/déc./2012:11:05:00 +0100|26. Dezember 2012 10:05|\
+            2012-12-26 3:05:00 PM +0500|\
             1356516300000|1356516300000000|1356516300000000000|1.3565163e9|1.3565163E+12";
         for spelling in spellings.split('|') {
             assert_eq!(spelling.parse(), Ok(LogTime(1_356_516_300 * SECOND)), "{spelling}");
@@ -188,7 +269,7 @@ mod tests {
 
     #[test]
     fn what_is_doubtful_or_impossible_is_refused() {
-        let bad = "01/02/2012|26.12.2012|2012-02-30|2012-12-26 25:00|2012-12-26 10:05 CET|10:05:00|2012|-5|\
+        let bad = "01/02/2012|26.12.12|192.0.2.7|26/xyz/2012|2012-12-26 13:05 PM|2012-02-30|2012-12-26 25:00|2012-12-26 10:05 CET|10:05:00|2012|-5|\
             9999-01-01|99999999999|yesterday|";
         for text in bad.split('|') {
             assert!(text.parse::<LogTime>().is_err(), "{text}");

@@ -38,7 +38,8 @@ pub(super) const LOG: Form<Log> = Form::new(
     "[ROUTER=]FILE",
     Parser::Path(
         |text, folder| Log::within(folder, &text.to_string_lossy()),
-        |log| vec![log.path.clone()],
+        // A folder that cannot be listed is refused when it is read.
+        |log| [vec![log.path.clone()], log.files().unwrap_or_default()].concat(),
     ),
 );
 

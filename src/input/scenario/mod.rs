@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use self::forms::{ALPHA, BUDGET, CAPACITY, GROWTH, LOG, MONEY, UPGRADE_PRICE};
 pub use self::values::{Budget, LinkData, LinkRows, UpgradePrice};
-use super::logs::{Log, LogColumns, LogTime};
+use super::logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
 use crate::keys::{Form, Group, Kind, with_keys};
 
 with_keys! {
@@ -88,6 +88,15 @@ with_keys! {
         /// time=date+time joins two.
         #[key(LOGS, Form::<LogColumns>::parsed(Kind::Pairs, "ROLE=NAME,..."))]
         pub log_columns: Option<LogColumns>,
+        /// An nginx log_format or an Apache LogFormat, as it stands in the server's configuration.
+        #[key(LOGS, Form::<LogFormat>::parsed(Kind::Text, "FORMAT"))]
+        pub log_format: Option<LogFormat>,
+        /// Whether a query string is part of an object's name. Default: keep.
+        #[key(LOGS, Form::<LogQuery>::one_of("QUERY"))]
+        pub log_query: Option<LogQuery>,
+        /// Whether one path on two hosts is one object. Default: merge, but whole URLs stay whole.
+        #[key(LOGS, Form::<LogHosts>::one_of("HOSTS"))]
+        pub log_hosts: Option<LogHosts>,
         /// A table of: site, router. A site that is a router's name needs no row.
         #[key(LOGS, Form::TABLE)]
         pub sites: Option<PathBuf>,

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::input::error::{Error, quoted};
+use crate::input::error::Error;
 use crate::input::quantity::Measure;
 use crate::keys::Choices;
+use crate::text::quoted;
 
 /// The most that migration and storage may cost together. It parses from `500000` or `3.5x`.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -6,10 +6,11 @@ use icnplan_icn::{Object, ObjectId, RouterId};
 use rustc_hash::FxHashMap;
 
 use super::{Column, Sheet};
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
 use crate::input::limits;
 use crate::input::names::{Names, Respellings};
 use crate::input::quantity::Measure;
+use crate::text::quoted;
 
 pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["object", "content"]),

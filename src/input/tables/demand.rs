@@ -1,13 +1,14 @@
 //! The demand table: `router, object, rate`.
 
 use icnplan_icn::{ConsumerId, Object, ObjectId, RouterId};
+use rustc_hash::FxHashMap;
 
 use super::{Catalog, Column, Sheet};
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
 use crate::input::limits;
-use crate::input::logs::Tally;
-use crate::input::names::{Names, Respellings, hint};
+use crate::input::names::{Names, Respellings};
 use crate::input::quantity::Measure;
+use crate::text::{hint, printable, quoted};
 
 pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["router", "node"]),
@@ -58,14 +59,17 @@ impl Demand {
 
     /// The demand in some logs, and the id that each of their objects gets.
     pub(super) fn from_logs(
-        tally: Tally,
+        logged: Vec<Object>,
+        rates: impl Iterator<Item = Vec<(u32, f64)>>,
         mut catalog: Option<&mut Catalog>,
     ) -> (Self, Vec<ObjectId>) {
-        let ((logged, rates), mut objects) = (tally.into_rates(), Vec::new());
+        let mut objects = Vec::new();
         let listed = catalog.as_ref().map_or(0, |catalog| catalog.objects.len());
+        let respelled = catalog.as_deref().map(spellings_in_logs).unwrap_or_default();
         let id = |object: Object| {
             if let Some(catalog) = &mut catalog
-                && let Some(id) = catalog.names.get(&object.id)
+                && let Some(id) =
+                    catalog.names.get(&object.id).or_else(|| respelled.get(&object.id).copied())
             {
                 catalog.learn_size(id, object.size);
                 return id;
@@ -114,6 +118,16 @@ impl Demand {
             rows.map(|request| request.line as usize).min().filter(|&line| line > 0)?,
         ))
     }
+}
+
+/// The objects whose names a line of a log cannot hold, by what a drawn log has in their place.
+fn spellings_in_logs(catalog: &Catalog) -> FxHashMap<String, ObjectId> {
+    let respelled = catalog.objects.iter().zip(0..).filter_map(|(object, index)| {
+        let written = printable(&object.id);
+        let read = written.trim_ascii();
+        (read != object.id).then(|| (read.to_owned(), ObjectId::new(index)))
+    });
+    respelled.collect()
 }
 
 /// A table of demand as far as it has been read.

@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use super::Column;
 use super::cells::first_row;
 use crate::files::{Cell, CellKind};
-use crate::input::error::{Findings, quoted};
-use crate::input::names::{nearest, tidied};
+use crate::input::error::Findings;
+use crate::input::names::tidied;
 use crate::input::quantity::{Measure, Unit};
-use crate::text::listed;
+use crate::text::{listed, nearest, quoted};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 

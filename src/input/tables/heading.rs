@@ -21,7 +21,7 @@ pub fn heading_for(table: &str, column: &str, name: &str) -> String {
 }
 
 fn columns(table: &str) -> &'static [Column] {
-    let kinds = [Kind::DEMAND, Kind::CATALOG, Kind::ROUTERS, crate::input::logs::Sites::TABLE];
+    let kinds = [Kind::DEMAND, Kind::CATALOG, Kind::ROUTERS, super::sites::TABLE];
     kinds.into_iter().find(|kind| kind.0.contains(&table)).map_or(&[], |kind| kind.1)
 }
 

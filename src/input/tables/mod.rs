@@ -11,14 +11,14 @@ mod margins;
 mod notation;
 mod routers;
 mod sheet;
+mod sites;
 mod workbook;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use icnplan_backends::Monitor;
-use icnplan_icn::{InvalidInstance, Object, Place, Router, RouterId};
+use icnplan_icn::{InvalidInstance, Object, ObjectId, Place, Router, RouterId};
 
 pub(super) use catalog::Catalog;
 pub(super) use column::Column;
@@ -29,19 +29,20 @@ pub(super) use routers::migration;
 pub(super) use sheet::Sheet;
 pub(super) use workbook::{Kind, sheet_names};
 
-use super::error::{Error, Findings, Mistake, quoted};
-use super::logs::{self, Sites};
+use super::error::{Error, Findings, Mistake};
 use super::names::{Names, Respellings, tidied};
-use super::requests::Trace;
 use super::{Frame, Scenario};
 use crate::files::{Contents, Worksheet};
-use crate::text::{counted, option, printable, setting};
+use crate::text::{counted, option, quoted, setting};
 
 /// What a scenario's tables say about a network.
 #[derive(Debug)]
 pub(super) struct Tables {
     /// The network's routers, with the operator's terms.
     pub(super) routers: Vec<Router>,
+    pub(super) router_names: Names<RouterId>,
+    /// The routers of the logs' sites.
+    pub(super) sites: Names<RouterId>,
     pub(super) catalog: Option<Catalog>,
     pub(super) demand: Option<Demand>,
     /// Whether the demand is from logs.
@@ -60,13 +61,10 @@ pub(super) struct Held<'a> {
 
 impl Tables {
     /// Reads every table that the scenario names, and reports the mistakes of all together.
-    /// `listed` are an instance's objects, which serve as the catalog for its logs.
     pub(super) fn read(
         scenario: &Scenario,
         mut routers: Vec<Router>,
-        listed: Option<&[Object]>,
         Held { workbook, frames }: Held<'_>,
-        (mut trace, monitor): (Option<&mut Trace>, &Monitor),
     ) -> Result<Self, Error> {
         let mut names = Names::default();
         for (index, router) in routers.iter().enumerate() {
@@ -85,10 +83,10 @@ impl Tables {
         let origin = scenario.origin.as_deref().map(find).transpose()?;
         let workbooks = workbook.map(|(path, sheets)| (path, sheets.into())).into_iter().collect();
         let mut outcome = Outcome { workbooks, frames, error: Error::default(), notes: Vec::new() };
-        let mut catalog = outcome
+        let catalog = outcome
             .of(Kind::CATALOG, &scenario.catalog, |text, found| Catalog::read(text, &names, found));
         let collector = || Collector::new(&names, catalog.as_ref(), origin.is_some());
-        let mut demand = outcome
+        let demand = outcome
             .of_plain_frame(&scenario.demand, |frame, found| {
                 demand_frame::read(frame, collector(), found)
             })
@@ -102,34 +100,42 @@ impl Tables {
             routers::apply(text, &names, &mut routers, found)
         });
         let sites = outcome
-            .of(Sites::TABLE, &scenario.sites, |text, found| Sites::read(text, &names, found));
+            .of(sites::TABLE, &scenario.sites, |text, found| sites::read(text, &names, found));
         outcome.error.into_result()?;
+        Ok(Self {
+            routers,
+            router_names: names,
+            sites: sites.unwrap_or_default(),
+            catalog,
+            demand,
+            is_logged: false,
+            origin,
+            notes: outcome.notes,
+        })
+    }
 
-        let (mut notes, is_logged) = (outcome.notes, !scenario.logs.is_empty());
-        if is_logged {
-            let (tally, remarks) = logs::read(
-                scenario,
-                &names,
-                sites.unwrap_or_default(),
-                trace.as_deref_mut(),
-                monitor,
-            )?;
-            catalog = catalog.or(listed.map(Catalog::of));
-            let (ends, (logged, ids)) =
-                (tally.span.ends(), Demand::from_logs(tally, catalog.as_mut()));
-            if catalog.is_some() && origin.is_none() && !logged.objects.is_empty() {
-                return Err(without_origin(&logged.objects));
-            }
-            if let Some(trace) = trace {
-                (trace.ends, trace.objects) = (ends, catalog.is_some().then_some(ids));
-            }
-            notes.extend(remarks.iter().map(|it| printable(it).into_owned()));
-            demand = Some(logged);
+    /// Takes the demand that logs show: their objects, and by router the rate of each. `listed` are
+    /// an instance's objects, which serve as the catalog. Returns the id that each object gets.
+    pub(super) fn take_logged_demand(
+        &mut self,
+        objects: Vec<Object>,
+        rates: impl Iterator<Item = Vec<(u32, f64)>>,
+        listed: Option<&[Object]>,
+    ) -> Result<Vec<ObjectId>, Error> {
+        self.catalog = self.catalog.take().or_else(|| listed.map(Catalog::of));
+        let (demand, ids) = Demand::from_logs(objects, rates, self.catalog.as_mut());
+        if self.catalog.is_some() && self.origin.is_none() && !demand.objects.is_empty() {
+            return Err(without_origin(&demand.objects));
         }
-        if let Some((origin, demand)) = origin.zip(demand.as_mut()) {
-            catalog.get_or_insert_default().adopt(std::mem::take(&mut demand.objects), origin);
+        (self.demand, self.is_logged) = (Some(demand), true);
+        Ok(ids)
+    }
+
+    /// Gives the origin, if there is one, the objects in demand that the catalog does not list.
+    pub(super) fn adopt_unlisted(&mut self) {
+        if let Some((origin, demand)) = self.origin.zip(self.demand.as_mut()) {
+            self.catalog.get_or_insert_default().adopt(std::mem::take(&mut demand.objects), origin);
         }
-        Ok(Self { routers, catalog, demand, is_logged, origin, notes })
     }
 
     /// The catalog's objects, or else those in demand.

@@ -5,9 +5,10 @@ use icnplan_icn::{Migration, Router, RouterId};
 
 use super::sheet::Row;
 use super::{Column, Sheet};
-use crate::input::error::{Error, Findings, quoted};
-use crate::input::names::{Names, Respellings, unknown};
+use crate::input::error::{Error, Findings};
+use crate::input::names::{Names, Respellings};
 use crate::input::quantity::Measure;
+use crate::text::{quoted, unknown};
 
 pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["router", "node"]),

@@ -2,8 +2,8 @@
 
 use super::{Column, Header};
 use crate::files::Worksheet;
-use crate::input::error::{Error, Findings, quoted};
-use crate::text::listed;
+use crate::input::error::{Error, Findings};
+use crate::text::{listed, quoted};
 
 /// A kind of table: the names of its sheet, and its columns.
 #[derive(Clone, Copy)]

@@ -8,11 +8,11 @@ use rustc_hash::FxHashSet;
 
 use super::nodes::{Node, sites};
 use super::{Terms, Topology};
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
 use crate::input::names::{Names, Respellings, tidied};
 use crate::input::quantity::{Measure, Unit};
 use crate::input::{LinkData, limits};
-use crate::text::counted;
+use crate::text::{counted, quoted};
 
 /// What a link from B to A is, beside one from A to B.
 #[derive(Clone, Copy, PartialEq)]

@@ -8,7 +8,8 @@ use super::Topology;
 use super::builder::{Builder, Direction};
 use super::element::{Element, Tree};
 use super::nodes::{guess_degrees, point};
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
+use crate::text::quoted;
 
 /// It opens with `graph [`, after a few keys such as `Creator`.
 pub(super) fn recognises(text: &str) -> bool {

@@ -6,9 +6,10 @@ use super::attributes::Attributes;
 use super::builder::{Builder, Direction};
 use super::nodes::{Node, point};
 use super::{Topology, statements};
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
 use crate::input::limits;
 use crate::input::quantity::Measure;
+use crate::text::quoted;
 
 const NODE_SECTIONS: [&str; 4] = ["nodes", "switches", "stations", "accesspoints"];
 

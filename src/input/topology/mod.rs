@@ -25,8 +25,8 @@ pub(super) use links_table::{LINKS, read as from_table};
 pub(super) use node_link::read as from_json;
 
 use super::LinkData;
-use super::error::{Error, Findings, quoted};
-use crate::text::option;
+use super::error::{Error, Findings};
+use crate::text::{option, quoted};
 
 /// Routers with distinct names, and at most one link between two of them.
 ///

@@ -4,10 +4,10 @@ use icnplan_icn::Router;
 use rustc_hash::FxHashMap;
 
 use super::Site;
-use crate::input::error::{Findings, quoted};
+use crate::input::error::Findings;
 use crate::input::names::{Distinct, tidied};
 use crate::input::quantity::Measure;
-use crate::text::{counted, listed};
+use crate::text::{counted, listed, quoted};
 
 /// A node as a file lists it.
 #[derive(Default)]

@@ -5,9 +5,10 @@ use super::builder::{Builder, Direction};
 use super::element::Element;
 use super::nodes::{Node, guess_degrees, point};
 use super::{Terms, Topology, statements};
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
 use crate::input::limits::{self, Limit};
 use crate::input::quantity::Unit;
+use crate::text::quoted;
 
 /// What SNDlib says of a link.
 struct Offer<'a> {

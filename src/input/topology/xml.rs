@@ -6,6 +6,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::element::{Element, Tree};
 use crate::input::error::{Error, Findings};
+use crate::text::shortened;
 
 /// The root element.
 pub(super) fn parse<'a>(text: &'a str, found: &mut Findings) -> Result<Element<'a>, Error> {
@@ -70,5 +71,5 @@ fn resolved(entity: &BytesRef<'_>) -> Result<String, String> {
 }
 
 fn malformed(reason: impl std::fmt::Display) -> String {
-    format!("this is not valid XML: {}", crate::input::error::shortened(&reason.to_string()))
+    format!("this is not valid XML: {}", shortened(&reason.to_string()))
 }

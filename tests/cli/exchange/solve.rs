@@ -62,7 +62,7 @@ fn bad_input_is_named() {
         ("square.lp", "square.lp: line 2: quadratic terms are not supported"),
         ("notes.txt", "notes.txt is no model"),
         ("absent.mps", "cannot read absent.mps"),
-        ("square.lp --write square.lp", "named twice"),
+        ("square.lp --write square.lp", "is read as an input"),
         ("square.lp -o other.mps", "use --write"),
         ("square.lp --write other.mps --gap 0.1", "cannot be used with"),
     ] {

@@ -1,4 +1,4 @@
-//! The same three requests, as each server writes them.
+//! The same three requests, in each format and however it is saved.
 
 use std::io::Write;
 
@@ -49,6 +49,25 @@ Day;Clock;Land;What;Sent;Agent
 
 2026-01-01; 00:00:03 ;\"C\";\"/b\";2000000000;
 2026-01-01;00:00:08;C;/a?v=1;3000000000;x";
+const IIS: &str = "#Fields:  date-local time-local cs-method cs-uri-stem cs-uri-query cs(User-Agent) sc-status sc-bytes
+2026-01-01 00:00:00.000 GET /a v=1 \"x 1.0 (y; z)\" 200 1000000000
+2026-01-01 00:00:03.000 GET /b - - 200 2000000000
+2026-01-01 00:00:08.000 GET /a v=1 \"\" 200 3000000000
+";
+const PAST_MIDNIGHT: &str = "#Date: 31-Dec-2025 23:59:58
+#Fields: time cs-uri sc-bytes
+23:59:58 /a?v=1 1000000000
+00:00:01 /b 2000000000
+00:00:06 /a?v=1 3000000000
+";
+const SPREADSHEET: &str = "sep=;
+Requests in January;;;
+Time;Site;URL;Bytes
+01.01.2026 00:00:00;C;/a?v=1;1.000.000.000
+;;;
+01.01.2026 00:00:03;C;/b;2E+09
+01.01.2026 00:00:08;C;/a?v=1;3000000000,00
+";
 
 #[track_caller]
 fn assert_reads(log: impl AsRef<[u8]>, flags: &str) -> String {
@@ -71,6 +90,9 @@ fn every_format_gives_the_same_demand() {
         (SQUID, "C=access.log"),
         (CLOUDFRONT, "access.log"),
         (W3C, "C=access.log"),
+        (IIS, "C=access.log"),
+        (PAST_MIDNIGHT, "C=access.log"),
+        (SPREADSHEET, "access.log"),
         (CLOUDFLARE, "access.log"),
         (NESTED, "C=access.log --log-columns object=r.line"),
         (TABLE, "access.log --log-columns site=land,object=What,bytes=Sent,time=Day+Clock"),
@@ -91,7 +113,8 @@ fn so_does_every_way_to_save_one() {
     let utf16 = format!("\u{feff}{CLOUDFRONT}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let [windows, mac] =
         ["\r\n", "\r"].map(|end| format!("\u{feff}{}", CLOUDFRONT.replace('\n', end)).into_bytes());
-    for saved in [[gzip(head), gzip(tail)].concat(), utf16, windows, mac] {
+    let zstd = zstd::encode_all(CLOUDFRONT.as_bytes(), 1).unwrap();
+    for saved in [[gzip(head), gzip(tail)].concat(), zstd, utf16, windows, mac] {
         assert!(!assert_reads(saved, "access.log").contains("unreadable"));
     }
     let cut = &gzip(CLOUDFRONT)[..100];

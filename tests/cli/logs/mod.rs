@@ -1,11 +1,15 @@
 //! From access logs to a plan, and back through it.
 
+mod folders;
 mod formats;
+mod names;
+mod ranges;
 mod replay;
+mod servers;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, assert_close, reference_data};
+use crate::support::{Printed, Scratch, assert_close, reference_data};
 
 const INPUT: &str = "links.csv --origin A --log access.log";
 
@@ -15,6 +19,14 @@ fn folder(log: impl AsRef<[u8]>) -> Scratch {
     scratch.write("links.csv", "from,to,capacity,price\nA,B,inf,10\nB,C,inf,1\n");
     scratch.write("access.log", log);
     scratch
+}
+
+/// The instance that a log at `C` makes, and the notes on it. `more` are further arguments.
+#[track_caller]
+fn generated(scratch: &Scratch, log: &str, more: &[&str]) -> (Value, String) {
+    let mut command = scratch.command(&format!("generate links.csv --origin A --log C={log}"));
+    let printed = Printed::of(command.args(more), 0);
+    (printed.json(), printed.stderr)
 }
 
 #[test]
@@ -78,6 +90,21 @@ fn a_log_that_cannot_be_used_says_why() {
             "links.csv --log access.log --log-columns site=pops",
             "did you mean \"pop\"?",
         ),
+        (
+            &common.replace(" 200 5", " 200 0").repeat(2),
+            "links.csv --log C=access.log",
+            "there are no bytes in its 2 successful requests",
+        ),
+        (
+            &common.replace("Jan", "Xyz"),
+            "links.csv --log C=access.log",
+            "the time \"01/Xyz/2026:00:00:00 +0000\" is not understood",
+        ),
+        ("time,site,url,bytes\n31.02.2026 12:00,C,/a,1\n", INPUT, "\"31.02.2026 12:00\""),
+        (common, "links.csv --log C=access.log --log-format $remote_addr", "the object, bytes and"),
+        (common, "links.csv --log C=access.log --log-format main", "has no variable"),
+        (common, "links.csv --log C=access.log --log-format $msec,$uri,$size", "no line fits"),
+        (common, "links.csv --log-query drop", "--log-query needs --log"),
         ("Dear reader\n", INPUT, "this is no log that icnplan knows"),
     ] {
         let error = folder(log).run(&format!("generate {flags}"), 2).stderr;
@@ -115,6 +142,40 @@ fn a_drawn_log_gives_back_the_demand_and_a_study_can_read_it() {
     scratch.write("study.toml", "topologies = ['abilene']\nlog = 'log.csv.gz'\norigin = 'Denver'\ncapacity = 'inf'\nlog_to = ['2026-01-01 01:00', '2026-01-01 02:00']");
     scratch.run("study study.toml -o out", 0);
     assert_eq!(scratch.read("out/results.csv").matches(",optimal,").count(), 4);
+}
+
+#[test]
+fn a_drawn_log_gives_back_names_that_look_like_formulas() {
+    let scratch = folder("");
+    scratch.write("demand.csv", "router,object,rate\nC,@news,1\nC,'=1,1\nC,-a;+b,1\n");
+    scratch.run("generate links.csv --origin A --demand demand.csv -o instance.json", 0);
+    scratch.run("draw-log instance.json --requests 50 -o log.csv", 0);
+    assert!(scratch.read("log.csv").contains(",'@news,"));
+    let names = |input| {
+        let instance = scratch.run(&format!("generate {input}"), 0).json();
+        Vec::from_iter(instance["consumers"][0]["demand"].as_object().unwrap().keys().cloned())
+    };
+    assert_eq!(names("instance.json --log log.csv"), names("instance.json"));
+}
+
+#[test]
+fn the_reference_logs_of_many_servers_hold_the_same_requests() {
+    let Some(logs) = reference_data("faults/logs") else { return };
+    let read = |name: &str| {
+        let input = format!("abilene --origin Chicago --log Denver={}/{name}", logs.display());
+        Scratch::new().run(&format!("generate {input}"), 0).json()
+    };
+    let clean = read("clean.log");
+    let others = "caddy.log,signed.log --log-query drop,two-hosts.log,traefik.log,\
+        request-and-uri.log,subrequests.log,with-gz-copy,nested,with-error-log,docker.log,\
+        field-after-time.log,french-month.log,syslog-json.log,iis-local.log,haproxy.log";
+    for name in others.split(',') {
+        let instance = read(name);
+        assert_eq!(instance["consumers"], clean["consumers"], "{name}");
+        assert_eq!(instance["sizes"], clean["sizes"], "{name}");
+    }
+    assert_eq!(read("ranges-cloudfront.log")["sizes"]["/film.mp4"], 0.012);
+    assert_eq!(read("ranges-combined.log")["sizes"]["/game.pak"], 0.012);
 }
 
 #[test]

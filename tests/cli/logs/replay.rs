@@ -12,7 +12,7 @@ use crate::plan::folder_with_line;
 use crate::support::{Scratch, assert_close};
 
 /// A plan in which `B` stores one object, of this size.
-fn write_plan(scratch: &Scratch, object: &str, size: f64) {
+pub(super) fn write_plan(scratch: &Scratch, object: &str, size: f64) {
     let plan = json!({
         "version": 1, "model": "icn", "routing": "unsplittable", "caching": "off-path", "status": "feasible",
         "total_cost": 1, "traffic_cost": 1, "migrated": ["B"], "caches": {"B": [object]}, "sizes": {object: size},
@@ -21,7 +21,7 @@ fn write_plan(scratch: &Scratch, object: &str, size: f64) {
     scratch.write("plan.json", plan.to_string());
 }
 
-fn figures(found: &Value, key: &str) -> [f64; 3] {
+pub(super) fn figures(found: &Value, key: &str) -> [f64; 3] {
     [0, 1, 2].map(|policy| found["policies"][policy][key].as_f64().unwrap())
 }
 
@@ -43,6 +43,9 @@ fn each_policy_serves_the_requests_in_time_order() {
         "{summary}"
     );
     assert!(summary.contains("fitted to too little data"), "{summary}");
+    // The plan's own cost is for other demand, and is not set beside these.
+    let promised = summary.lines().find(|line| line.contains("Promised")).unwrap();
+    assert_eq!(Vec::from_iter(promised.split_whitespace()), ["Promised", "100%", "90.9%"]);
 
     // A cache keeps its size though the log has none of what was planned for it.
     write_plan(&scratch, "gone", 2.0);

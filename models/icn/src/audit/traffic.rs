@@ -100,8 +100,10 @@ impl Audit<'_> {
         let instance = self.instance;
         let &Walk { number, consumer, source, .. } = walk;
         let mut total = 0.0;
-        for (name, rate) in &route.objects {
-            let Some(object) = self.object(name) else { continue };
+        // In a loop of their own, lookups among millions of names wait on memory together.
+        let known = route.objects.iter().map(|(name, _)| self.objects.get(&**name).copied());
+        for ((name, rate), known) in route.objects.iter().zip(known.collect::<Vec<_>>()) {
+            let Some(object) = known.or_else(|| self.object(name)) else { continue };
             if !(0.0..f64::INFINITY).contains(rate) {
                 self.fault(Rule::Demand, format_args!("route {number} carries {rate} of {name:?}"));
             } else if *rate > 0.0 {

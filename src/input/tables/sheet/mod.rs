@@ -14,10 +14,10 @@ use super::margins;
 use super::notation::{Notation, Origin};
 use super::{Column, Header};
 use crate::files::CellKind;
-use crate::input::error::{Error, Findings, quoted};
+use crate::input::error::{Error, Findings};
 use crate::input::names::Names;
 use crate::input::quantity::Unit;
-use crate::text::listed;
+use crate::text::{listed, quoted};
 
 pub(in crate::input) struct Sheet<'a> {
     /// The text from the header on.

@@ -1,8 +1,14 @@
 //! Numbers and names as people read them.
 
+mod formula;
+mod spelling;
+
 use std::borrow::Cow;
 use std::error::Error;
-use std::fmt::Display;
+use std::fmt::{self, Display};
+
+pub(crate) use self::formula::{guarded, inert, unguard};
+pub(crate) use self::spelling::{folded, hint, nearest, unknown};
 
 /// An option, as a study file or Python names it: `link_rows`. The command line
 /// [respells](crate::keys::as_flags) it.
@@ -102,6 +108,18 @@ pub(crate) fn with_causes(error: &dyn Error) -> String {
     causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
+/// Users' text in quotes, cut short if it is long.
+pub(crate) fn quoted(text: &str) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "\"{}\"", shortened(text)))
+}
+
+pub(crate) fn shortened(text: &str) -> impl Display {
+    fmt::from_fn(move |f| match text.char_indices().nth(80) {
+        Some((cut, _)) => write!(f, "{}…", &text[..cut]),
+        None => f.write_str(text),
+    })
+}
+
 /// Users' text with escapes in place of the characters that would steer a terminal, reorder the
 /// text around them, or make XML ill-formed.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
@@ -115,21 +133,6 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     text.chars()
         .map(|c| if steers(c) { c.escape_default().to_string() } else { c.into() })
         .collect()
-}
-
-/// The text, behind an apostrophe if a spreadsheet would run it as a formula.
-pub(crate) fn inert(text: &str) -> Cow<'_, str> {
-    let starts_formula = |text: &str| {
-        text.trim_start_matches([' ', '"'])
-            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-    };
-    let text = printable(text);
-    if !text.split(';').any(starts_formula) || text.parse().is_ok_and(f64::is_finite) {
-        return text;
-    }
-    // Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
-    let guard = |part: &str| if starts_formula(part) { format!("'{part}") } else { part.into() };
-    text.split(';').map(guard).collect::<Vec<_>>().join(";").into()
 }
 
 /// Keeps every digit before the point, and after it as many as make `digits` in all.
@@ -185,13 +188,6 @@ mod tests {
         assert_eq!(listed(&["A", "B", "C"], 3), "A, B and C");
         assert_eq!(listed(&["A", "B", "C", "D"], 2), "A, B and 2 more");
         assert_eq!([counted(1, "copy"), counted(1200, "copy")], ["1 copy", "1,200 copies"]);
-    }
-
-    #[test]
-    fn no_text_starts_a_formula() {
-        let texts = ["=1+1", " @SUM(A1)", "-2+3", "\t=1", "a;=1", "-0.5", "a-b", "-inf"];
-        let expected = ["'=1+1", "' @SUM(A1)", "'-2+3", r"\t=1", "a;'=1", "-0.5", "a-b", "'-inf"];
-        assert_eq!(texts.map(inert), expected);
     }
 
     #[test]
