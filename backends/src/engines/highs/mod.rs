@@ -246,6 +246,10 @@ fn verdict(status: c_int, search_limit: Limit) -> Result<Verdict, Error> {
         ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT => Verdict::Stopped(Limit::Iterations),
         ffi::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Verdict::Stopped(search_limit),
         ffi::MODEL_STATUS_UNKNOWN => Verdict::Stopped(Limit::Precision),
+        ffi::MODEL_STATUS_SOLVE_ERROR => {
+            let reason = "its arithmetic broke down".into();
+            return Err(Error::WrongAnswer { solver: NAME.into(), reason });
+        }
         _ => return Err(Error::failed(NAME, format!("it ended with model status {status}"))),
     })
 }

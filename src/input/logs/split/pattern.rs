@@ -238,7 +238,7 @@ impl Shape {
             Self::Request => {
                 let word = run(LONGEST_WORD, |&byte| byte != b' ');
                 return matches!(text[..word], [.., b'"'] if text[word..].starts_with(b" \""))
-                    .then_some(word - 1);
+                    .then(|| word - 1);
             }
             Self::Word => run(LONGEST_WORD, |&byte| byte != b' '),
             // HAProxy has a status of -1, and a plus before a count that is not final.
