@@ -143,10 +143,16 @@ fn topology(name: &str, topology: &Topology) -> Description {
 
 fn instance(name: &str, instance: &Instance) -> Description {
     let with = |term| instance.routers.iter().filter(|router| router.migration == term).count();
-    let routers = match (instance.routers.len(), with(Migration::Done), with(Migration::Forbidden))
-    {
-        (all, 0, 0) => all.to_string(),
-        (all, done, forbidden) => format!("{all} ({done} migrated already, {forbidden} forbidden)"),
+    let terms = [
+        (with(Migration::Done), "migrated already"),
+        (with(Migration::Required), "required"),
+        (with(Migration::Forbidden), "forbidden"),
+        (instance.rules.len(), if instance.rules.len() == 1 { "rule" } else { "rules" }),
+    ];
+    let terms = terms.iter().filter(|it| it.0 > 0).map(|(count, term)| format!("{count} {term}"));
+    let routers = match terms.collect::<Vec<_>>().join(", ") {
+        none if none.is_empty() => instance.routers.len().to_string(),
+        terms => format!("{} ({terms})", instance.routers.len()),
     };
     let limited = instance.arcs.iter().filter(|arc| arc.capacity.is_finite()).count();
     let demands = instance.demand_count();
@@ -168,7 +174,7 @@ fn instance(name: &str, instance: &Instance) -> Description {
         "consumers": instance.consumers.len(), "objects": instance.objects.len(),
         "arcs": instance.arcs.len(), "demands": demands, "total_demand": total,
         "migration_cost": instance.migration_cost, "storage_cost": instance.storage_cost,
-        "budget": instance.budget,
+        "budget": instance.budget, "rules": instance.rules.len(),
     });
     Description::new(table(&format!("{name}: an instance"), &rows), json)
 }

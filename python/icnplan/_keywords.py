@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._types import Amount, Logs, Pairs, Router, Seconds, Table, Time
+    from ._types import Amount, Logs, Pairs, Quota, Router, Seconds, Table, Time
 
 
 class InputOptions(TypedDict, total=False):
@@ -21,6 +21,11 @@ class InputOptions(TypedDict, total=False):
     upgrade_price: Amount | None
     #: Multiply all demand by this.
     growth: Amount | None
+    #: Migrate at most this many routers, or of those listed, as in 1:UK,DE. Those that are done
+    #: count.
+    at_most: Quota | None
+    #: Migrate at least this many routers, or of those listed.
+    at_least: Quota | None
     #: Chooses the draw, and seeds whatever else is random. Default: 1.
     seed: int | None
     #: Consumers to draw, each asking for 1 Gbit/s. Default: 10.
@@ -106,6 +111,8 @@ KINDS = {
     "storage_cost": ("Amount", False),
     "upgrade_price": ("Amount", False),
     "growth": ("Amount", False),
+    "at_most": ("Quota", True),
+    "at_least": ("Quota", True),
     "seed": ("Whole", False),
     "consumers": ("Whole", False),
     "producers": ("Whole", False),

@@ -17,6 +17,8 @@ Seconds: TypeAlias = "float | str | timedelta"
 Time: TypeAlias = "date | float | str"
 #: A router's id, or the key of its node in a graph.
 Router: TypeAlias = Hashable
+#: A count of routers, such as 4 or "1:UK,DE", or several.
+Quota: TypeAlias = "int | str | Sequence[int | str]"
 Table: TypeAlias = "FilePath | pandas.DataFrame | Mapping[Any, Any] | Iterable[Any]"
 Log: TypeAlias = "FilePath | pandas.DataFrame"
 Logs: TypeAlias = "Log | Sequence[Log] | Mapping[Any, Log | Sequence[Log]]"

@@ -27,6 +27,14 @@ def test_the_written_model_has_the_rows(line):
     assert icnplan.solve("mine.lp").objective == model.solve().total_cost == 84
 
 
+def test_rules_are_keywords_or_rows_on_migrations(line):
+    assert icnplan.plan(line, at_most=[1, "0:B"], at_least=1).migrated == ["A"]
+    model = icnplan.formulate(line)
+    model.add(model.migrates("B") <= model.migrates("A"))
+    plan = model.solve()
+    assert (plan.migrated, plan.total_cost, plan.status) == (["A"], 79, "optimal")
+
+
 def test_rows_that_conflict_are_infeasible(line):
     model = icnplan.formulate(line)
     model.add(model.spending() >= 30)

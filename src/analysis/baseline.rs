@@ -15,8 +15,9 @@ pub fn baseline(instance: &Instance, options: &Options, monitor: &Monitor) -> Re
 }
 
 /// Gives a baseline what a plan for the same network has shown: its routes, if they use no cache
-/// and cost less, and its bound.
+/// and cost less, and its bound, unless that rests on a rule which asks for caches.
 pub(crate) fn improve_baseline(baseline: &mut Plan, plan: &Plan, instance: &Instance, gap: f64) {
     adopt(baseline, plan, instance, gap);
-    raise_bound(baseline, bound(plan), gap);
+    let is_wider = plan.model == NetworkModel::Ip || instance.allows_no_migration();
+    raise_bound(baseline, bound(plan).filter(|_| is_wider), gap);
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
 use icnplan_icn::internal::is_proven;
-use icnplan_icn::{Instance, Migration, NetworkModel, Placement, Plan};
+use icnplan_icn::{Instance, NetworkModel, Placement, Plan};
 use serde::Serialize;
 
 use super::pooling::{self, adopt, raise_bound, uses_caches};
@@ -104,6 +104,7 @@ impl Survey {
         };
         let mut survey = Self::default();
         survey.evidence.add(instance.budget, plan);
+        let baseline = baseline.filter(|_| instance.allows_no_migration());
         if let Some(cost) = baseline.and_then(|baseline| baseline.total_cost) {
             let routers = Placement::new(instance, NetworkModel::Icn).migrated().count();
             survey.evidence.plans.push(Found { spend: 0.0, cost, routers });
@@ -149,20 +150,19 @@ impl Survey {
         self.evidence.bound(budget)
     }
 
-    /// The network with no caches is among the plans that spend nothing.
+    /// The network with no caches is among the plans that spend nothing, unless a rule forbids it.
     pub(super) fn improve_baseline(&self, baseline: &mut Plan, instance: &Instance, gap: f64) {
         if let Some(cacheless) = &self.cacheless {
             adopt(baseline, cacheless, instance, gap);
         }
-        raise_bound(baseline, self.bound(0.0), gap);
+        raise_bound(baseline, self.bound(0.0).filter(|_| instance.allows_no_migration()), gap);
     }
 
     pub(super) fn curve(&self, instance: &Instance, plan: &Plan, gap: f64) -> Option<BudgetCurve> {
         let (evidence, spend) = (&self.evidence, spend(plan)?);
         let mut plateau = evidence.sample(f64::INFINITY, gap)?;
         plateau.budget = evidence.best(f64::INFINITY)?.spend;
-        let open =
-            instance.router_ids().filter(|&it| instance[it].migration == Migration::Optional);
+        let open = instance.router_ids().filter(|&it| instance[it].migration.is_paid_for());
         let one_router = open.map(|router| instance.migration_price(router)).reduce(f64::min);
         let range = plateau.budget.max(spend).max(one_router.unwrap_or(instance.migration_cost));
         let place = if instance.budget <= 2.0 * range { instance.budget } else { spend };

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
 use icnplan_icn::internal::{Goal, overloads};
-use icnplan_icn::{Caching, Design, Instance, NetworkModel, Overload, Routing, Status, Variant};
+use icnplan_icn::{Caching, Design, Instance, Migration, NetworkModel, Overload, Router};
+use icnplan_icn::{Routing, Status, Variant};
 use serde::Serialize;
 
 use crate::planner::{self, Error, Options};
@@ -56,6 +57,12 @@ pub struct Diagnosis {
     pub least_budget: Option<f64>,
     /// Whether it is proven that no smaller budget has one.
     pub least_budget_proven: bool,
+    /// Whether no routers keep to the rules within the budget, whatever the links can carry.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub rules_conflict: bool,
+    /// Whether there is a plan with no rules and no required routers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropping_rules_cures: Option<bool>,
 }
 
 /// Explains an instance that has no plan under these options. It needs a solver.
@@ -80,7 +87,7 @@ pub fn diagnose(
         planner::least(goal, instance, &question(variant, gap, time), monitor)
     };
     // Any plan will do, which is what a gap of 1 asks for.
-    let has_plan = |variant| -> Result<_, Error> {
+    let has_plan = |instance, variant| -> Result<_, Error> {
         let status = planner::plan(instance, &question(variant, 1.0, share(2)), monitor)?.status;
         Ok((status != Status::Unknown).then_some(status != Status::Infeasible))
     };
@@ -90,13 +97,22 @@ pub fn diagnose(
     if overload.design.is_none() {
         overload = least(options.variant, Goal::Overload, 1.0, share(2))?;
     }
-    diagnosis.bottlenecks_proven = overload.is_proven(WIDENING_GAP);
+    let unruled = without_rules(instance).filter(|_| model == NetworkModel::Icn);
+    diagnosis.rules_conflict = unruled.is_some() && overload.bound == f64::INFINITY;
+    diagnosis.bottlenecks_proven = overload.is_proven(WIDENING_GAP) && !diagnosis.rules_conflict;
     diagnosis.bottlenecks =
         overload.design.map_or_else(Vec::new, |design| bottlenecks(instance, &design));
-    if caching == Caching::OnPath {
-        diagnosis.off_path_cures = has_plan(Variant::new(model, routing, Caching::OffPath))?;
+    if let Some(unruled) = &unruled {
+        diagnosis.dropping_rules_cures = has_plan(unruled, options.variant)?;
+    }
+    if diagnosis.rules_conflict {
+        // No routing bears on that.
+    } else if caching == Caching::OnPath {
+        diagnosis.off_path_cures =
+            has_plan(instance, Variant::new(model, routing, Caching::OffPath))?;
     } else if routing == Routing::Unsplittable {
-        diagnosis.splitting_cures = has_plan(Variant::new(model, Routing::Splittable, caching))?;
+        diagnosis.splitting_cures =
+            has_plan(instance, Variant::new(model, Routing::Splittable, caching))?;
     }
     let spending =
         least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, share(1))?;
@@ -105,6 +121,19 @@ pub fn diagnose(
     let known = spending.design.is_some() || spending.bound == f64::INFINITY;
     diagnosis.budget_cures = known.then_some(spending.design.is_some());
     Ok(diagnosis)
+}
+
+/// `None` if it has none.
+fn without_rules(instance: &Instance) -> Option<Instance> {
+    let is_required = |router: &Router| router.migration == Migration::Required;
+    if instance.rules.is_empty() && !instance.routers.iter().any(is_required) {
+        return None;
+    }
+    let mut draft = instance.clone().into_draft();
+    draft.rules.clear();
+    let required = draft.routers.iter_mut().filter(|router| is_required(router));
+    required.for_each(|router| router.migration = Migration::Optional);
+    Instance::new(draft).ok()
 }
 
 fn bottlenecks(instance: &Instance, design: &Design) -> Vec<Bottleneck> {
@@ -121,6 +150,7 @@ fn bottlenecks(instance: &Instance, design: &Design) -> Vec<Bottleneck> {
 impl fmt::Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match (self.bottlenecks.is_empty(), self.bottlenecks_proven) {
+            _ if self.rules_conflict => "No routers keep to the rules within the budget.",
             (true, _) => "The links cannot carry the demand; the bottleneck was not found in time.",
             (false, true) => "The links cannot carry the demand. At best, these are the bottleneck:",
             (false, false) => "The links cannot carry the demand. In the best plan found, these are the bottleneck:",
@@ -137,6 +167,9 @@ impl fmt::Display for Diagnosis {
             if let Some(cures) = cures {
                 write!(f, "\n{remedy} ({how}) would {}cure it.", if cures { "" } else { "not " })?;
             }
+        }
+        if let Some(cures) = self.dropping_rules_cures {
+            write!(f, "\nDropping the rules would {}cure it.", if cures { "" } else { "not " })?;
         }
         match (self.least_budget, self.budget_cures) {
             (Some(budget), _) => {

@@ -8,7 +8,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::Error;
 use crate::planner::Options;
-use crate::planner::throughput::{self, Carried, Deployment, Effort, Outage};
+use crate::planner::throughput::{self, Carried, Deployment, Outage, Persistence, Start};
 
 /// At first a case may take this many times its even share of the time that is left.
 const SHARES_PER_CASE: f64 = 4.0;
@@ -34,7 +34,7 @@ impl Rounds<'_> {
 
     /// Every case, or `None` for one that is not reached.
     pub(super) fn first(&self, outages: &[Outage]) -> Result<Vec<Option<Carried>>, Error> {
-        self.round(outages, Effort::Quick, SHARES_PER_CASE)
+        self.round(outages, Persistence::Quick, SHARES_PER_CASE)
     }
 
     /// Goes over the unproven cases again, for as long as more time may prove one.
@@ -53,7 +53,7 @@ impl Rounds<'_> {
             && !self.monitor.interrupt().is_raised()
         {
             let again: Vec<_> = open.iter().map(|&at| outages[at]).collect();
-            let found = self.round(&again, Effort::Persistent, shares)?;
+            let found = self.round(&again, Persistence::Full, shares)?;
             for (at, found) in std::mem::take(&mut open).into_iter().zip(found) {
                 let Some(found) = found else { continue };
                 open.extend((found.limit == Some(Limit::Time)).then_some(at));
@@ -69,16 +69,23 @@ impl Rounds<'_> {
     fn round(
         &self,
         outages: &[Outage],
-        effort: Effort,
+        persistence: Persistence,
         shares: f64,
     ) -> Result<Vec<Option<Carried>>, Error> {
+        let start = &Start::new(self.deployment, &self.within(0.25), self.monitor);
         let (done, all) = (AtomicUsize::new(0), outages.len());
         let report =
             |done: usize| self.monitor.report_step(self.subject, "cases", done as u64, all as u64);
         let solve = |(index, &outage): (usize, &Outage)| {
             let options = self.within(shares * self.threads as f64 / (all - index) as f64);
-            let carried =
-                throughput::carry(self.deployment, outage, effort, &options, self.monitor)?;
+            let carried = throughput::carry(
+                self.deployment,
+                start,
+                outage,
+                persistence,
+                &options,
+                self.monitor,
+            )?;
             report(done.fetch_add(1, Ordering::Relaxed) + 1);
             Ok::<_, Error>((index, carried))
         };

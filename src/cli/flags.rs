@@ -60,7 +60,7 @@ impl<C: Stages> clap::FromArgMatches for Flags<C> {
 
 fn flag(about: &'static About) -> Arg {
     let long = |name: &&str| name.replace('_', "-");
-    let is_number = matches!(about.kind, Kind::Whole | Kind::Amount | Kind::Seconds);
+    let is_number = matches!(about.kind, Kind::Whole | Kind::Amount | Kind::Seconds | Kind::Quota);
     let is_file = matches!(about.kind, Kind::Table | Kind::Log);
     Arg::new(about.name())
         .long(long(&about.name()))

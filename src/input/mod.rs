@@ -40,7 +40,7 @@ pub use instance::{read_instance, write_instance};
 pub use logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
 pub use plan::{plan_from_text, read_plan};
 pub use requests::Requests;
-pub use scenario::{Budget, LinkData, LinkRows, Scenario, UpgradePrice};
+pub use scenario::{Budget, LinkData, LinkRows, Quota, Scenario, UpgradePrice};
 pub use source::Source;
 
 pub(crate) use assemble::OtherOrigins;

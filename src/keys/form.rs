@@ -19,6 +19,8 @@ pub(crate) enum Kind {
     Text,
     Choice,
     Router,
+    /// A count of routers, perhaps with a list of them.
+    Quota,
     Table,
     /// A file, perhaps after a router.
     Log,

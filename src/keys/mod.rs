@@ -31,7 +31,7 @@ pub(crate) struct Group {
 
 impl Group {
     pub(crate) const MONEY: Self =
-        Self::of(Stage::Input, "Money and growth (these also apply to an instance file)");
+        Self::of(Stage::Input, "Money, growth and rules (these also apply to an instance file)");
     pub(crate) const DRAWN: Self = Self::of(Stage::Input, "Drawn scenario");
     pub(crate) const OWN: Self = Self::of(Stage::Input, "Own data");
     pub(crate) const LOGS: Self = Self::of(Stage::Input, "Access logs");

@@ -55,8 +55,10 @@ fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error>
     let whole = Task { variant, ..Task::new(run, scope).closer(0.5) };
     let part = Task { time_share: 0.4, ..whole };
     let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
-    if variant.model == NetworkModel::Icn && goal != Goal::Spending {
-        let placement = relieving_placement(run, variant);
+    if variant.model == NetworkModel::Icn
+        && goal != Goal::Spending
+        && let Some(placement) = relieving_placement(run, variant)
+    {
         least.try_task(
             run,
             Task { scope: Scope { placement: Some(&placement), no_relays: true, ..scope }, ..part },
@@ -79,7 +81,7 @@ fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error>
 }
 
 /// A placement that takes traffic off narrow arcs: the search's answer when those are very dear.
-fn relieving_placement(run: &Run, variant: Variant) -> Placement {
+fn relieving_placement(run: &Run, variant: Variant) -> Option<Placement> {
     let (instance, demand) = (run.instance, run.instance.total_demand());
     let dear = 1e3
         * (instance.migration_cost + instance.storage_cost).max(f64::MIN_POSITIVE.sqrt())
@@ -93,13 +95,12 @@ fn relieving_placement(run: &Run, variant: Variant) -> Placement {
         };
         arc.capacity = f64::INFINITY;
     }
-    let unchanged = || Placement::new(instance, variant.model);
     // Prices past the limit on amounts leave the engine to start from nothing.
-    let Ok(repriced) = Instance::new(draft) else { return unchanged() };
+    let repriced = Instance::new(draft).ok()?;
     let options =
         Options { variant, gap: 0.01, time_limit: run.clock.remaining(), ..run.options.clone() };
     let mut side_run = search_briefly(&repriced, &options, &run.clock.monitor);
-    side_run.design().map_or_else(unchanged, |design| design.placement.clone())
+    side_run.design().map(|design| design.placement.clone())
 }
 
 fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {

@@ -2,23 +2,16 @@
 //!
 //! [`plan`] is the way in. To add rows of one's own, [`formulate`] and then [`plan_model`].
 
-// The layers, lowest first. Each uses only those before it.
-//
-//   tolerance, error, options, memory,
-//   clock, run                               one run's limits, best plan and bound
-//   problem                                  the instance, laid out for the inner loops
-//   relaxation                               Lagrangian bounds
-//   primal                                   plans: sites, placement, routing
-//   tree                                     branch and bound
-//   handover                                 what is left, to an engine
-//   baselines, phases                        the paper's heuristics; `auto` and `search`
-//   auxiliary                                other objectives
-//   throughput                               what a fixed plan can carry
+// docs/architecture.md gives the layers. Each uses only those below it.
 
 mod auxiliary;
 mod baselines;
+mod capacity;
+mod carriage;
 mod clock;
+mod demand;
 mod error;
+mod extensible;
 mod handover;
 mod memory;
 mod options;
@@ -26,19 +19,24 @@ mod phases;
 mod primal;
 mod problem;
 mod relaxation;
+mod routing;
+mod rules;
 mod run;
 #[cfg(test)]
 mod samples;
+mod settings;
+mod siting;
 pub(crate) mod throughput;
 mod tolerance;
 mod tree;
+mod workers;
 
 use icnplan_backends::Monitor;
 use icnplan_icn::{Instance, Plan};
 
 pub(crate) use self::auxiliary::least;
 pub use self::error::Error;
-pub use self::handover::extensible::{formulate, plan_model};
+pub use self::extensible::{formulate, plan_model};
 pub use self::options::{Method, Options};
 use self::run::Run;
 // Programs written against 0.1.0 find these here.

@@ -74,6 +74,7 @@ pub struct Options {
     pub threads: Option<usize>,
     /// The seed of `Rounding`. Default: 1.
     pub seed: u64,
+    pub(crate) settings: Arc<super::settings::Settings>,
 }
 
 impl Default for Options {
@@ -88,11 +89,22 @@ impl Default for Options {
             time_limit: None,
             threads: None,
             seed: 1,
+            settings: Arc::new(super::settings::Settings::DEFAULT),
         }
     }
 }
 
 impl Options {
+    /// For the benchmark: the same with each heuristic or mode switched off in turn, by its name.
+    #[doc(hidden)]
+    pub fn ablations(&self) -> impl Iterator<Item = (&'static str, Self)> {
+        super::settings::SWITCHES.iter().map(|&(name, switch_off)| {
+            let mut options = self.clone();
+            switch_off(Arc::make_mut(&mut options.settings));
+            (name, options)
+        })
+    }
+
     /// The solver that was chosen, or else the build's default engine.
     pub(crate) fn solver(&self) -> Result<Arc<dyn Backend>, Error> {
         match self.backend.clone().or_else(icnplan_backends::default_backend) {

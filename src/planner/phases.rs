@@ -12,19 +12,8 @@ use super::run::Run;
 use super::tree::Search;
 use super::{handover, tolerance};
 
-const GAPS: [f64; 4] = [1e-2, 2e-3, 1e-4, tolerance::FINEST_GAP];
-
-/// With this many leaves unsettled, the engine gets one before the search has ended, if its model
-/// is small. In pairs of a row and a site, that means the first size, or the second if there is no
-/// plan.
-const LEAVES_IN_HAND: usize = 32;
-const SMALL_MODEL: [usize; 2] = [5_000, 100_000];
-
-/// The work, about a second's, that goes into the exact optimum once the default gap is proven.
-const EXTRA_WORK: usize = 500_000_000;
-
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
-    let problem = Problem::new(run.instance, run.options.variant, run.options.threads);
+    let problem = Problem::new(run.instance, run.options);
     search(&problem, run)?;
     if run.was_misled() {
         run.stage(format_args!("searching again, as a plan that pruned the tree fails the audit"));
@@ -41,7 +30,7 @@ fn search(problem: &Problem, run: &mut Run) -> Result<(), Error> {
         problem,
         search: Search::new(problem, run, !has_engine),
         has_engine,
-        patience: 20 + size / 200,
+        patience: problem.settings.engine_leaves + size / problem.settings.size_per_leaf,
         work_limit: None,
     };
     phases.run(run)?;
@@ -74,7 +63,7 @@ impl Phases<'_> {
             while self.search.is_light() && !run.is_over() && self.search.advance(run) {}
         }
         run.stop_at(aim(self.problem.is_facility_location()));
-        for gap in GAPS.map(|gap| gap.max(finest)) {
+        for gap in self.problem.settings.gaps.into_iter().chain([finest]) {
             if run.is_over() {
                 return Ok(());
             }
@@ -97,11 +86,14 @@ impl Phases<'_> {
     fn phase(&mut self, run: &mut Run, gap: f64) -> bool {
         run.stage(format_args!("searching to a gap of {gap:e}"));
         self.search.restart(gap);
-        let size = self.problem.row_count * self.problem.sites.len();
+        let (settings, size) =
+            (self.problem.settings, self.problem.demand.row_count * self.problem.sites.len());
         while !run.is_over() {
             if run.bound() >= run.cutoff(Options::default().gap) {
                 let work = self.search.work();
-                if work > *self.work_limit.get_or_insert(work + EXTRA_WORK) && run.is_proven() {
+                if work > *self.work_limit.get_or_insert(work + settings.extra_work)
+                    && run.is_proven()
+                {
                     return false;
                 }
             }
@@ -109,8 +101,8 @@ impl Phases<'_> {
                 run.limit = Some(Limit::Nodes);
                 return false;
             }
-            let is_small = size <= SMALL_MODEL[usize::from(run.cost().is_infinite())];
-            let is_due = is_small && self.search.frontier.leaves().len() >= LEAVES_IN_HAND;
+            let is_small = size <= settings.small_model[usize::from(run.cost().is_infinite())];
+            let is_due = is_small && self.search.frontier.leaves().len() >= settings.leaves_in_hand;
             if !(self.has_engine && is_due) && self.search.advance(run) {
                 continue;
             }

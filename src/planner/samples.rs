@@ -1,9 +1,12 @@
 //! Small instances for the planner's unit tests.
 
-use icnplan_icn::{Arc, Consumer, Draft, Instance, Object, Producer, Router, Variant};
+use std::sync::LazyLock;
+
+use icnplan_icn::{Arc, Consumer, Draft, Instance, Object, Producer, Router};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::options::Options;
 use super::problem::Problem;
 use super::relaxation::{Ascent, Multipliers, Node};
 
@@ -65,7 +68,9 @@ pub(crate) fn checked(draft: Draft) -> Instance {
 }
 
 pub(crate) fn problem(instance: &Instance) -> Problem<'_> {
-    Problem::new(instance, Variant::default(), Some(1))
+    static OPTIONS: LazyLock<Options> =
+        LazyLock::new(|| Options { threads: Some(1), ..Options::default() });
+    Problem::new(instance, &OPTIONS)
 }
 
 /// The leaf with just these sites open.
@@ -79,10 +84,7 @@ pub(crate) fn settled<'a>(problem: &'a Problem, node: Node, cost: f64) -> Ascent
     let mut ascent = Ascent::new(problem);
     let node = ascent.tightened(node).unwrap();
     ascent.start(node.clone(), &Multipliers::guess(problem, &node));
-    for _ in 0..10 {
-        (0..30).for_each(|_| ascent.step(cost));
-        ascent.revive();
-    }
+    (0..300).for_each(|_| ascent.step(cost));
     ascent
 }
 

@@ -26,6 +26,3 @@ pub(crate) const CUT_VIOLATION: f64 = 3.0 * AUDIT;
 
 /// How far a bound may exceed an audited plan's cost before it counts as wrong.
 pub(crate) const CONTRADICTION: f64 = 10.0 * AUDIT;
-
-/// How close the prices on storage limits come to the best bound that they can give.
-pub(crate) const STORAGE_PRICING: f64 = 1e-7;

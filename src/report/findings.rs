@@ -182,7 +182,8 @@ impl<'a> Findings<'a> {
                 && gap <= Some(Options::default().gap)
                 && self.saving().is_some_and(|saving| saving.most == 0.0) =>
             {
-                format!("Spend {spent}: no migration within the budget pays for itself.")
+                let rules = if self.instance().rules.is_empty() { "" } else { " and the rules" };
+                format!("Spend {spent}: no migration within the budget{rules} pays for itself.")
             }
             _ => format!("Spend {spent}, for a total cost of {}.", money(total)),
         }
@@ -316,6 +317,9 @@ pub(super) fn no_plan(plan: &Plan) -> String {
 /// that has found the bottleneck.
 pub(super) fn reason(found: &Assessment) -> Option<String> {
     let (plan, diagnosis) = (&found.plan, found.diagnosis.as_ref());
+    if let Some(conflict) = diagnosis.filter(|diagnosis| diagnosis.rules_conflict) {
+        return Some(conflict.to_string());
+    }
     let is_located = diagnosis.is_some_and(|diagnosis| !diagnosis.bottlenecks.is_empty());
     let closest = closest_attempt(plan).filter(|_| !is_located);
     let parts: Vec<_> = diagnosis.map(Diagnosis::to_string).into_iter().chain(closest).collect();

@@ -1,6 +1,6 @@
 //! The page that a planner hands to a manager.
 
-use icnplan_icn::{Design, Migration, Plan};
+use icnplan_icn::{Design, Plan};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -93,7 +93,7 @@ fn scene<'a>(findings: &'a Findings) -> Scene<'a> {
 pub(super) fn about(loaded: &Loaded, plan: &Plan) -> Value {
     let shown = |lines: &[String]| json!(lines.iter().map(|it| printable(it)).collect::<Vec<_>>());
     let instance = &loaded.instance;
-    let mut open = instance.routers.iter().filter(|it| it.migration == Migration::Optional);
+    let mut open = instance.routers.iter().filter(|it| it.migration.is_paid_for());
     let is_default_used = open.any(|router| router.migration_cost.is_none());
     json!({
         "name": printable(&loaded.name),

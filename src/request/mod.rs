@@ -147,6 +147,7 @@ impl Request {
             time_limit,
             threads,
             seed,
+            ..Options::default()
         };
         options.check()?;
         Ok(options)

@@ -16,7 +16,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._types import Amount, Logs, Pairs, Router, Seconds, Table, Time
+    from ._types import Amount, Logs, Pairs, Quota, Router, Seconds, Table, Time
 "#;
 
 const CLASSES: [(&str, Stage); 4] = [

@@ -13,19 +13,20 @@ pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
     let cost = |placement: u32| {
         let cache =
             |router: RouterId| placement >> (router.index() * objects) & ((1 << objects) - 1);
-        let mut cost = 0.0;
+        let mut cost = match model {
+            NetworkModel::Icn => cheapest_migration(instance, |router| cache(router) != 0),
+            _ => 0.0,
+        };
         for (id, router) in
             instance.router_ids().zip(&instance.routers).filter(|&(id, _)| cache(id) != 0)
         {
             let stored =
                 instance.object_ids().filter(|object| cache(id) >> object.index() & 1 == 1);
             let size: f64 = stored.map(|object| instance[object].size).sum();
-            if router.migration == Migration::Forbidden
-                || router.max_storage.is_some_and(|most| size > most * ROUNDING)
-            {
+            if router.max_storage.is_some_and(|most| size > most * ROUNDING) {
                 return f64::INFINITY;
             }
-            cost += instance.migration_price(id) + size * instance.storage_cost;
+            cost += size * instance.storage_cost;
         }
         if cost > instance.budget * ROUNDING {
             return f64::INFINITY;
@@ -46,6 +47,26 @@ pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
         cost
     };
     (0..1 << bits).map(cost).fold(f64::INFINITY, f64::min)
+}
+
+/// Of the sets of routers that have every cache, and keep to the terms and the rules.
+fn cheapest_migration(instance: &Instance, has_cache: impl Fn(RouterId) -> bool) -> f64 {
+    let price = |set: u32| {
+        let is_in = |router: &RouterId| set >> router.index() & 1 == 1;
+        let keeps_terms = instance.router_ids().all(|it| match instance[it].migration {
+            Migration::Done | Migration::Required => is_in(&it),
+            Migration::Forbidden => !is_in(&it) && !has_cache(it),
+            _ => is_in(&it) || !has_cache(it),
+        });
+        let keeps_rules = instance.rules.iter().all(|rule| {
+            let count = |routers: &Vec<_>| routers.iter().copied().filter(is_in).count();
+            let count = rule.routers.as_ref().map_or(set.count_ones() as usize, count);
+            (rule.at_least.unwrap_or(0)..=rule.at_most.unwrap_or(usize::MAX)).contains(&count)
+        });
+        let prices = instance.router_ids().filter(is_in).map(|it| instance.migration_price(it));
+        (keeps_terms && keeps_rules).then(|| prices.sum())
+    };
+    (0..1 << instance.routers.len()).filter_map(price).fold(f64::INFINITY, f64::min)
 }
 
 fn floyd_warshall(instance: &Instance) -> Vec<Vec<f64>> {

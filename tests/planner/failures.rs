@@ -43,7 +43,7 @@ fn all_done(routers: usize, objects: usize) -> Instance {
 
 #[test]
 fn an_engines_failure_leaves_the_plan_in_hand_and_a_warning() {
-    let instance = all_done(5, 12);
+    let instance = all_done(7, 24);
     for (words, limit) in [("it crashed", "failure"), ("std::bad_alloc", "memory")] {
         let mut options = exactly(Method::Auto, Variant::default());
         options.backend = Some(Arc::new(Broken(words)));

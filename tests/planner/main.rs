@@ -18,6 +18,7 @@ mod magnitudes;
 #[cfg(feature = "highs")]
 mod own_rows;
 mod random;
+mod rules;
 mod search;
 mod snapshots;
 mod support;

@@ -1,5 +1,6 @@
 //! Seeded random instances, with every awkward feature that the format allows.
 
+use icnplan::icn::SiteRule;
 use icnplan::icn::{Arc, Consumer, Draft, Instance, Migration, Node, Object, Producer, Router};
 use proptest::prelude::*;
 use rand::seq::IndexedRandom;
@@ -54,6 +55,31 @@ pub(crate) fn with_rate_terms(shape: Shape, seed: u64) -> Instance {
     }
     for router in &mut draft.routers {
         router.max_rate = draw.chance(limited).then(|| draw.amount(demand * 0.6));
+    }
+    Instance::new(draft).unwrap()
+}
+
+/// The same instance with rules, and perhaps a required router. They need not have a plan.
+pub(crate) fn with_rules(instance: Instance, seed: u64) -> Instance {
+    let (mut draft, mut random) = (instance.into_draft(), ChaCha8Rng::seed_from_u64(seed ^ 7));
+    let routers: Vec<_> = draft.router_ids().collect();
+    for _ in 0..random.random_range(1..=3) {
+        let (mut rule, mut count) = (SiteRule::default(), routers.len());
+        if random.random_bool(0.6) {
+            count = random.random_range(1..=count);
+            rule.routers = Some(routers.sample(&mut random, count).copied().collect());
+        }
+        let least = random.random_range(0..=count.div_ceil(2));
+        let most = random.random_range(least..=count.div_ceil(2));
+        (rule.at_least, rule.at_most) = match random.random_range(0..5) {
+            0 => (Some(least), Some(most)),
+            1 | 2 => (Some(least), None),
+            _ => (None, Some(most)),
+        };
+        draft.rules.push(rule);
+    }
+    if random.random_bool(0.3) {
+        draft.routers[random.random_range(0..routers.len())].migration = Migration::Required;
     }
     Instance::new(draft).unwrap()
 }

@@ -3,7 +3,7 @@
 //! After a deliberate change, `cargo insta review` shows the rows that differ.
 
 use icnplan::icn::{Arc, Caching, Consumer, Draft, Formulated, Formulation, Instance, Migration};
-use icnplan::icn::{NetworkModel, Object, Producer, Router, Routing, Variant};
+use icnplan::icn::{NetworkModel, Object, Producer, Router, Routing, SiteRule, Variant};
 
 /// `P` reaches `C` through `A` and `B`, which are linked both ways, or straight from `A`.
 fn tiny(capacity: f64) -> Draft {
@@ -76,5 +76,17 @@ fn upgrades_and_serving_limits() {
         let mut draft = tiny(2.5);
         (draft.arcs[1].upgrade_price, draft.routers[1].max_rate) = (Some(21.0), Some(1.5));
         assert_snapshot("upgrades", draft, Variant::default(), formulation);
+    }
+}
+
+#[test]
+fn rules_on_sites() {
+    for &formulation in Formulation::ALL {
+        let (mut draft, mut rule) = (tiny(4.0), SiteRule::default());
+        draft.routers[0].migration = Migration::Required;
+        (rule.at_least, rule.at_most) = (Some(1), Some(1));
+        draft.rules.push(rule);
+        let variant = Variant::new(NetworkModel::Icn, Routing::Splittable, Caching::OffPath);
+        assert_snapshot("rules", draft, variant, formulation);
     }
 }

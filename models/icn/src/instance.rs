@@ -4,6 +4,7 @@ use std::ops::{Deref, Index};
 
 use serde::{Deserialize, Serialize};
 
+use crate::rules::{SiteRow, SiteRule};
 use crate::{ArcId, ConsumerId, InvalidInstance, Node, ObjectId, ProducerId, RouterId, validate};
 
 /// A piece of content, or a class of content.
@@ -28,6 +29,16 @@ pub enum Migration {
     Forbidden,
     /// It has migrated already, which costs nothing and is outside the budget.
     Done,
+    /// It migrates, and is paid for.
+    Required,
+}
+
+impl Migration {
+    /// Whether a plan that has the router migrated pays for that.
+    #[doc(hidden)]
+    pub fn is_paid_for(self) -> bool {
+        matches!(self, Self::Optional | Self::Required)
+    }
 }
 
 /// A router, and the operator's terms for it.
@@ -160,6 +171,8 @@ pub struct Draft {
     pub storage_cost: f64,
     /// The most that migration and storage may cost together.
     pub budget: f64,
+    /// Bounds on how many routers migrate.
+    pub rules: Vec<SiteRule>,
 }
 
 /// Gives a draft's list an `add_` method, an iterator of ids, and indexing by id.
@@ -280,6 +293,8 @@ pub struct Instance {
     arcs_from: Vec<Vec<ArcId>>,
     arcs_into: Vec<Vec<ArcId>>,
     origins: Vec<Vec<ProducerId>>,
+    /// A row for each rule, and then any that were added.
+    site_rows: Vec<SiteRow>,
 }
 
 impl Instance {
@@ -301,7 +316,22 @@ impl Instance {
             arcs_from[draft.node_index(arc.from)].push(id);
             arcs_into[draft.node_index(arc.to)].push(id);
         }
-        Ok(Self { draft, arcs_from, arcs_into, origins })
+        let site_rows = draft.rules.iter().map(|rule| rule.row(&draft)).collect();
+        Ok(Self { draft, arcs_from, arcs_into, origins, site_rows })
+    }
+
+    /// The same with rows that no rule can state. They are no part of its draft.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_site_rows(mut self, rows: impl IntoIterator<Item = SiteRow>) -> Self {
+        self.site_rows.extend(rows);
+        self
+    }
+
+    /// A row for each rule, and then any that were added.
+    #[doc(hidden)]
+    pub fn site_rows(&self) -> &[SiteRow] {
+        &self.site_rows
     }
 
     /// The parts, to edit and check again.

@@ -32,6 +32,7 @@ mod plan;
 mod proof;
 mod reach;
 mod routing;
+mod rules;
 mod validate;
 mod variant;
 
@@ -42,6 +43,7 @@ pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
 pub use paths::PathTree;
 pub use plan::{Extension, Overload, Plan, Route, Status, Upgrade};
+pub use rules::SiteRule;
 pub use validate::{InvalidInstance, Mistake, Place};
 pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
 
@@ -53,6 +55,7 @@ pub mod internal {
     pub use crate::plan::{overloads, total_overload};
     pub use crate::proof::{conclude, is_proven, sufficient_bound};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn, upgrade};
+    pub use crate::rules::SiteRow;
 }
 
 /// The relative error that the audit allows in every amount.

@@ -33,6 +33,8 @@ pub enum Place {
     Costs,
     /// The budget.
     Budget,
+    /// The rule at this position.
+    Rule(usize),
 }
 
 /// One thing that is wrong with a draft.
@@ -112,6 +114,7 @@ pub(crate) fn draft(draft: &Draft) -> Result<(), InvalidInstance> {
         found.name(Place::Node(node), draft.name(node), &mut names);
     }
     routers(draft, &mut found);
+    rules(draft, &mut found);
     object_lists(draft, &mut found);
     let sound_arcs = arcs(draft, &mut found);
     found.amount(Place::Costs, format_args!("the migration cost"), draft.migration_cost);
@@ -138,6 +141,33 @@ fn routers(draft: &Draft, found: &mut InvalidInstance) {
                     format_args!("{key} of {name:?} is {value}; it must be a finite number"),
                 );
             }
+        }
+    }
+}
+
+fn rules(draft: &Draft, found: &mut InvalidInstance) {
+    for (position, rule) in draft.rules.iter().enumerate() {
+        let mut refuse = |fault: fmt::Arguments<'_>| found.add(Place::Rule(position), fault);
+        let mut counted = FxHashSet::default();
+        for &router in rule.routers.iter().flatten() {
+            if router.index() >= draft.routers.len() {
+                refuse(format_args!("a rule counts a router that is not in the network"));
+            } else if !counted.insert(router) {
+                refuse(format_args!("a rule counts {:?} twice", draft[router].id));
+            }
+        }
+        let count = rule.routers.as_ref().map_or(draft.routers.len(), Vec::len);
+        match (rule.at_least, rule.at_most) {
+            (None, None) => refuse(format_args!("a rule has neither at_least nor at_most")),
+            (Some(least), Some(most)) if least > most => {
+                refuse(format_args!(
+                    "a rule asks for at least {least} routers, and at most {most}"
+                ));
+            }
+            (Some(least), _) if least > count => {
+                refuse(format_args!("a rule asks for at least {least} of its {count} routers"));
+            }
+            _ => {}
         }
     }
 }

@@ -3,8 +3,9 @@
 mod content;
 mod links;
 mod logged;
+mod rules;
 
-use icnplan_icn::{Arc, Draft, Instance, Migration, RouterId};
+use icnplan_icn::{Arc, Draft, Instance, RouterId};
 
 pub(crate) use self::logged::OtherOrigins;
 pub(super) use self::logged::consumer_at;
@@ -38,6 +39,7 @@ pub(super) fn amend(
         draft.storage_cost = scenario.storage_cost.unwrap_or(draft.storage_cost);
         draft.budget = scenario.budget.map_or(draft.budget, |it| it.money(draft.migration_cost));
         adjust(&mut draft, scenario, &mut given, &mut notes);
+        rules::add(&mut draft, scenario, &mut given)?;
         Instance::new(draft).map_err(|invalid| tables.locate(invalid))?
     };
     let positions = vec![None; instance.routers.len()];
@@ -97,6 +99,7 @@ pub(super) fn populate(
     assembly.set_prices();
     let Assembly { mut draft, mut notes, mut given, drawn, other_origins, .. } = assembly;
     adjust(&mut draft, scenario, &mut given, &mut notes);
+    rules::add(&mut draft, scenario, &mut given)?;
     Ok(Loaded {
         instance: Instance::new(draft).map_err(|invalid| tables.locate(invalid))?,
         name: String::new(),
@@ -188,7 +191,7 @@ impl Assembly<'_> {
 
     /// How many routers may migrate, and have no price of their own.
     fn unpriced_routers(&self) -> usize {
-        let open = self.draft.routers.iter().filter(|it| it.migration == Migration::Optional);
+        let open = self.draft.routers.iter().filter(|it| it.migration.is_paid_for());
         open.filter(|router| router.migration_cost.is_none()).count()
     }
 

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use std::path::Path;
 
 use icnplan_icn::{
-    Arc, Consumer, Draft, Instance, Node, Object, ObjectId, Place, Producer, Router,
+    Arc, Consumer, Draft, Instance, Node, Object, ObjectId, Place, Producer, Router, RouterId,
+    SiteRule,
 };
 
 use super::VERSION;
@@ -16,7 +17,7 @@ use crate::input::names::Names;
 use crate::input::{quantity, tables};
 use crate::text::{quoted, shortened};
 
-const INSTANCE: Shape<9> = Shape {
+const INSTANCE: Shape<10> = Shape {
     what: "the instance",
     keys: [
         "version",
@@ -28,6 +29,7 @@ const INSTANCE: Shape<9> = Shape {
         "costs",
         "budget",
         "sizes",
+        "rules",
     ],
     required: 8,
 };
@@ -43,6 +45,8 @@ const ARC: Shape<5> = Shape {
     keys: ["from", "to", "price", "capacity", "upgrade_price"],
     required: 3,
 };
+const RULE: Shape<3> =
+    Shape { what: "a rule", keys: ["routers", "at_least", "at_most"], required: 0 };
 const COSTS: Shape<2> = Shape { what: "\"costs\"", keys: ["migration", "storage"], required: 2 };
 
 /// Reads an instance file as it stands. [`load`](crate::input::load) also takes topologies.
@@ -89,12 +93,13 @@ struct Written<'a> {
     nodes: Vec<Value<'a>>,
     demands: Vec<Option<Value<'a>>>,
     arcs: Vec<Value<'a>>,
+    rules: Vec<Value<'a>>,
     lost_an_arc: bool,
 }
 
 impl<'a> Reader<'a, '_> {
     fn instance(&mut self, root: Value<'a>) -> Result<(), Error> {
-        let [_, objects, routers, producers, consumers, arcs, costs, budget, sizes] =
+        let [_, objects, routers, producers, consumers, arcs, costs, budget, sizes, rules] =
             INSTANCE.read(root, self.found);
         // Without one of its lists, every name that refers to it would seem a mistake of its own.
         let lists = [objects, routers, producers, consumers, arcs];
@@ -107,6 +112,9 @@ impl<'a> Reader<'a, '_> {
         self.each(producers, "\"producers\"", limits::PRODUCERS, Self::producer)?;
         self.each(consumers, "\"consumers\"", limits::CONSUMERS, Self::consumer)?;
         self.each(arcs, "\"arcs\"", limits::ARCS, Self::arc)?;
+        for rule in self.expect(rules, "\"rules\"", "a list", Value::items).unwrap_or_default() {
+            self.rule(rule);
+        }
         let [migration, storage] = costs.map_or([None; 2], |costs| COSTS.read(costs, self.found));
         self.draft.migration_cost = self.amount(migration, "the migration cost").unwrap_or(0.0);
         self.draft.storage_cost = self.amount(storage, "the storage cost").unwrap_or(0.0);
@@ -218,6 +226,36 @@ impl<'a> Reader<'a, '_> {
         Some(())
     }
 
+    fn rule(&mut self, value: Value<'a>) -> Option<()> {
+        let [routers, at_least, at_most] = RULE.read(value, self.found);
+        let listed = self.expect(routers, "a rule's routers", "a list", Value::items);
+        let ids = listed.map(|it| it.into_iter().map(|it| self.router_named(it)).collect());
+        let mut count = |value: Option<Value<'a>>, what| match value {
+            Some(_) => self.number(value, what, quantity::count).map(|it| Some(it as usize)),
+            None => Some(None),
+        };
+        let (at_least, at_most) = (count(at_least, "at_least"), count(at_most, "at_most"));
+        let mut rule = SiteRule::default();
+        (rule.at_least, rule.at_most) = (at_least?, at_most?);
+        if routers.is_some() {
+            rule.routers = Some(Vec::into_iter(ids?).collect::<Option<_>>()?);
+        }
+        self.draft.rules.push(rule);
+        self.written.rules.push(value);
+        Some(())
+    }
+
+    fn router_named(&mut self, value: Value<'a>) -> Option<RouterId> {
+        let name = self.string(Some(value), "a router's id")?;
+        let message = match self.nodes.get(&name) {
+            Some(Node::Router(router)) => return Some(router),
+            Some(_) => format!("{} is not a router", quoted(&name)),
+            None => self.nodes.unknown("router", &name).to_string(),
+        };
+        self.found.add(value.line(), message);
+        None
+    }
+
     fn node(&mut self, value: Option<Value<'a>>) -> Option<Node> {
         let name = self.string(value, "the end of an arc")?;
         let node = self.nodes.get(&name);
@@ -295,6 +333,7 @@ impl<'a> Reader<'a, '_> {
                 Place::Path(..) if written.lost_an_arc => continue,
                 Place::Object(object) => Some(written.objects[object.index()]),
                 Place::Arc(arc) => Some(written.arcs[arc.index()]),
+                Place::Rule(position) => Some(written.rules[position]),
                 Place::Node(Node::Router(id)) => Some(written.nodes[id.index()]),
                 Place::Node(Node::Producer(id)) => Some(written.nodes[routers + id.index()]),
                 Place::Node(Node::Consumer(id)) | Place::Path(id, None) => {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-use icnplan_icn::{Arc, Instance, Migration, Router};
+use icnplan_icn::{Arc, Instance, Migration, Router, SiteRule};
 use serde_json::json;
 
 use super::VERSION;
@@ -29,6 +29,9 @@ pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()
         format!("\"id\": {}, \"demand\": {{{}}}", string(&consumer.id), joined(rates))
     })?;
     list(&mut out, "arcs", &instance.arcs, |it| arc(instance, it))?;
+    if !instance.rules.is_empty() {
+        list(&mut out, "rules", &instance.rules, |it| rule(instance, it))?;
+    }
     let (migration, storage) = (number(instance.migration_cost), number(instance.storage_cost));
     writeln!(out, "  \"costs\": {{\"migration\": {migration}, \"storage\": {storage}}},")?;
     writeln!(out, "  \"budget\": {}\n}}", number(instance.budget))
@@ -69,6 +72,15 @@ fn arc(instance: &Instance, arc: &Arc) -> String {
         ("capacity", arc.capacity.is_finite().then(|| number(arc.capacity).to_string())),
         ("price", Some(number(arc.price).to_string())),
         ("upgrade_price", arc.upgrade_price.map(|price| number(price).to_string())),
+    ])
+}
+
+fn rule(instance: &Instance, rule: &SiteRule) -> String {
+    let ids = rule.routers.as_ref().map(|it| it.iter().map(|&it| string(&instance[it].id)));
+    members([
+        ("routers", ids.map(|ids| format!("[{}]", joined(ids)))),
+        ("at_least", rule.at_least.map(|count| count.to_string())),
+        ("at_most", rule.at_most.map(|count| count.to_string())),
     ])
 }
 

@@ -94,6 +94,10 @@ pub(super) fn amount(value: f64) -> Result<f64, &'static str> {
     }
 }
 
+pub(super) fn count(value: f64) -> Result<f64, &'static str> {
+    if amount(value)?.fract() == 0.0 { Ok(value) } else { Err("must be a whole number") }
+}
+
 pub(super) fn finite(value: f64) -> Result<f64, &'static str> {
     if value.is_finite() { Ok(value) } else { Err("must be a finite number") }
 }

@@ -1,6 +1,6 @@
 //! How a scenario's values are written, and which of them mean nothing.
 
-use super::{Budget, UpgradePrice};
+use super::{Budget, Quota, UpgradePrice};
 use crate::input::logs::Log;
 use crate::input::quantity::{self, Measure};
 use crate::keys::{Form, Kind, Parser};
@@ -32,6 +32,8 @@ pub(super) const ALPHA: Form<f64> =
         let steep = || format!("{} must be at most {MAX_ALPHA}", option(name));
         no_amount(name, alpha).or_else(|| (alpha > MAX_ALPHA).then(steep))
     });
+
+pub(super) const QUOTA: Form<Quota> = Form::parsed(Kind::Quota, "N[:ROUTER,...]");
 
 pub(super) const LOG: Form<Log> = Form::new(
     Kind::Log,

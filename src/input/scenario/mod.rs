@@ -6,8 +6,8 @@ mod values;
 
 use std::path::PathBuf;
 
-use self::forms::{ALPHA, BUDGET, CAPACITY, GROWTH, LOG, MONEY, UPGRADE_PRICE};
-pub use self::values::{Budget, LinkData, LinkRows, UpgradePrice};
+use self::forms::{ALPHA, BUDGET, CAPACITY, GROWTH, LOG, MONEY, QUOTA, UPGRADE_PRICE};
+pub use self::values::{Budget, LinkData, LinkRows, Quota, UpgradePrice};
 use super::logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
 use crate::keys::{Form, Group, Kind, with_keys};
 
@@ -36,6 +36,13 @@ with_keys! {
         /// Multiply all demand by this.
         #[key(MONEY, GROWTH)]
         pub growth: Option<f64>,
+        /// Migrate at most this many routers, or of those listed, as in 1:UK,DE. Those that are
+        /// done count.
+        #[key(MONEY, QUOTA)]
+        pub at_most: Vec<Quota>,
+        /// Migrate at least this many routers, or of those listed.
+        #[key(MONEY, QUOTA)]
+        pub at_least: Vec<Quota>,
 
         /// Chooses the draw, and seeds whatever else is random. Default: 1.
         #[key(DRAWN, Form::<u64>::whole())]

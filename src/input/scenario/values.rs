@@ -28,6 +28,16 @@ pub enum UpgradePrice {
     Prices(f64),
 }
 
+/// A count of migrated routers, for a rule. It parses from `4` or `1:UK,DE`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Quota {
+    /// How many.
+    pub count: usize,
+    /// The ids of those that count. With none, all do.
+    pub routers: Vec<String>,
+}
+
 /// Where links get their capacities and prices. The default is `File` for a table of links, and
 /// `Paper` for every other topology.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,6 +115,23 @@ impl FromStr for UpgradePrice {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         money_or_multiple("upgrade price", text, Self::Money, Self::Prices)
+    }
+}
+
+impl FromStr for Quota {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (count, list) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
+        let routers: Vec<_> = list.iter().flat_map(|it| it.split(',')).map(str::to_owned).collect();
+        match count.trim().parse() {
+            Ok(count) if routers.iter().all(|it| !it.trim().is_empty()) => {
+                Ok(Self { count, routers })
+            }
+            _ => Err(Error::in_options([
+                "expected a whole number, or one with routers, such as 1:UK,DE".to_owned(),
+            ])),
+        }
     }
 }
 

@@ -20,10 +20,11 @@ pub(super) const COLUMNS: &[Column] = &[
     Column::number(&["max_rate"], Measure::Capacity).optional(),
 ];
 
-const MIGRATIONS: [(&str, Migration); 3] = [
+const MIGRATIONS: [(&str, Migration); 4] = [
     ("optional", Migration::Optional),
     ("forbidden", Migration::Forbidden),
     ("done", Migration::Done),
+    ("required", Migration::Required),
 ];
 
 /// Sets the terms that the table gives. A blank cell leaves the router as it was.

@@ -2,17 +2,18 @@
 
 use icnplan_backends::Termination;
 use icnplan_icn::internal::{Scope, fits, spending_limit};
-use icnplan_icn::{Instance, NetworkModel, ObjectId, Placement, RouterId};
+use icnplan_icn::{Instance, ObjectId, Placement, RouterId};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::planner::error::Error;
 use crate::planner::handover::{Task, second_opinion};
+use crate::planner::problem::Problem;
 use crate::planner::run::Run;
 use crate::planner::tolerance;
 
 pub(crate) fn plan(run: &mut Run) -> Result<(), Error> {
-    let (instance, options, variant) = (run.instance, run.options, run.options.variant);
+    let (instance, options) = (run.instance, run.options);
     let task = Task::new(run, Scope::default());
     let Some(formulated) = task.formulate(run)? else { return Ok(()) };
     let mut relaxation = formulated.model().clone();
@@ -28,7 +29,12 @@ pub(crate) fn plan(run: &mut Run) -> Result<(), Error> {
     run.note(format_args!("the relaxation costs {}", run.bound()));
 
     let fraction = |router, object| formulated.stored(&point.values, router, object);
-    let placement = round(instance, variant.model, fraction, options.seed);
+    let problem = Problem::new(instance, options);
+    let copies = |site: usize| {
+        instance.object_ids().map(|it| fraction(problem.sites[site].router, it)).sum()
+    };
+    let Some(needed) = super::needed(&problem, copies) else { return Ok(()) };
+    let placement = round(instance, needed, fraction, options.seed);
     let by_cheapest_paths = run.route_freely(placement.clone());
     if fits(instance, &by_cheapest_paths) {
         run.submit(by_cheapest_paths);
@@ -41,9 +47,10 @@ pub(crate) fn plan(run: &mut Run) -> Result<(), Error> {
 }
 
 /// Steps 2-7, repaired to test the price after each purchase and to skip routers with no copies.
+/// It adds to a placement that keeps to the rules.
 fn round(
     instance: &Instance,
-    model: NetworkModel,
+    mut placement: Placement,
     fraction: impl Fn(RouterId, ObjectId) -> f64,
     seed: u64,
 ) -> Placement {
@@ -53,11 +60,12 @@ fn round(
     routers.sort_by(|one, other| other.1.iter().sum::<f64>().total_cmp(&one.1.iter().sum()));
 
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let mut placement = Placement::new(instance, model);
-    let mut spare = spending_limit(instance.budget);
+    let mut spare = spending_limit(instance.budget) - placement.costs(instance).total();
     for (router, fractions) in routers {
         let largest = fractions.iter().copied().fold(0.0, f64::max);
-        if largest < tolerance::DUST {
+        if largest < tolerance::DUST
+            || !instance.allows(|it| it == router || placement.is_migrated(it))
+        {
             continue;
         }
         let mut room = instance[router].max_storage.map_or(f64::INFINITY, spending_limit);
@@ -86,7 +94,14 @@ mod tests {
         let fraction = |router: RouterId, object: ObjectId| {
             router.index() as f64 / if object.index() == 0 { 10.0 } else { 20.0 }
         };
-        let rounded = |seed| round(&instance, NetworkModel::Icn, fraction, seed);
+        let rounded = |seed| {
+            round(
+                &instance,
+                Placement::new(&instance, icnplan_icn::NetworkModel::Icn),
+                fraction,
+                seed,
+            )
+        };
         assert_eq!(rounded(1), rounded(1));
         assert_ne!(rounded(1), rounded(2));
         for placement in (0..20).map(rounded) {

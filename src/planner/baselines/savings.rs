@@ -1,6 +1,8 @@
 //! What each copy would save on top of those bought so far, for the greedy heuristic.
 
-use crate::planner::problem::{Lanes, Problem, Sources, Tile, vectorised};
+use crate::planner::carriage::Sources;
+use crate::planner::demand::{Lanes, Tile, vectorised};
+use crate::planner::problem::Problem;
 
 /// An object, by its tile and its lane.
 pub(super) type Slot = (usize, usize);
@@ -31,7 +33,7 @@ impl<'a> Savings<'a> {
             gains: vec![Lanes::ZERO; problem.sites.len()],
             is_stale: true,
         };
-        Self { problem, tiles: problem.tiles.iter().map(state).collect(), sources }
+        Self { problem, tiles: problem.demand.tiles.iter().map(state).collect(), sources }
     }
 
     /// Takes in what has been stored since the last time.
@@ -39,7 +41,7 @@ impl<'a> Savings<'a> {
         let problem = self.problem;
         problem.workers.each(&mut self.tiles, |tile, state| {
             if std::mem::take(&mut state.is_stale) {
-                update(problem, &problem.tiles[tile], &self.sources, state);
+                update(problem, &problem.demand.tiles[tile], &self.sources, state);
             }
         });
     }
@@ -52,8 +54,10 @@ impl<'a> Savings<'a> {
     pub(super) fn store(&mut self, site: usize, objects: &[Slot]) {
         let sources = self.problem.sources(&[site]);
         for &(tile, lane) in objects {
-            let (rows, state) =
-                (self.problem.demands(&self.problem.tiles[tile], &sources), &mut self.tiles[tile]);
+            let (rows, state) = (
+                self.problem.demands(&self.problem.demand.tiles[tile], &sources),
+                &mut self.tiles[tile],
+            );
             for (row, from) in rows.zip(&mut state.served_from) {
                 row.near.iter().for_each(|near| from.0[lane] = from.0[lane].min(near.distance));
             }

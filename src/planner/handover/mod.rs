@@ -6,7 +6,6 @@
 //! are many.
 
 mod engine;
-pub(crate) mod extensible;
 pub(crate) mod second_opinion;
 
 use icnplan_backends::Limit;

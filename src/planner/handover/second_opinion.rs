@@ -10,9 +10,6 @@ use crate::planner::run::Run;
 use crate::planner::tolerance;
 use crate::planner::tree::Search;
 
-/// A brief search stops at this many nodes.
-const NODES: usize = 20;
-
 /// Proves an engine's bound on the whole problem, unless the search finds a plan below it.
 pub(crate) fn prove(run: &mut Run, bound: f64) {
     if has_far_amounts(run.instance) && bound > 0.0 {
@@ -38,11 +35,13 @@ pub(crate) fn search_briefly<'a>(
     monitor: &Monitor,
 ) -> Run<'a> {
     let silent = Monitor::default().with_interrupt(monitor.interrupt().clone());
-    let problem = Problem::new(instance, options.variant, options.threads);
+    let problem = Problem::new(instance, options);
     let mut run = Run::start(instance, options, &silent);
     let mut search = Search::new(&problem, &mut run, false);
     search.restart(options.gap.max(tolerance::AUDIT));
-    while search.nodes < NODES && !run.is_over() && search.advance(&mut run) {}
+    while search.nodes < options.settings.brief_nodes && !run.is_over() && search.advance(&mut run)
+    {
+    }
     run
 }
 

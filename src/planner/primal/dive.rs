@@ -7,71 +7,49 @@ use crate::planner::problem::Problem;
 use crate::planner::relaxation::split::{self, Split};
 use crate::planner::relaxation::{Ascent, Node};
 use crate::planner::run::Run;
-
-/// Estimates above the first count as open, and those below the last as closed.
-const SURE: f64 = 0.95;
-const LIKELY: f64 = 0.6;
-const POSSIBLE: f64 = 0.01;
-
-/// A decision on forks or copies is taken back if it raises the bound by more than this share.
-const DEAD_END: f64 = 0.05;
-
-/// How much trouble a dive takes.
-#[derive(Clone, Copy)]
-pub(super) struct Care {
-    /// After each decision.
-    pub(super) steps: usize,
-    /// The share of what is in doubt that is decided at once.
-    batch: f64,
-    /// A choice that raises the bound by more than this share is compared with its opposite.
-    negligible: f64,
-    /// The most rounds of decisions on forks and copies.
-    refinements: usize,
-    /// Of the negotiation that follows. With no number, it ends at its first plan.
-    pub(super) rounds: Option<usize>,
-}
-
-impl Care {
-    pub(super) const HASTY: Self =
-        Self { steps: 12, batch: 0.6, negligible: 0.01, refinements: 0, rounds: None };
-    pub(super) const THOROUGH: Self =
-        Self { steps: 25, batch: 0.25, negligible: 1e-4, refinements: 10, rounds: Some(8) };
-
-    /// For another try, after the demand did not fit.
-    pub(super) fn greater(self) -> Self {
-        Self { refinements: self.refinements.max(3), ..self }
-    }
-
-    pub(super) fn is_thorough(self) -> bool {
-        self.rounds.is_some()
-    }
-}
+use crate::planner::settings::{Settings, Thoroughness};
 
 pub(super) struct Dive<'d, 'a> {
     pub(super) problem: &'a Problem<'a>,
     pub(super) ascent: &'d mut Ascent<'a>,
     pub(super) run: &'d Run<'d>,
-    pub(super) care: Care,
+    pub(super) how: Thoroughness,
 }
 
 /// The sites that the relaxation opens most often, as many as it opens on average.
-pub(super) fn round(problem: &Problem, ascent: &Ascent) -> Vec<usize> {
-    let (node, estimate) = (&ascent.node, &ascent.estimate);
-    let mut sites = [node.open.clone(), most_open_first(ascent)].concat();
+pub(super) fn round(problem: &Problem, ascent: &Ascent) -> Option<Vec<usize>> {
+    let mut sites = [ascent.node().open.clone(), most_open_first(ascent)].concat();
+    sites.truncate(count(problem, ascent));
+    within_rules(problem, ascent, sites)
+}
+
+pub(super) fn count(problem: &Problem, ascent: &Ascent) -> usize {
+    let (node, estimate) = (ascent.node(), &ascent.estimate);
     // The last router is of no use if it leaves too little for copies.
     let mut spare = problem.budget - estimate.storage_cost / 2.0;
-    let affordable = sites.iter().take_while(|&&site| {
+    let affordable = node.open.iter().copied().chain(most_open_first(ascent)).take_while(|&site| {
         spare -= problem.sites[site].price;
         spare >= 0.0
     });
     let count = (estimate.sites.iter().sum::<f64>().round() as usize).min(affordable.count());
-    sites.truncate(count.clamp(node.fewest, node.most));
-    sites.sort_unstable();
-    sites
+    count.clamp(node.fewest, node.most)
+}
+
+/// These sites in order, but for those that a rule leaves out or brings in.
+pub(super) fn within_rules(
+    problem: &Problem,
+    ascent: &Ascent,
+    mut sites: Vec<usize>,
+) -> Option<Vec<usize>> {
+    if problem.rules.rows.is_empty() && sites.len() >= problem.rules.fewest {
+        sites.sort_unstable();
+        return Some(sites);
+    }
+    Node { undecided: most_open_first(ascent), ..ascent.node().clone() }.completed(problem, &sites)
 }
 
 pub(super) fn most_open_first(ascent: &Ascent) -> Vec<usize> {
-    let (mut sites, estimate) = (ascent.node.undecided.clone(), &ascent.estimate.sites);
+    let (mut sites, estimate) = (ascent.node().undecided.clone(), &ascent.estimate.sites);
     sites.sort_by(|&one, &other| estimate[other].total_cmp(&estimate[one]));
     sites
 }
@@ -80,8 +58,8 @@ pub(super) fn most_open_first(ascent: &Ascent) -> Vec<usize> {
 impl Dive<'_, '_> {
     /// Brings the ascent to a leaf.
     pub(super) fn decide_sites(&mut self) -> Option<()> {
-        while !self.ascent.node.is_leaf() {
-            let (node, sites) = (&self.ascent.node, most_open_first(self.ascent));
+        while !self.ascent.node().is_leaf() {
+            let (node, sites) = (self.ascent.node(), most_open_first(self.ascent));
             let mut choices = self.tightened(self.next_sites(&sites));
             if choices.is_empty() {
                 choices = self
@@ -89,20 +67,21 @@ impl Dive<'_, '_> {
             }
             self.follow_lowest(choices)?;
         }
-        self.climb(self.care.steps);
+        self.climb(self.how.steps);
         self.is_promising()
     }
 
     /// One or two ways to go on, the likelier first. `sites` are the undecided ones, the most open
     /// first.
     fn next_sites(&self, sites: &[usize]) -> Vec<Node> {
-        let (node, estimate) = (&self.ascent.node, &self.ascent.estimate.sites);
-        let [sure, likely, possible] = [SURE, LIKELY, POSSIBLE]
+        let (node, estimate) = (self.ascent.node(), &self.ascent.estimate.sites);
+        let Settings { sure, likely, possible, .. } = *self.problem.settings;
+        let [sure, likely, possible] = [sure, likely, possible]
             .map(|least| sites.partition_point(|&site| estimate[site] > least));
         let doubtful: f64 = sites[sure..].iter().map(|&site| estimate[site]).sum();
         // Neighbours share out one opening, so fewer are taken at once where none stands out.
         let [most, fewest] =
-            [1.0, 0.4].map(|share| sure + (share * self.care.batch * doubtful) as usize);
+            [1.0, 0.4].map(|share| sure + (share * self.how.batch * doubtful) as usize);
         let open = likely.clamp(fewest, most).min(possible);
         let next = Node {
             open: [&node.open, &sites[..open]].concat(),
@@ -121,26 +100,27 @@ impl Dive<'_, '_> {
     pub(super) fn refine(mut self) -> Option<()> {
         let problem = self.problem;
         // Link prices take longer to settle than sites do.
-        self.care.steps += self.care.steps / 2;
-        if problem.has_one_arc_rule() && self.care.refinements > 0 {
-            self.follow_lowest(vec![Node { allows_relays: false, ..self.ascent.node.clone() }])?;
+        self.how.steps += self.how.steps / 2;
+        if problem.has_one_arc_rule() && self.how.refinements > 0 {
+            self.follow_lowest(vec![Node { allows_relays: false, ..self.ascent.node().clone() }])?;
         }
-        for _ in 0..self.care.refinements {
-            let mut splits = split::forks(problem, self.ascent, &self.ascent.node);
-            splits.extend(split::fractional_copies(problem, self.ascent));
+        for _ in 0..self.how.refinements {
+            let mut splits = split::forks(problem, self.ascent, self.ascent.node());
+            splits.extend(split::fractional_copies(problem, self.ascent, problem.settings.noise));
             splits.sort_by(|one, other| other.0.total_cmp(&one.0));
-            splits.truncate(1 + (splits.len() as f64 * self.care.batch) as usize);
+            splits.truncate(1 + (splits.len() as f64 * self.how.batch) as usize);
             let mut splits = splits.into_iter().map(|found| found.1);
             let Some(largest) = splits.next() else { break };
-            let (mut node, mut touched) = (self.ascent.node.clone(), vec![rival_key(&largest)]);
+            let (mut node, mut touched) = (self.ascent.node().clone(), vec![rival_key(&largest)]);
             for split in splits {
                 if !touched.contains(&rival_key(&split)) {
                     touched.push(rival_key(&split));
                     node = split.children(problem, &node).swap_remove(0);
                 }
             }
-            let (parent, start) = (self.ascent.node.clone(), self.ascent.multipliers());
-            let dead_end = self.ascent.best.bound + DEAD_END * self.ascent.best.bound.abs();
+            let (parent, start) = (self.ascent.node().clone(), self.ascent.multipliers.clone());
+            let dead_end =
+                self.ascent.best.bound + problem.settings.dead_end * self.ascent.best.bound.abs();
             // The batch may be to blame for a dead end, so the largest split gets a try alone.
             let tries = [Some(node), (touched.len() > 1).then(|| parent.clone())];
             let goes_on = tries.into_iter().flatten().any(|node| {
@@ -152,7 +132,7 @@ impl Dive<'_, '_> {
                 goes_on
             });
             if !goes_on {
-                self.climb(self.care.steps);
+                self.climb(self.how.steps);
                 break;
             }
         }
@@ -167,20 +147,23 @@ impl Dive<'_, '_> {
     fn follow_lowest(&mut self, choices: Vec<Node>) -> Option<()> {
         let (mut choices, parent) = (choices.into_iter(), self.ascent.best.bound);
         let first = choices.next()?;
-        let second = choices.next().map(|second| (second, self.ascent.multipliers()));
-        self.ascent.turn_to(first);
-        self.climb(self.care.steps);
-        let free = self.care.negligible;
+        let second = choices.next().map(|second| (second, self.ascent.multipliers.clone()));
+        self.ascent.go_to(first);
+        self.climb(self.how.steps);
+        let free = self.how.negligible;
         if let Some((second, start)) =
             second.filter(|_| self.ascent.best.bound > parent + free * parent.abs())
         {
-            let (bound, first, reached) =
-                (self.ascent.best.bound, self.ascent.node.clone(), self.ascent.multipliers());
+            let (bound, first, reached) = (
+                self.ascent.best.bound,
+                self.ascent.node().clone(),
+                self.ascent.multipliers.clone(),
+            );
             self.ascent.start(second, &start);
-            self.climb(self.care.steps);
+            self.climb(self.how.steps);
             if bound < self.ascent.best.bound {
                 self.ascent.start(first, &reached);
-                self.climb(self.care.steps);
+                self.climb(self.how.steps);
             }
         }
         self.is_promising()
@@ -206,6 +189,6 @@ fn rival_key(split: &Split) -> (Option<usize>, Option<usize>) {
     match split {
         Split::Fork(fork) => (Some(fork.client), None),
         Split::Copy(copy) => (None, Some(copy.position)),
-        Split::Count(_) | Split::Site(_) => (None, None),
+        _ => (None, None),
     }
 }

@@ -11,11 +11,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::planner::problem::{Near, Problem, Sources};
+use crate::planner::carriage::{Near, Sources};
+use crate::planner::problem::Problem;
 use crate::planner::tolerance;
-
-/// The table of overlaps has the square of this many entries.
-const MOST_SITES: usize = 2000;
 
 /// A client's demands on one set of producers.
 struct Customer {
@@ -37,6 +35,8 @@ pub(super) struct Interchange {
     prices: Vec<f64>,
     within_reach: Vec<Vec<(usize, f64)>>,
     budget: f64,
+    most: usize,
+    tenures: [usize; 2],
     is_open: Vec<bool>,
     /// By site: the traffic cost that opening it saves, and that closing it adds.
     gain: Vec<f64>,
@@ -50,16 +50,24 @@ pub(super) struct Interchange {
 }
 
 impl Interchange {
-    /// `None` unless every open site may as well store every object.
+    /// `None` unless every open site may as well store every object, and no rule does more than
+    /// cap their number.
     pub(super) fn new(problem: &Problem) -> Option<Self> {
         let sites: Vec<_> = (0..problem.sites.len()).collect();
-        if !problem.is_facility_location() || sites.len() > MOST_SITES {
+        let has_rules = !problem.rules.rows.is_empty()
+            || problem.rules.fewest > 0
+            || problem.sites.iter().any(|site| site.is_required && site.price > 0.0);
+        if !problem.is_facility_location()
+            || has_rules
+            || sites.len() > problem.settings.interchange_sites
+        {
             return None;
         }
-        let copies: f64 = problem.objects().map(|object| problem.instance.copy_price(object)).sum();
+        let copies: f64 =
+            problem.demand.objects().map(|object| problem.instance.copy_price(object)).sum();
         let sources = problem.sources(&sites);
         let (mut customers, mut within_reach) = (Vec::new(), vec![Vec::new(); sites.len()]);
-        for (index, (client, sources)) in problem.clients.iter().zip(&sources).enumerate() {
+        for (index, (client, sources)) in problem.demand.clients.iter().zip(&sources).enumerate() {
             let mut rates = vec![0.0; sources.origins.len()];
             client
                 .rows
@@ -88,6 +96,8 @@ impl Interchange {
             prices: problem.sites.iter().map(|site| site.price + copies).collect(),
             within_reach,
             budget: problem.budget,
+            most: problem.rules.most,
+            tenures: problem.settings.tabu_tenures,
             is_open: vec![false; sites.len()],
             gain: vec![0.0; sites.len()],
             loss: vec![0.0; sites.len()],
@@ -118,7 +128,7 @@ impl Interchange {
             else {
                 break;
             };
-            for (site, longest) in [(close, 12), (open, 3)] {
+            for (site, longest) in [close, open].into_iter().zip(self.tenures) {
                 if let Some(site) = site {
                     self.flip(site);
                     tabu_until[site] = turn + self.random.random_range(1..=longest);
@@ -165,7 +175,8 @@ impl Interchange {
         let (net_gains, no_overlap): (Vec<_>, _) =
             ((0..count).map(net_gain).collect(), vec![0.0; count]);
         let mut best = (f64::NEG_INFINITY, None);
-        for close in open.iter().copied().map(Some).chain([None]) {
+        for close in open.iter().copied().map(Some).chain((open.len() < self.most).then_some(None))
+        {
             let (refund, loss) =
                 close.map_or((0.0, 0.0), |site| (self.prices[site], self.loss[site]));
             let (spare, is_held) = (self.budget - self.spent + refund, close.is_some_and(&is_tabu));
@@ -249,7 +260,8 @@ mod tests {
             let problem = problem(&instance);
             let cost = |sites: &[usize]| {
                 let sources = problem.sources(sites);
-                let rows = problem.tiles.iter().flat_map(|tile| problem.demands(tile, &sources));
+                let rows =
+                    problem.demand.tiles.iter().flat_map(|tile| problem.demands(tile, &sources));
                 let traffic = rows.map(|row| {
                     row.rates.sum()
                         * row.near.first().map_or(row.origin, |near| near.distance.min(row.origin))

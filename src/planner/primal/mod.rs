@@ -1,35 +1,31 @@
 //! The primal heuristics, which turn the relaxation's estimate into plans.
 //!
 //! A [`relocation`], a [`dive`] or an [`interchange`] chooses the sites, and [`placement`] says
-//! what they store. Where links are narrow, a [`negotiation`] alternates that with [`routing`]
+//! what they store. Where links are narrow, a [`negotiation`] alternates that with routing
 //! until the demand fits.
 
+mod classes;
 mod dive;
 mod interchange;
 mod negotiation;
 pub(crate) mod placement;
 mod relocation;
-mod routing;
 mod trim;
 
+use icnplan_icn::internal::fits;
 use rustc_hash::FxHashSet;
 
-use self::dive::{Care, Dive};
+use self::dive::Dive;
 use self::interchange::Interchange;
-use self::negotiation::Negotiation;
-use self::placement::Refill;
-use self::placement::subproblem::{self, Aim, Request};
-use self::routing::Routing;
+use self::negotiation::{Negotiation, Trial};
+use self::placement::{Refill, table};
 pub(crate) use self::trim::trimmed;
-use super::problem::{Mask, Problem};
-use super::relaxation::{Ascent, FixedCopy, Node};
+use super::demand::Mask;
+use super::problem::Problem;
+use super::relaxation::{Ascent, Node};
 use super::run::Run;
-
-/// The sweeps of a placement that has no routing to wait for.
-const SWEEPS: usize = 5;
-
-/// The most sites that are forced open after one dive.
-const REPAIRS: usize = 3;
+use super::settings::Thoroughness;
+use super::siting::FixedCopy;
 
 pub(crate) struct Heuristics<'a> {
     problem: &'a Problem<'a>,
@@ -39,6 +35,12 @@ pub(crate) struct Heuristics<'a> {
     tried: FxHashSet<Vec<usize>>,
     /// In the units of [`Ascent::work`], but for the steps of dives, which that counts.
     pub(crate) work: usize,
+    /// The gap that its plans are to prove.
+    pub(crate) gap: f64,
+    /// Whether the bound has all but stopped rising, so that only a better plan can close the gap.
+    pub(crate) is_stalled: bool,
+    /// The best of all negotiations so far, which need not fit.
+    best: Option<(Negotiation<'a>, Trial<'a>)>,
 }
 
 impl<'a> Heuristics<'a> {
@@ -49,21 +51,31 @@ impl<'a> Heuristics<'a> {
             rounded: FxHashSet::default(),
             tried: FxHashSet::default(),
             work: 0,
+            gap: 0.0,
+            is_stalled: false,
+            best: None,
         }
     }
 
-    /// The network as it is, if its demand fits.
+    /// The network as it is, or with the cheapest sites that the rules need, if its cheapest paths fit.
     pub(crate) fn leave_unchanged(&self, run: &mut Run) {
-        let problem = self.problem;
-        if !problem.is_capacitated() {
-            return run.submit_uncongested(problem.unchanged(), problem.uncached_cost);
+        let (problem, mut root) = (self.problem, Node::root(self.problem));
+        let mut placement = problem.unchanged();
+        if !problem.sites.is_empty() && !problem.instance.allows_no_migration() {
+            root.undecided
+                .sort_by(|&a, &b| problem.sites[a].price.total_cmp(&problem.sites[b].price));
+            let Some(sites) = root.completed(problem, &[]) else { return };
+            placement = problem.placement(&sites, []);
         }
-        let mut routing = Routing::new(problem, problem.unchanged());
-        routing.pass(&problem.network.prices, &[]);
-        if routing.fits() {
-            run.submit(routing.design());
+        if !problem.is_capacitated() {
+            let cost = problem.uncached_cost + placement.costs(problem.instance).total();
+            return run.submit_uncongested(placement, cost);
+        }
+        let design = run.route_freely(placement);
+        if fits(problem.instance, &design) {
+            run.submit(design);
         } else {
-            run.submit_overloaded(&routing.loads);
+            run.submit_overloaded(&design.loads(problem.instance));
         }
     }
 
@@ -85,35 +97,41 @@ impl<'a> Heuristics<'a> {
     pub(crate) fn dive_in_haste(&mut self, ascent: &mut Ascent<'a>, run: &mut Run) {
         let (open, work) = relocation::choose(self.problem, ascent, &run.poll());
         self.work += work;
-        let leaf = ascent.tightened(Node { open, undecided: Vec::new(), ..ascent.node.clone() });
-        self.dive_and_repair(ascent, run, Care::HASTY, leaf);
+        let leaf = open.map(|open| Node { open, undecided: Vec::new(), ..ascent.node().clone() });
+        let leaf = leaf.and_then(|leaf| ascent.tightened(leaf));
+        self.dive_and_repair(ascent, run, self.problem.settings.hasty, leaf);
     }
 
     /// A good plan from within the ascent's node. The ascent is left anywhere.
     pub(crate) fn dive(&mut self, ascent: &mut Ascent<'a>, run: &mut Run) {
         if !self.interchange(ascent, run, 2 * self.problem.sites.len()) {
-            self.dive_and_repair(ascent, run, Care::THOROUGH, None);
+            self.dive_and_repair(ascent, run, self.problem.settings.thorough, None);
+        }
+        if let Some((negotiation, best)) = self.best.as_mut().filter(|_| self.is_stalled) {
+            *best = negotiation.polish(best.clone(), run, ascent.work() + self.work);
+            self.work += std::mem::take(&mut negotiation.work);
         }
     }
 
     /// A good plan at the ascent's leaf, if the demand fits there. The ascent is left anywhere.
     pub(crate) fn plan_leaf(&mut self, ascent: &mut Ascent<'a>, run: &mut Run) {
-        self.dive_once(ascent, run, Care::THOROUGH);
+        self.dive_once(ascent, run, self.problem.settings.thorough);
     }
 
     /// Whether the sites of the ascent's leaf have had no careful plan yet.
     pub(crate) fn is_new(&self, ascent: &Ascent) -> bool {
-        !self.tried.contains(&sorted(&ascent.node.open))
+        !self.tried.contains(&sorted(&ascent.node().open))
     }
 
     /// Says whether the problem is one that the interchange can search.
     fn interchange(&mut self, ascent: &Ascent, run: &mut Run, patience: usize) -> bool {
         let problem = self.problem;
         let Some(interchange) = &mut self.interchange else { return false };
-        let sites = interchange.search(&dive::round(problem, ascent), patience, &run.poll());
+        let start = dive::round(problem, ascent).unwrap_or_default();
+        let sites = interchange.search(&start, patience, &run.poll());
         self.work += std::mem::take(&mut interchange.work);
         if self.tried.insert(sites.clone()) {
-            let everything = vec![Mask::MAX; problem.tiles.len() * sites.len()];
+            let everything = vec![Mask::MAX; problem.demand.tiles.len() * sites.len()];
             self.place_uncongested(run, &sites, &everything, &[]);
         }
         true
@@ -125,36 +143,35 @@ impl<'a> Heuristics<'a> {
         &mut self,
         ascent: &mut Ascent<'a>,
         run: &mut Run,
-        mut care: Care,
+        how: Thoroughness,
         leaf: Option<Node>,
     ) {
         let problem = self.problem;
-        let start = problem.is_capacitated().then(|| ascent.multipliers());
+        let start = problem.is_capacitated().then(|| ascent.multipliers.clone());
         // A repair may need a site that the node has closed.
         let mut node = Node::root(problem);
         if let Some(leaf) = leaf {
-            ascent.turn_to(leaf);
-            Dive { problem, ascent, run, care }.climb(2 * care.steps);
+            ascent.go_to(leaf);
+            Dive { problem, ascent, run, how }.climb(2 * how.steps);
         }
         for repairs in 0.. {
-            let Some((relief, start)) = self.dive_once(ascent, run, care).zip(start.as_ref())
-            else {
+            let Some((relief, start)) = self.dive_once(ascent, run, how).zip(start.as_ref()) else {
                 return;
             };
-            if repairs == REPAIRS {
+            if repairs == problem.settings.repairs {
                 return;
             }
             let relief = |site: usize| relief[problem.sites[site].router.index()];
-            let helps = |site: &usize| relief(*site) > 0.0 && !ascent.node.open.contains(site);
+            let helps = |site: &usize| relief(*site) > 0.0 && !ascent.node().open.contains(site);
             let closed = node.undecided.iter().copied().filter(helps);
             let site = closed.max_by(|&one, &other| relief(one).total_cmp(&relief(other)));
             let Some(repaired) = site.and_then(|site| ascent.tightened(node.deciding(site, true)))
             else {
                 return;
             };
-            (node, care) = (repaired, care.greater());
+            node = repaired;
             ascent.start(node.clone(), start);
-            Dive { problem, ascent, run, care }.climb(2 * care.steps);
+            Dive { problem, ascent, run, how }.climb(2 * how.steps);
         }
     }
 
@@ -163,28 +180,43 @@ impl<'a> Heuristics<'a> {
         &mut self,
         ascent: &mut Ascent<'a>,
         run: &mut Run,
-        care: Care,
+        how: Thoroughness,
     ) -> Option<Vec<f64>> {
-        let (problem, is_above_leaf) = (self.problem, !ascent.node.is_leaf());
+        let (problem, is_above_leaf) = (self.problem, !ascent.node().is_leaf());
         if is_above_leaf {
-            Dive { problem, ascent, run, care }.decide_sites()?;
+            Dive { problem, ascent, run, how }.decide_sites()?;
         }
-        if care.is_thorough() && !self.tried.insert(sorted(&ascent.node.open)) && is_above_leaf {
+        let is_new = how.is_hasty || self.tried.insert(sorted(&ascent.node().open));
+        if !is_new && is_above_leaf && !self.is_stalled {
             return None;
         }
+        let copies = |ascent: &Ascent| {
+            ascent.estimate.usual_copies(problem.demand.tiles.len(), ascent.node().open.len())
+        };
         if !problem.is_capacitated() {
-            let (leaf, copies) = (&ascent.node, ascent.estimate.usual_copies());
-            self.place_uncongested(run, &leaf.open, &copies, &leaf.copies);
+            let leaf = ascent.node();
+            self.place_uncongested(run, &leaf.open, &copies(ascent), &leaf.copies);
             return None;
         }
-        Dive { problem, ascent, run, care }.refine()?;
-        let settlement = Negotiation::new(problem, ascent).settle(run, care.rounds);
-        self.work += settlement.work;
-        settlement.relief
+        let is_far = ascent.best.bound < run.cutoff(problem.settings.refined_gap);
+        if self.is_stalled || is_far && problem.has_one_arc_rule() {
+            Dive { problem, ascent, run, how }.refine()?;
+        }
+        let mut negotiation = Negotiation::new(problem, ascent, self.gap);
+        let mut best = negotiation.settle(&copies(ascent), run, how);
+        if !how.is_hasty && (self.is_stalled && is_above_leaf || !negotiation.fits(&best)) {
+            best = negotiation.polish(best, run, ascent.work() + self.work);
+        }
+        self.work += std::mem::take(&mut negotiation.work);
+        let relief = (!negotiation.fits(&best)).then(|| negotiation.relief(&best));
+        if self.best.as_ref().is_none_or(|known| best.value < known.1.value) {
+            self.best = Some((negotiation, best));
+        }
+        relief
     }
 
-    fn place_once(&mut self, run: &mut Run, sites: Vec<usize>) {
-        if self.rounded.insert(sites.clone()) {
+    fn place_once(&mut self, run: &mut Run, sites: Option<Vec<usize>>) {
+        if let Some(sites) = sites.filter(|sites| self.rounded.insert(sites.clone())) {
             self.place_uncongested(run, &sites, &[], &[]);
         }
     }
@@ -200,16 +232,15 @@ impl<'a> Heuristics<'a> {
         if problem.migration_cost(sites) > problem.budget {
             return;
         }
-        let found = if subproblem::has_table(problem, sites) {
-            self.work += (problem.row_count << sites.len()) + 2000 * problem.tiles.len();
-            let (cutoff, aim, stop) = (run.cost(), Aim::Plan, &run.poll());
-            let request = Request { sites, budget_multiplier: 0.0, cutoff, gap: 0.0, aim, stop };
-            subproblem::solve(problem, &request).best
+        let found = if table::suits(problem, sites) {
+            self.work +=
+                (problem.demand.row_count << sites.len()) + 2000 * problem.demand.tiles.len();
+            table::solve(problem, sites, run.cost(), None).best
         } else {
             let mut refill = Refill::new(problem, sites, copies, fixed, problem.sources(sites));
-            refill.improve(SWEEPS, &run.poll());
+            refill.improve(problem.settings.refill_sweeps, &run.poll());
             self.work += refill.work;
-            Some((refill.placement(), refill.cost()))
+            Some(refill.result())
         };
         found.into_iter().for_each(|(placement, cost)| run.submit_uncongested(placement, cost));
     }

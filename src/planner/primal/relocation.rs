@@ -9,23 +9,19 @@ use super::placement::Refill;
 use crate::planner::problem::Problem;
 use crate::planner::relaxation::Ascent;
 
-/// A site that the relaxation opens more often than this is taken first.
-const LIKELY: f64 = 0.6;
-
-const CANDIDATES_PER_SITE: usize = 4;
-
 /// The sites, in order, and the work that it took to find them.
 pub(super) fn choose(
     problem: &Problem,
     ascent: &Ascent,
     stop: &(dyn Fn() -> bool + Sync),
-) -> (Vec<usize>, usize) {
-    let (count, fixed) = (dive::round(problem, ascent).len(), ascent.node.open.len());
-    let mut sites = [ascent.node.open.clone(), dive::most_open_first(ascent)].concat();
-    sites.truncate(CANDIDATES_PER_SITE * count);
-    let likely = sites[fixed..count].partition_point(|&site| ascent.estimate.sites[site] > LIKELY);
-    let charges = ascent.limits.charges();
-    let sources = problem.sources_at(&sites, charges.arcs.as_deref(), &[]);
+) -> (Option<Vec<usize>>, usize) {
+    let (count, fixed) = (dive::count(problem, ascent), ascent.node().open.len());
+    let mut sites = [ascent.node().open.clone(), dive::most_open_first(ascent)].concat();
+    sites.truncate(problem.settings.relocation_candidates.max(1) * count);
+    let likely = sites[fixed..count]
+        .partition_point(|&site| ascent.estimate.sites[site] > problem.settings.likely);
+    let charges = ascent.charges();
+    let sources = problem.sources_at(&sites, &charges.arcs, &[]);
     let mut refill = Refill::new(problem, &sites, &[], &[], sources);
 
     // Positions in `sites`.
@@ -50,9 +46,8 @@ pub(super) fn choose(
         refill.empty(open.remove(fixed));
         add_best(&mut open, &mut refill);
     }
-    let mut chosen: Vec<_> = open.into_iter().map(|position| sites[position]).collect();
-    chosen.sort_unstable();
-    (chosen, refill.work)
+    let chosen = open.into_iter().map(|position| sites[position]).collect();
+    (dive::within_rules(problem, ascent, chosen), refill.work)
 }
 
 #[cfg(test)]
@@ -68,8 +63,10 @@ mod tests {
         let mut ascent = settled(&problem, Node::root(&problem), f64::INFINITY);
         ascent.estimate.sites =
             (0..10).map(|site| if (4..7).contains(&site) { 0.5 } else { 0.2 }).collect();
-        let (clump, chosen) =
-            (dive::round(&problem, &ascent), choose(&problem, &ascent, &|| false).0);
+        let (clump, chosen) = (
+            dive::round(&problem, &ascent).unwrap(),
+            choose(&problem, &ascent, &|| false).0.unwrap(),
+        );
         let bound =
             |sites: &[usize]| settled(&problem, leaf(&problem, sites), f64::INFINITY).best.bound;
         assert_eq!((&clump[..], chosen.len()), (&[4, 5, 6][..], 3));

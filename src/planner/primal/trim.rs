@@ -1,9 +1,10 @@
 //! Takes out of a design what its flows do not use.
 
-use icnplan_icn::{Design, Instance, Node, Placement, Routing, Variant};
+use icnplan_icn::{Design, Instance, NetworkModel, Node, Placement, Routing, Variant};
 use rustc_hash::FxHashMap;
 
-/// The same flows, without the copies that serve nobody and the migrations that change nothing.
+/// The same flows, without the copies that serve nobody and the migrations that neither they nor
+/// a rule needs.
 /// An engine leaves those in when they are free or it stops early, and so does a negotiation.
 pub(crate) fn trimmed(instance: &Instance, variant: Variant, design: Design) -> Design {
     let mut used = Placement::new(instance, variant.model);
@@ -22,6 +23,9 @@ pub(crate) fn trimmed(instance: &Instance, variant: Variant, design: Design) -> 
                 used.migrate(router);
             }
         }
+    }
+    if variant.model == NetworkModel::Icn {
+        used.migrate_for_rules(instance, design.placement.migrated());
     }
     Design::new(used, design.flows)
 }

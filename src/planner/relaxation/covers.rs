@@ -1,179 +1,174 @@
-//! Cut-set cover inequalities.
+//! Cut-set cover inequalities (after Bienstock and Günlük, 1996).
 //!
-//! If the arcs into a set of nodes cannot carry what its consumers ask, and it holds no producer,
-//! one of its sites has to open. The relaxation would relieve those arcs with a fraction of a site.
-//! Such sets are the sink sides of minimum cuts, when producers and open sites supply without
-//! limit.
+//! If the arcs into a set of routers and consumers cannot carry what those ask, one of its sites has
+//! to open, or the whole deficit be bought:
 //!
-//! Where those arcs can be upgraded, the inequality is *mixed*: a site opens, or the whole deficit
-//! is bought.
+//! ```text
+//! sum of its sites  +  (sum of upgrades on those arcs) / deficit  >=  1
+//! ```
+//!
+//! The relaxation would relieve the arcs with a fraction of a site. Such sets are grown from each
+//! router, by the neighbour that breaks the inequality most.
 
-use std::collections::VecDeque;
+use icnplan_icn::{ArcId, Node};
 
-use icnplan_icn::{Arc, Node};
-
-use super::volume::Ascent;
 use crate::planner::problem::Problem;
+use crate::planner::rules::SiteRow;
 use crate::planner::tolerance;
 
-/// Sites whose estimates are above each of these in turn are taken to supply.
-const THRESHOLDS: [f64; 4] = [0.8, 0.4, 0.15, 0.01];
-
-/// A cover is broken if its sites' estimates sum to less than this.
-const BROKEN: f64 = 0.9;
-/// A deficit is cheap to buy at this share of a site's price.
-const CHEAP: f64 = 0.1;
-
-/// `sum of open sites + (sum of upgrades on the arcs) / deficit >= 1`.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Cover {
-    pub(super) sites: Vec<usize>,
+    pub(super) row: SiteRow,
     /// The arcs of the cut that can be upgraded.
     pub(super) arcs: Vec<usize>,
     pub(super) deficit: f64,
 }
 
-/// Adds the covers that the primal estimate breaks, and says whether there were any.
-pub(crate) fn separate(problem: &Problem, ascent: &mut Ascent) -> bool {
-    let (estimate, mut found) = (&ascent.estimate.sites, false);
-    let is_upgradable = |&arc: &usize| problem.network.upgrade_prices[arc].is_finite();
-    let mut capacities: Vec<fn(&Arc) -> f64> = vec![Arc::limit];
-    capacities.extend(
-        problem
-            .narrow_arcs
-            .iter()
-            .any(is_upgradable)
-            .then_some((|arc| arc.capacity) as fn(&Arc) -> f64),
-    );
-    for capacity in capacities.into_iter().filter(|_| problem.is_capacitated()) {
-        for threshold in THRESHOLDS {
-            let supplying: Vec<_> =
-                (0..estimate.len()).filter(|&site| estimate[site] > threshold).collect();
-            let covers = find(problem, &supplying, capacity);
-            if covers.is_empty() {
-                break;
-            }
-            for cover in covers.into_iter().filter(|cover| cover.can_bind(problem)) {
-                if cover.sites.iter().map(|&site| estimate[site]).sum::<f64>() < BROKEN {
-                    found |= ascent.limits.add_cover(cover);
-                }
-            }
-        }
-    }
-    found
-}
-
-impl Cover {
-    /// A deficit that is cheap to buy asks nothing of the sites.
-    fn can_bind(&self, problem: &Problem) -> bool {
-        let least = |prices: &mut dyn Iterator<Item = f64>| prices.fold(f64::INFINITY, f64::min);
-        let upgrade = least(&mut self.arcs.iter().map(|&arc| problem.network.upgrade_prices[arc]));
-        let site = least(&mut self.sites.iter().map(|&site| problem.sites[site].price));
-        self.arcs.is_empty() || self.deficit > 0.0 && upgrade * self.deficit > CHEAP * site
-    }
-}
-
-/// Covers that avoid the `supplying` sites. One with no sites and no arcs proves that there is no
-/// plan.
-fn find(problem: &Problem, supplying: &[usize], capacity: fn(&Arc) -> f64) -> Vec<Cover> {
-    let (instance, mut flow) = (problem.instance, MaximumFlow::new(problem, supplying, capacity));
-    let mut site_at = vec![None; instance.node_count()];
-    (0..).zip(&problem.sites).for_each(|(site, terms)| site_at[terms.router.index()] = Some(site));
-    let mut covers = Vec::new();
-    for client in &problem.clients {
-        let Some(cut_off) = flow.serve(client.consumer.into(), client.demand) else { continue };
-        let mut is_inside = vec![false; site_at.len()];
-        cut_off.iter().for_each(|&node| is_inside[node] = true);
-        let is_inside = |node: Node| is_inside[instance.node_index(node)];
-        let inside = problem.clients.iter().filter(|client| is_inside(client.consumer.into()));
-        let mut cover = Cover {
-            sites: cut_off.into_iter().filter_map(|node| site_at[node]).collect(),
-            arcs: Vec::new(),
-            deficit: inside.map(|client| client.demand).sum(),
-        };
-        cover.sites.sort_unstable();
-        for (id, arc) in instance
-            .arcs
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| is_inside(it.to) && !is_inside(it.from))
-        {
-            cover.deficit -= arc.capacity * (1.0 + tolerance::CUT_VIOLATION);
-            cover.arcs.extend(arc.is_upgradable().then_some(id));
-        }
-        covers.push(cover);
-    }
-    covers
-}
-
-/// Augmenting paths, one consumer at a time, so that a shortage shows the smallest set behind it.
-struct MaximumFlow<'a> {
+struct Region<'a> {
     problem: &'a Problem<'a>,
-    /// By node.
-    supplies: Vec<bool>,
     /// By arc.
-    flows: Vec<f64>,
-    capacity: fn(&Arc) -> f64,
+    upgrades: &'a [f64],
+    /// By node: what a consumer asks, how open a router is, and whether either is a member.
+    demands: Vec<f64>,
+    openness: Vec<f64>,
+    is_inside: Vec<bool>,
+    members: Vec<Node>,
+    totals: Totals,
 }
 
-impl<'a> MaximumFlow<'a> {
-    fn new(problem: &'a Problem, supplying: &[usize], capacity: fn(&Arc) -> f64) -> Self {
-        let instance = problem.instance;
-        let mut supplies: Vec<_> =
-            instance.nodes().map(|node| matches!(node, Node::Producer(_))).collect();
-        supplying.iter().for_each(|&site| supplies[problem.sites[site].router.index()] = true);
-        Self { problem, supplies, flows: vec![0.0; instance.arcs.len()], capacity }
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    deficit: f64,
+    bought: f64,
+    open: f64,
+}
+
+/// The covers that are broken if each site is open by so much, and each arc upgraded by so much. One
+/// with no sites and no arcs proves that there is no plan.
+pub(super) fn broken(problem: &Problem, sites: &[f64], upgrades: &[f64]) -> Vec<Cover> {
+    let instance = problem.instance;
+    let [mut demands, mut openness] = [(); 2].map(|()| vec![0.0; instance.node_count()]);
+    for client in &problem.demand.clients {
+        demands[instance.node_index(client.consumer)] += client.demand;
+    }
+    problem.sites.iter().zip(sites).for_each(|(site, &open)| openness[site.router.index()] = open);
+    let (is_inside, (members, totals)) = (vec![false; demands.len()], Default::default());
+    let mut region = Region { problem, upgrades, demands, openness, is_inside, members, totals };
+    let seeds = instance.nodes().filter(|node| !matches!(node, Node::Producer(_)));
+    seeds.filter_map(|seed| region.grow_from(seed)).collect()
+}
+
+impl Totals {
+    /// As a rate.
+    fn violation(self) -> f64 {
+        self.deficit - self.deficit.max(0.0) * self.open - self.bought
+    }
+}
+
+impl Region<'_> {
+    /// The best cover among the sets that it goes through.
+    fn grow_from(&mut self, seed: Node) -> Option<Cover> {
+        let settings = self.problem.settings;
+        let (mut best, mut to_beat) = (None, 0.0);
+        self.go_back((0, Totals::default()));
+        self.add_with_consumers(seed);
+        for size in 1.. {
+            let (deficit, violation) = (self.totals.deficit, self.totals.violation());
+            // A large deficit is worth more, and a small one is broken by more of itself.
+            let score = violation / deficit.sqrt();
+            if violation > settings.broken_cover * deficit
+                && score > to_beat
+                && let Some(cover) = self.cover()
+            {
+                (best, to_beat) = (Some(cover), score);
+            }
+            let may_grow = size < settings.cover_routers && matches!(seed, Node::Router(_));
+            let Some(next) = may_grow.then(|| self.best_neighbour()).flatten() else { break };
+            self.add_with_consumers(next);
+        }
+        best
     }
 
-    /// Sends a consumer its demand on top of all earlier ones. If that fails, returns the nodes
-    /// that could still reach it, whose arcs from outside are all full.
-    fn serve(&mut self, consumer: Node, mut demand: f64) -> Option<Vec<usize>> {
-        let (instance, dust) = (self.problem.instance, demand * tolerance::DUST);
-        let stated = self.capacity;
-        let capacity = |arc: usize| stated(&instance.arcs[arc]) * (1.0 + tolerance::CUT_VIOLATION);
-        while demand > dust {
-            // Toward the consumer: the next node, the arc, and whether it is taken forward.
-            let mut onward = vec![None; self.supplies.len()];
-            let (mut queue, mut reached) =
-                (VecDeque::from([consumer]), vec![instance.node_index(consumer)]);
-            let supplier = loop {
-                let Some(node) = queue.pop_front() else { return Some(reached) };
-                let index = instance.node_index(node);
-                if self.supplies[index] {
-                    break index;
+    fn best_neighbour(&mut self) -> Option<Node> {
+        let (instance, before) = (self.problem.instance, (self.members.len(), self.totals));
+        let arcs = self.members.iter().flat_map(|&node| instance.arcs_into(node));
+        let tails = arcs.map(|&arc| instance[arc].from).filter(|it| matches!(it, Node::Router(_)));
+        let has_room = |it: &Node| self.totals.open + self.openness[instance.node_index(*it)] < 1.0;
+        let outside: Vec<_> = tails.filter(|&it| !self.has(it)).filter(has_room).collect();
+        let tried = outside.into_iter().map(|router| {
+            self.add_with_consumers(router);
+            let violation = self.totals.violation();
+            self.go_back(before);
+            (violation, router)
+        });
+        tried.max_by(|one, other| one.0.total_cmp(&other.0)).map(|best| best.1)
+    }
+
+    /// Only those consumers that add to the deficit.
+    fn add_with_consumers(&mut self, node: Node) {
+        let instance = self.problem.instance;
+        self.add(node);
+        for head in instance.arcs_from(node).iter().map(|&arc| instance[arc].to) {
+            if matches!(head, Node::Consumer(_)) && !self.has(head) {
+                let before = (self.members.len(), self.totals);
+                self.add(head);
+                if self.totals.deficit < before.1.deficit {
+                    self.go_back(before);
                 }
-                let with_room = instance
-                    .arcs_into(node)
-                    .iter()
-                    .map(|&arc| (instance[arc].from, arc.index(), true));
-                let with_flow = instance
-                    .arcs_from(node)
-                    .iter()
-                    .map(|&arc| (instance[arc].to, arc.index(), false));
-                for (other, arc, forward) in with_room.chain(with_flow) {
-                    let room =
-                        if forward { capacity(arc) - self.flows[arc] } else { self.flows[arc] };
-                    let other_index = instance.node_index(other);
-                    if room > 0.0 && other != consumer && onward[other_index].is_none() {
-                        onward[other_index] = Some((index, arc, forward, room));
-                        reached.push(other_index);
-                        queue.push_back(other);
-                    }
-                }
-            };
-            let path = std::iter::successors(onward[supplier], |step| onward[step.0]);
-            let sent = path.clone().map(|step| step.3).fold(demand, f64::min);
-            for (_, arc, forward, room) in path {
-                // Exactly full or empty, lest rounding leave a sliver to augment along for ever.
-                self.flows[arc] = match (forward, sent == room) {
-                    (true, true) => capacity(arc),
-                    (true, false) => self.flows[arc] + sent,
-                    (false, _) => self.flows[arc] - sent,
-                };
             }
-            demand -= sent;
         }
-        None
+    }
+
+    fn add(&mut self, node: Node) {
+        let (instance, index) = (self.problem.instance, self.problem.instance.node_index(node));
+        let entering = instance.arcs_into(node).iter().map(|&it| (it, instance[it].from, 1.0));
+        let leaving = instance.arcs_from(node).iter().map(|&it| (it, instance[it].to, -1.0));
+        // An arc from outside joins the cut, and one to a member leaves it.
+        for (arc, other, sign) in entering.chain(leaving) {
+            if self.has(other) == (sign < 0.0) {
+                self.totals.deficit -= sign * self.capacity(arc);
+                self.totals.bought += sign * self.upgrades[arc.index()];
+            }
+        }
+        self.totals.deficit += self.demands[index];
+        self.totals.open += self.openness[index];
+        self.is_inside[index] = true;
+        self.members.push(node);
+    }
+
+    fn go_back(&mut self, (count, totals): (usize, Totals)) {
+        for node in self.members.drain(count..) {
+            self.is_inside[self.problem.instance.node_index(node)] = false;
+        }
+        self.totals = totals;
+    }
+
+    fn has(&self, node: Node) -> bool {
+        self.is_inside[self.problem.instance.node_index(node)]
+    }
+
+    fn capacity(&self, arc: ArcId) -> f64 {
+        let capacity = self.problem.instance[arc].capacity.min(self.problem.demand.total);
+        capacity * (1.0 + tolerance::CUT_VIOLATION)
+    }
+
+    /// Summed afresh, as the totals have gathered rounding. `None` if the deficit is cheap to buy.
+    fn cover(&self) -> Option<Cover> {
+        let Problem { instance, sites, capacities, settings, .. } = self.problem;
+        let cut = self.members.iter().flat_map(|&node| instance.arcs_into(node)).copied();
+        let mut cut: Vec<_> = cut.filter(|&arc| !self.has(instance[arc].from)).collect();
+        cut.sort_unstable();
+        let demand: f64 =
+            self.members.iter().map(|&it| self.demands[instance.node_index(it)]).sum();
+        let deficit = demand - cut.iter().map(|&arc| self.capacity(arc)).sum::<f64>();
+        let arcs: Vec<_> =
+            cut.iter().map(|arc| arc.index()).filter(|&it| capacities.is_upgradable(it)).collect();
+        let row = SiteRow::cover((0..sites.len()).filter(|&it| self.has(sites[it].router.into())));
+
+        let upgrade = arcs.iter().map(|&arc| capacities.upgrade_prices[arc]).reduce(f64::min);
+        let site = row.terms.iter().map(|term| sites[term.0].price).fold(f64::INFINITY, f64::min);
+        let is_dear = upgrade.is_none_or(|price| price * deficit > settings.cheap_deficit * site);
+        (deficit > tolerance::DUST * demand && is_dear).then_some(Cover { row, arcs, deficit })
     }
 }
 
@@ -185,17 +180,17 @@ mod tests {
 
     #[test]
     fn a_cut_that_is_too_narrow_asks_for_a_site_behind_it() {
-        let covers = |draft, supplying: &[usize]| {
-            let found = find(&problem(&checked(draft)), supplying, Arc::limit);
-            found.into_iter().map(|cover| cover.sites).collect::<Vec<_>>()
+        let covers = |draft, open: [f64; 3]| {
+            let found = broken(&problem(&checked(draft)), &open, &[0.0; 5]);
+            let sites = |cover: Cover| Vec::from_iter(cover.row.terms.iter().map(|term| term.0));
+            found.into_iter().map(sites).collect::<Vec<_>>()
         };
-        assert_eq!(covers(detour(2.0, 1.0), &[]), [[1]]);
-        assert_eq!(covers(detour(2.0, 1.0), &[0, 2]), [[1]]);
-        assert!(covers(detour(2.0, 1.0), &[1]).is_empty());
-        assert!(covers(detour(2.0, 2.0), &[]).is_empty());
+        assert_eq!(covers(detour(2.0, 1.0), [1.0, 0.25, 1.0]), [[1]]);
+        assert!(covers(detour(2.0, 1.0), [0.0, 1.0, 0.0]).is_empty());
+        assert!(covers(detour(2.0, 2.0), [0.0; 3]).is_empty());
         let mut narrow_first = detour(2.0, 1.0);
         narrow_first.arcs[4].capacity = 9.0;
-        assert_eq!(covers(narrow_first, &[]), [[1, 2]]);
+        assert_eq!(covers(narrow_first, [0.0; 3]), [[1, 2]]);
     }
 
     #[test]
@@ -206,15 +201,10 @@ mod tests {
         let problem = problem(&instance);
         // The optimum buys one unit. Without the cover, a quarter of a site would do.
         let mut ascent = settled(&problem, Node::root(&problem), 94.0);
-        assert!(ascent.best.bound < 65.0 && separate(&problem, &mut ascent));
+        assert!(ascent.best.bound < 65.0 && ascent.add_covers());
         assert!(ascent.tightened(Node::root(&problem)).unwrap().open.is_empty());
-        ascent.turn_to(Node::root(&problem));
-        (0..2000).for_each(|step| {
-            if step % 50 == 0 {
-                ascent.revive()
-            }
-            ascent.step(94.0)
-        });
+        ascent.go_to(Node::root(&problem));
+        (0..2000).for_each(|_| ascent.step(94.0));
         assert!((85.0..=94.0).contains(&ascent.best.bound), "{}", ascent.best.bound);
     }
 
@@ -224,7 +214,7 @@ mod tests {
         let problem = problem(&instance);
         let mut ascent = settled(&problem, Node::root(&problem), 110.0);
         assert!(ascent.best.bound < 65.0);
-        assert!(separate(&problem, &mut ascent) && !separate(&problem, &mut ascent));
+        assert!(ascent.add_covers() && !ascent.add_covers());
         assert_eq!(ascent.tightened(Node::root(&problem)).unwrap().open, [1]);
     }
 }

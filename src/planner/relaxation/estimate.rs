@@ -1,49 +1,101 @@
-//! The primal estimate: means of recent relaxed solutions, which tend to an optimum of the LP.
+//! The primal estimate: means of recent relaxed solutions, which tend to an optimum of the LP
+//! (Larsson, Patriksson and Strömberg, 1999).
 
 use std::collections::VecDeque;
 
-use super::assignment::Opened;
-use crate::planner::problem::{Lanes, Mask};
-
-/// The relaxed placements that are remembered at a leaf.
-const REMEMBERED: usize = 24;
+use super::lagrangian::{Lagrangian, Subgradient};
+use crate::planner::demand::{Lanes, Mask};
+use crate::planner::problem::Problem;
+use crate::planner::siting::Contents;
 
 #[derive(Default)]
 pub(crate) struct Estimate {
     /// By site: how often it is open.
     pub(crate) sites: Vec<f64>,
     pub(crate) storage_cost: f64,
+    /// By narrow arc: its load less its capacity.
+    pub(super) excesses: Vec<f64>,
     /// At a leaf, the latest first.
-    placements: VecDeque<Opened>,
+    placements: VecDeque<Contents>,
+    /// Under the one-arc rule, by client and arc: a weighted sum of the rates that it has requested.
+    flows: Vec<Vec<f64>>,
+    flow_weight: f64,
+    solutions: f64,
 }
 
 impl Estimate {
-    pub(super) fn reset(&mut self, sites: usize) {
-        self.sites.resize(sites, 0.0);
+    pub(super) fn reset(&mut self, problem: &Problem) {
+        self.sites.resize(problem.sites.len(), 0.0);
+        self.excesses.resize(problem.carriage.narrow.len(), 0.0);
         self.placements.clear();
+        if problem.has_one_arc_rule() {
+            let arcs = problem.instance.arcs.len();
+            self.flows.resize_with(problem.demand.clients.len(), || vec![0.0; arcs]);
+            self.flows.iter_mut().for_each(|flows| flows.fill(0.0));
+        }
+        (self.flow_weight, self.solutions) = (0.0, 0.0);
     }
 
-    pub(super) fn remember(&mut self, placement: Opened) {
-        self.placements.truncate(REMEMBERED - 1);
-        self.placements.push_front(placement);
+    pub(super) fn add(
+        &mut self,
+        problem: &Problem,
+        of: &Lagrangian,
+        solution: &Subgradient,
+        contents: Contents,
+    ) {
+        self.solutions += 1.0;
+        let ([most, least], mean) = (problem.settings.estimate_weights, self.solutions.recip());
+        let weight = mean.max((4.0 * mean).clamp(least, most));
+        self.storage_cost += weight * (contents.size * problem.storage_price - self.storage_cost);
+        for (mean, &is_open) in self.sites.iter_mut().zip(&solution.is_open) {
+            *mean += weight * (f64::from(is_open) - *mean);
+        }
+        for (mean, excess) in self.excesses.iter_mut().zip(&solution.excesses) {
+            *mean += weight * (excess - *mean);
+        }
+        if of.node.is_leaf() {
+            self.placements.truncate(problem.settings.remembered_placements - 1);
+            self.placements.push_front(contents);
+        }
+        if !self.flows.is_empty() {
+            self.add_flows(problem, of, solution);
+        }
     }
 
-    /// At a leaf, by tile and open site: how much of each object is stored.
-    pub(crate) fn copies(&self) -> impl Iterator<Item = Lanes> {
-        let latest = self.placements.front();
-        let (slots, sites) = latest.map_or((0, 0), |last| (last.stored.len(), last.shares.len()));
-        (0..slots).map(move |slot| {
-            let copies = self.placements.iter().map(|placement| {
-                let [whole, part] = placement.stored[slot].map(Lanes::indicator);
-                whole + part * placement.shares[slot % sites]
-            });
-            copies.fold(Lanes::ZERO, |sum, copies| sum + copies)
-                * (self.placements.len() as f64).recip()
-        })
+    fn add_flows(&mut self, problem: &Problem, of: &Lagrangian, solution: &Subgradient) {
+        let (carriage, weight) = (&problem.carriage, self.solutions.powi(2));
+        let mut is_relay = vec![false; carriage.network.nodes];
+        for (site, &is_open) in problem.sites.iter().zip(&solution.is_open) {
+            is_relay[site.router.index()] = is_open && of.node.allows_relays;
+        }
+        problem.workers.each(&mut self.flows, |client, flows| {
+            let path = |from| of.sources[client].path(carriage, client, from);
+            for &(source, rate) in &solution.supplies[client] {
+                // The client itself requests the traffic only from the last relay on.
+                let last_relay = path(source).filter(|step| is_relay[step.0]).last();
+                path(last_relay.map_or(source, |step| step.0))
+                    .for_each(|(_, arc)| flows[arc] += weight * rate);
+            }
+        });
+        self.flow_weight += weight;
     }
 
-    /// The same, rounded.
-    pub(crate) fn usual_copies(&self) -> Vec<Mask> {
-        self.copies().map(|copies| copies.above(Lanes::all(0.5))).collect()
+    /// Under the one-arc rule: the mean rate that a client has requested on an arc.
+    pub(super) fn flow(&self, client: usize, arc: usize) -> f64 {
+        self.flows[client][arc] / self.flow_weight
+    }
+
+    /// At a leaf: how much of each of a tile's objects an open site stores.
+    pub(super) fn copies(&self, tile: usize, position: usize) -> Lanes {
+        let copies = self.placements.iter().map(|placement| placement.copies(tile, position));
+        copies.fold(Lanes::ZERO, |sum, copies| sum + copies)
+            * (self.placements.len() as f64).recip()
+    }
+
+    /// The same rounded, by tile and open site.
+    pub(crate) fn usual_copies(&self, tiles: usize, sites: usize) -> Vec<Mask> {
+        (0..tiles * sites)
+            .map(|at| self.copies(at / sites, at % sites).above(Lanes::all(0.5)))
+            .collect()
     }
 }

@@ -1,21 +1,42 @@
-//! The relaxed problem at one set of multipliers.
+//! The Lagrangian of a node: its value and a subgradient, at any multipliers.
 //!
-//! With `u` the assignment multipliers and `d` the distances at the link prices, a copy of object
-//! `o` at site `i` gains `sum over clients j of rate(j,o) (u(j,o) - d(i,j))+`. Each site fills a
-//! [`knapsack`] from its gains. Its reduced cost is its charge less that saving, and the sites with
-//! the lowest reduced costs open.
+//! ```text
+//! L = sum of rate * assignment multiplier  -  sum of price * amount  +  sum over open sites of reduced cost
+//! ```
+//!
+//! A site's reduced cost is its charge less what its best contents save, and those with the lowest
+//! open. Its value depends on nothing but the node, the limits and the multipliers: what is kept from
+//! call to call only saves time.
+//!
+//! An assignment multiplier is a *share* of the distance from its demand's origin. Above that
+//! distance it is of no use, and as a share it follows the link prices that change the distance. So a
+//! demand's shortfall, times that share, counts as flow from its origin.
 
-use super::assignment::{Assignment, Opened};
-use super::knapsack::{self, Filling, Gains};
-use super::limits::Charges;
+use super::limits::{Charges, Limits};
 use super::node::Node;
-use crate::planner::problem::{Block, Demands, Lanes, Problem, vectorised};
+use crate::planner::carriage::{ArcPrices, Near, SiteList, Sources};
+use crate::planner::demand::{Client, Lanes, vectorised};
+use crate::planner::problem::Problem;
+use crate::planner::siting::{Contents, Knapsacks, Offer};
+use crate::planner::tolerance;
+
+#[derive(Clone, Default)]
+pub(crate) struct Multipliers {
+    /// By row, the clients' end to end.
+    pub(super) shares: Vec<Lanes>,
+    pub(crate) budget: f64,
+    /// By limit. Those added since have none.
+    pub(super) prices: Vec<f64>,
+    /// By arc: what seems to be bought, where that relieves several limits. It bears only on steps.
+    pub(super) upgrades: Vec<f64>,
+}
 
 /// The relaxed problem's optimum.
 #[derive(Clone, Default)]
 pub(crate) struct Relaxed {
     pub(crate) bound: f64,
-    /// For each of the node's sites: what opening it adds to the bound.
+    /// For each of the node's sites: opening it adds at least this to the bound, and just this if
+    /// it is opened.
     pub(crate) reduced_costs: Vec<f64>,
     /// The node's open sites and then its undecided ones, as positions. The opened ones come first,
     /// in order, and then the best of the rest.
@@ -23,71 +44,207 @@ pub(crate) struct Relaxed {
     pub(crate) opened: usize,
 }
 
-/// Every site's knapsack. It is kept from step to step, for its memory and its thresholds.
-pub(super) struct Knapsacks {
-    /// By task and by position among the node's sites.
-    gains: Vec<Vec<Gains>>,
-    /// By position.
-    fillings: Vec<Filling>,
+/// What a relaxed solution does, and how far it breaks each row that is priced.
+#[derive(Default)]
+pub(super) struct Subgradient {
+    /// By row: one, less the copies that serve a demand.
+    pub(super) shortfalls: Vec<Lanes>,
+    pub(super) overspend: f64,
+    /// By limit.
+    pub(super) excesses: Vec<f64>,
+    /// What all demands pay at their multipliers.
+    pub(super) paid: f64,
+    /// By site.
+    pub(super) is_open: Vec<bool>,
+    /// By client, where capacities can bind: each node that sends to it, with the rate.
+    pub(super) supplies: Vec<Vec<(usize, f64)>>,
 }
 
-impl Knapsacks {
-    pub(super) fn new(problem: &Problem) -> Self {
-        Self { gains: vec![Vec::new(); problem.workers.tasks()], fillings: Vec::new() }
-    }
+pub(super) struct Lagrangian<'a> {
+    problem: &'a Problem<'a>,
+    pub(super) node: Node,
+    pub(super) list: SiteList,
+    /// The most that a plan of the node can spend.
+    pub(super) budget: f64,
+    /// By client: the arcs that the node closes to it, and its distances at the last multipliers.
+    closed: Vec<Vec<usize>>,
+    pub(super) sources: Vec<Sources>,
+    measured_at: Option<ArcPrices>,
+    knapsacks: Knapsacks<'a>,
+    work: usize,
+}
 
-    pub(super) fn fill(
-        &mut self,
-        problem: &Problem,
-        node: &Node,
-        sites: &[usize],
-        clients: &[Assignment],
-        price: f64,
-    ) {
-        let (tasks, storage): (_, Vec<_>) =
-            (self.gains.len(), sites.iter().map(|&site| problem.sites[site].storage).collect());
-        problem.workers.each(&mut self.gains, |task, gains| {
-            gains.resize_with(sites.len(), Gains::default);
-            gains.iter_mut().for_each(Gains::clear);
-            let [first, last] = [task, task + 1].map(|task| problem.blocks.len() * task / tasks);
-            find_gains(
-                problem,
-                node,
-                &problem.blocks[first..last],
-                clients,
-                price,
-                &storage,
-                gains,
-            );
-        });
-        self.fillings.resize(sites.len(), Filling::default());
-        problem.workers.pieces(&mut self.fillings, |first, fillings| {
-            let mut parts = Vec::with_capacity(tasks);
-            for (position, filling) in (first..).zip(fillings) {
-                parts.clear();
-                parts.extend(self.gains.iter().map(|part| &part[position]));
-                *filling = knapsack::fill(
-                    &problem.tiles,
-                    &parts,
-                    price,
-                    storage[position],
-                    filling.threshold,
-                );
-            }
-        });
-        for copy in node.copies.iter().filter(|copy| copy.is_stored) {
-            self.fillings[copy.position].saving -= problem.ceiling;
+/// Who serves one client.
+#[derive(Default)]
+struct Service {
+    /// The opened sites within its reach, by rank.
+    near: Vec<Near>,
+    /// The rate from each origin, and then from each of those sites.
+    rates: Vec<Lanes>,
+}
+
+impl Multipliers {
+    /// Each demand is given the distance within which it could expect an open site.
+    pub(crate) fn guess(problem: &Problem, root: &Node) -> Self {
+        let rank = problem.sites.len() / root.most.max(1);
+        let mut shares = Vec::with_capacity(problem.demand.row_count);
+        for (client, sources) in problem.demand.clients.iter().zip(problem.sources(&root.sites())) {
+            let reach = sources.near.get(rank).map_or(f64::INFINITY, |near| near.distance);
+            let share = |origin: u32| (reach / sources.origins[origin as usize].distance).min(1.0);
+            shares.extend(client.rows.iter().map(|row| Lanes::all(share(row.origin))));
         }
+        Self { shares, ..Self::default() }
     }
 
-    /// Opens the best sites that the node allows. The bound is only their reduced costs so far.
-    pub(super) fn open_best(&self, node: &Node, sites: &[usize], charges: &Charges) -> Relaxed {
-        let reduced_costs: Vec<_> = sites
-            .iter()
-            .zip(&self.fillings)
-            .map(|(&site, filling)| charges.sites[site] - filling.saving)
-            .collect();
-        let mut ranking: Vec<_> = (0..sites.len()).collect();
+    /// Becomes another, in its own memory.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.shares.clone_from(&other.shares);
+        self.prices.clone_from(&other.prices);
+        self.upgrades.clone_from(&other.upgrades);
+        self.budget = other.budget;
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.shares[..]) + size_of_val(&self.prices[..])
+    }
+}
+
+impl<'a> Lagrangian<'a> {
+    /// It has no sites until it is [restricted](Self::restrict_to) to a node.
+    pub(super) fn new(problem: &'a Problem<'a>) -> Self {
+        let (node, knapsacks) = (Node::root(problem), Knapsacks::new(problem));
+        let sources = vec![Sources::default(); problem.demand.clients.len()];
+        let (list, budget, closed, measured_at, work) = Default::default();
+        Self { problem, node, list, budget, closed, sources, measured_at, knapsacks, work }
+    }
+
+    pub(super) fn restrict_to(&mut self, node: Node) {
+        self.list = self.problem.site_list(node.sites(), node.allows_relays);
+        (self.budget, self.closed) =
+            (node.usable_budget(self.problem), node.closed_arcs(self.problem));
+        (self.node, self.measured_at) = (node, None);
+    }
+
+    /// About how many nanoseconds it has taken.
+    pub(super) fn work(&self) -> usize {
+        self.work + self.knapsacks.work
+    }
+
+    pub(super) fn evaluate(
+        &mut self,
+        limits: &Limits,
+        at: &Multipliers,
+        subgradient: &mut Subgradient,
+    ) -> (Relaxed, Contents) {
+        let problem = self.problem;
+        let Charges { arcs, sites: charges, storage } = limits.charges(at.budget, &at.prices);
+        self.measure(arcs);
+        let (sites, fixed) = (&self.list.sites[..], &self.node.copies[..]);
+        let offer = Offer {
+            sites,
+            fixed,
+            sources: &self.sources,
+            shares: &at.shares,
+            storage_price: storage,
+        };
+        let mut relaxed = open_best(&self.node, &mut self.knapsacks, offer, &charges);
+        let opened = &relaxed.ranking[..relaxed.opened];
+        let contents = self.knapsacks.contents(opened);
+
+        let loads = self.serve(at, opened, &contents, subgradient);
+        let Subgradient { is_open, excesses, paid, .. } = subgradient;
+        is_open.clear();
+        is_open.resize(problem.sites.len(), false);
+        opened.iter().for_each(|&position| is_open[sites[position]] = true);
+        excesses.clear();
+        excesses.extend(limits.excesses(&loads, is_open));
+        let migration: f64 = opened.iter().map(|&it| problem.sites[sites[it]].price).sum();
+        subgradient.overspend = migration + contents.size * problem.storage_price - self.budget;
+
+        let refunds = limits.amounts().zip(&at.prices).map(|(amount, price)| amount * price);
+        let refunds = refunds.chain([at.budget * self.budget]);
+        let imposed = problem.ceiling * fixed.len() as f64;
+        let cancelling =
+            *paid + relaxed.bound.abs() + imposed + refunds.clone().map(f64::abs).sum::<f64>();
+        relaxed.bound += *paid - refunds.sum::<f64>() - tolerance::CANCELLATION * cancelling;
+        self.work += 40 * problem.demand.row_count + 2000;
+        (relaxed, contents)
+    }
+
+    fn measure(&mut self, prices: ArcPrices) {
+        let (problem, list, closed) = (self.problem, &self.list, &self.closed);
+        let clients = &problem.demand.clients;
+        if self.measured_at.as_ref().is_none_or(|known| known.arcs != prices.arcs) {
+            problem.workers.each(&mut self.sources, |index, sources| {
+                sources.measure(
+                    &problem.carriage,
+                    (index, &clients[index]),
+                    list,
+                    &prices,
+                    &closed[index],
+                );
+            });
+            self.work += 12 * clients.len() * problem.carriage.network.nodes;
+        } else if !prices.outlets.is_empty() {
+            problem.workers.each(&mut self.sources, |index, sources| {
+                sources.price_outlets(&problem.carriage, index, list, &prices);
+            });
+            self.work += 4 * clients.len() * list.sites.len();
+        }
+        self.measured_at = Some(prices);
+    }
+
+    /// Finds the shortfalls and what the demands pay, and returns the loads on the narrow arcs.
+    fn serve(
+        &self,
+        at: &Multipliers,
+        opened: &[usize],
+        contents: &Contents,
+        into: &mut Subgradient,
+    ) -> Vec<f64> {
+        let Problem { demand, carriage, workers, .. } = self.problem;
+        into.shortfalls.resize(demand.row_count, Lanes::ZERO);
+        into.supplies.resize_with(demand.clients.len(), Vec::new);
+        let mut clients: Vec<_> =
+            demand.by_client(&mut into.shortfalls).zip(&mut into.supplies).collect();
+        let parts = workers.pieces(&mut clients, |first, piece| {
+            let (mut paid, mut loads, mut service) =
+                (0.0, vec![0.0; carriage.narrow.len()], Service::default());
+            for (index, (shortfalls, supplies)) in (first..).zip(piece) {
+                let (client, sources) = (&demand.clients[index], &self.sources[index]);
+                paid += serve(
+                    client,
+                    sources,
+                    &at.shares[client.first_row..],
+                    contents,
+                    shortfalls,
+                    &mut service,
+                );
+                if !loads.is_empty() {
+                    let sites = service.near.iter().map(|near| self.list.nodes[opened[near.site]]);
+                    let nodes = sources.origins.iter().map(|origin| origin.node).chain(sites);
+                    supplies.clear();
+                    supplies.extend(
+                        nodes.zip(service.rates.iter().map(|it| it.sum())).filter(|it| it.1 != 0.0),
+                    );
+                    supplies.iter().for_each(|&(node, rate)| {
+                        carriage.load(index, sources, node, rate, &mut loads)
+                    });
+                }
+            }
+            (paid, loads)
+        });
+        into.paid = parts.iter().map(|part| part.0).sum();
+        (0..carriage.narrow.len()).map(|arc| parts.iter().map(|part| part.1[arc]).sum()).collect()
+    }
+}
+
+/// Opens the best sites that the node allows. The bound is only their reduced costs so far.
+fn open_best(node: &Node, knapsacks: &mut Knapsacks, offer: Offer, charges: &[f64]) -> Relaxed {
+    let mut reduced_costs = knapsacks.savings(offer);
+    reduced_costs.iter_mut().zip(offer.sites).for_each(|(it, &site)| *it = charges[site] - *it);
+    let mut ranking: Vec<_> = (0..offer.sites.len()).collect();
+    loop {
         let undecided = &mut ranking[node.open.len()..];
         let paying = undecided.iter().filter(|&&position| reduced_costs[position] < 0.0).count();
         let opened = (node.open.len() + paying).clamp(node.fewest, node.most);
@@ -99,79 +256,60 @@ impl Knapsacks {
             undecided.select_nth_unstable_by(margin, better);
         }
         undecided[..margin].sort_unstable_by(better);
-        let bound = ranking[..opened].iter().map(|&position| reduced_costs[position]).sum();
-        Relaxed { bound, reduced_costs, ranking, opened }
-    }
-
-    pub(super) fn opened(&self, problem: &Problem, sites: &[usize], relaxed: &Relaxed) -> Opened {
-        let positions = &relaxed.ranking[..relaxed.opened];
-        let fillings = positions.iter().map(|&position| &self.fillings[position]);
-        let mut opened = Opened {
-            sites: positions.iter().map(|&position| sites[position]).collect(),
-            ranks: vec![None; sites.len()],
-            stored: vec![[0; 2]; problem.tiles.len() * positions.len()],
-            shares: fillings.clone().map(|filling| filling.share).collect(),
-            size: fillings.map(|filling| filling.size).sum(),
-        };
-        mark_copies(problem, self, positions, &mut opened);
-        opened
+        // Whole objects only make a site dearer, so those that stay closed need not be packed.
+        let mut is_final = true;
+        for &position in &ranking[..opened] {
+            let loss = knapsacks.make_whole(offer, position);
+            reduced_costs[position] += loss;
+            is_final &= loss == 0.0 || node.is_leaf();
+        }
+        if is_final {
+            let bound = ranking[..opened].iter().map(|&position| reduced_costs[position]).sum();
+            return Relaxed { bound, reduced_costs, ranking, opened };
+        }
     }
 }
 
 vectorised! {
-    /// The inner loop of the whole search.
-    fn find_gains(
-        problem: &Problem,
-        node: &Node,
-        blocks: &[Block],
-        clients: &[Assignment],
-        price: f64,
-        storage: &[f64],
-        found: &mut [Gains],
-    ) {
-        let (sites, largest) = (found.len(), blocks.first().map_or(0, |block| block.tiles.len()));
-        // By tile of the block, and site.
-        let mut gains = vec![Lanes::ZERO; largest * sites];
-        for block in blocks {
-            for (index, rows) in &block.runs {
-                let (client, Assignment { sources, trial, .. }) =
-                    (&problem.clients[*index], &clients[*index]);
-                for row in rows.clone() {
-                    let origin = sources.origins[client.rows[row].origin as usize].distance;
-                    let tile = client.rows[row].tile as usize - block.tiles.start;
-                    let demands =
-                        Demands { rates: &client.rates[row], origin, near: &sources.near };
-                    demands.add_gains(trial[row] * origin, &mut gains[tile * sites..][..sites]);
+    /// Returns what the client's demands pay. A multiplier below the nearest site counts as that.
+    fn serve(
+        client: &Client,
+        sources: &Sources,
+        shares: &[Lanes],
+        contents: &Contents,
+        shortfalls: &mut [Lanes],
+        service: &mut Service,
+    ) -> f64 {
+        let (origins, nearest) = (&sources.origins, sources.nearest());
+        let (mut unseen, mut paid) = (sources.near.iter().peekable(), Lanes::ZERO);
+        service.near.clear();
+        service.rates.clear();
+        service.rates.resize(origins.len(), Lanes::ZERO);
+        for (((row, &rates), &share), result) in client.rows.iter().zip(&client.rates).zip(shares).zip(shortfalls) {
+            let origin = origins[row.origin as usize].distance;
+            let multiplier = share * origin;
+            let reach = std::hint::black_box(multiplier).largest();
+            while let Some(near) = unseen.next_if(|near| near.distance < reach) {
+                if let Some(rank) = contents.ranks[near.site] {
+                    service.near.push(Near { site: rank, ..*near });
+                    service.rates.push(Lanes::ZERO);
                 }
             }
-            for (index, gains) in block.tiles.clone().zip(gains.chunks_mut(sites.max(1))) {
-                for copy in node.copies.iter().filter(|copy| copy.tile == index) {
-                    copy.impose(problem, &mut gains[copy.position]);
+            let mut shortfall = Lanes::ONE;
+            for (near, served) in service.near.iter().zip(&mut service.rates[origins.len()..]) {
+                if near.distance >= reach {
+                    break;
                 }
-                let tile = &problem.tiles[index];
-                let prices = tile.sizes * price;
-                for ((gain, found), &storage) in gains.iter_mut().zip(&mut *found).zip(storage) {
-                    found.add(index, tile, std::mem::replace(gain, Lanes::ZERO), prices, storage);
-                }
+                let copies = contents.copies(row.tile as usize, near.site);
+                let serving = multiplier.if_above(Lanes::all(near.distance), copies, Lanes::ZERO);
+                shortfall = shortfall - serving;
+                *served += rates * serving;
             }
+            let share = if nearest < origin { share } else { Lanes::ONE };
+            service.rates[row.origin as usize] += rates * share * shortfall;
+            paid += rates * multiplier.max(Lanes::all(nearest.min(origin)));
+            *result = shortfall;
         }
-    }
-
-    fn mark_copies(
-        problem: &Problem,
-        knapsacks: &Knapsacks,
-        positions: &[usize],
-        opened: &mut Opened,
-    ) {
-        let count = positions.len();
-        for (rank, &position) in positions.iter().enumerate() {
-            opened.ranks[position] = Some(rank);
-            for part in &knapsacks.gains {
-                for (tile, &gain) in part[position].iter() {
-                    opened.stored[tile * count + rank] =
-                        knapsacks.fillings[position].stored(gain, problem.tiles[tile].sizes);
-                }
-            }
-        }
+        paid.total()
     }
 }

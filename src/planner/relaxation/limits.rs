@@ -1,312 +1,202 @@
-//! The limits that the relaxation prices in place of keeping to them.
+//! The limits that the relaxation prices in place of keeping to them, beside the budget.
 //!
-//! A limit reads `usage <= amount`. A new [`Kind`] says what its price adds to the [`Charges`], how
-//! much of it a relaxed solution uses, and on what scale its price moves.
+//! A limit reads `usage <= amount`. A new kind says what its price adds to the [`Charges`], how much
+//! of it a relaxed solution uses, and on what [`Scale`] its price moves.
 
 use std::collections::BTreeMap;
 
 use super::covers::Cover;
-use super::momentum;
+use super::node::Node;
+use crate::planner::capacity::Claim;
+use crate::planner::carriage::ArcPrices;
 use crate::planner::problem::Problem;
+use crate::planner::rules::SiteRow;
 
-enum Kind {
-    /// Migration and storage cost no more than the budget.
-    Budget,
+enum Limit {
     /// An arc carries no more than its capacity.
-    Link(usize),
-    /// A site serves no more than this rate if it is open. The amount is zero, which makes a
-    /// fraction of a site serve a fraction of the rate.
-    Serving { site: usize, outlet: usize, rate: f64 },
-    /// One of some sites opens. Its usage and its amount are negative.
-    Cover(Cover),
+    Link { arc: usize, capacity: f64 },
+    /// A site serves no more than this rate if it is open, so a fraction of one serves a fraction.
+    Serving { site: usize, rate: f64 },
+    /// A rule, or a cover that upgrades of these arcs can stand in for. Its usage and its amount are
+    /// negative.
+    Sites { row: SiteRow, arcs: Vec<usize> },
 }
 
-struct Limit {
-    kind: Kind,
-    amount: f64,
-    /// The price that gave the best bound.
-    price: f64,
-    /// At this price the limit gives way, as more can be bought.
-    highest_price: f64,
-    /// The mean of recent usage beyond the amount.
-    direction: f64,
-    momentum: f64,
-}
-
-/// The budget, each capacity and serving limit that can bind, and then the covers.
+/// One for each narrow arc and outlet, in their order. Then the node's groups, the rules and
+/// the covers.
 pub(crate) struct Limits<'a> {
     problem: &'a Problem<'a>,
     limits: Vec<Limit>,
-    /// For each arc of a mixed cover: the limits that an upgrade there would relieve, and by how
-    /// much for each unit. What that is worth at their prices may not exceed its upgrade price.
-    claims: BTreeMap<usize, Vec<(usize, f64)>>,
-    pub(super) typical: Typical,
+    /// By arc: the prices that an upgrade there would spare, where those are more than its own.
+    claims: BTreeMap<usize, Vec<Claim>>,
 }
 
-/// The sizes of things in one problem, which make steps independent of its units.
-#[derive(Default)]
-pub(super) struct Typical {
-    /// An assignment multiplier.
-    pub(super) distance: f64,
-    /// Stands in for a capacity that is next to nothing.
-    least_rate: f64,
-    /// The traffic cost for each open site.
-    site_cost: f64,
-    /// The money that the budget multiplier steers: recent spending on storage, and all spending's
-    /// distance from the budget. Against the whole budget an overspend would look too small to act
-    /// on, when routers take nearly all of it.
-    spending: f64,
-}
-
-/// What things cost once the limits' prices are added to their own.
+/// What things cost once the multipliers are added to their own prices.
 pub(crate) struct Charges {
-    /// By arc. `None` while no link has a price.
-    pub(crate) arcs: Option<Vec<f64>>,
+    pub(crate) arcs: ArcPrices,
     /// By site.
     pub(crate) sites: Vec<f64>,
     /// Per unit of size.
     pub(crate) storage: f64,
 }
 
-/// What a relaxed solution uses.
-pub(super) struct Usage {
-    /// By arc. It is empty if no capacity can bind.
-    pub(super) loads: Vec<f64>,
-    /// By site.
-    pub(super) opened: Vec<bool>,
-    pub(super) migration_cost: f64,
-    pub(super) storage_cost: f64,
+/// The sizes of things at one point of an ascent, which make its steps independent of the units.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Typical {
+    /// An assignment multiplier.
+    pub(super) distance: f64,
+    /// The traffic cost for each open site.
+    pub(super) site_cost: f64,
+    /// A link's price is seldom far above this, whatever its upgrade costs.
+    pub(super) dearest_link: f64,
 }
 
-impl Limit {
-    fn new(kind: Kind, amount: f64) -> Self {
-        Self {
-            kind,
-            amount,
-            price: 0.0,
-            highest_price: f64::INFINITY,
-            direction: 0.0,
-            momentum: 1.0,
-        }
-    }
-
-    fn charge(&self, problem: &Problem, price: f64, charges: &mut Charges) {
-        match &self.kind {
-            Kind::Budget => {
-                let own = problem.sites.iter().map(|site| site.price);
-                charges.sites.iter_mut().zip(own).for_each(|(charge, own)| *charge += price * own);
-                charges.storage += price * problem.storage_price;
-            }
-            Kind::Link(arc) => {
-                charges.arcs.get_or_insert_with(|| problem.network.prices.clone())[*arc] += price;
-            }
-            &Kind::Serving { site, outlet, rate } => {
-                charges.arcs.get_or_insert_with(|| problem.network.prices.clone())[outlet] += price;
-                charges.sites[site] -= price * rate;
-            }
-            Kind::Cover(cover) => cover.sites.iter().for_each(|&site| charges.sites[site] -= price),
-        }
-    }
-
-    fn usage(&self, usage: &Usage) -> f64 {
-        match &self.kind {
-            Kind::Budget => usage.migration_cost + usage.storage_cost,
-            Kind::Link(arc) => usage.loads[*arc],
-            &Kind::Serving { site, outlet, rate } => {
-                usage.loads[outlet] - rate * f64::from(usage.opened[site])
-            }
-            Kind::Cover(cover) => {
-                -(cover.sites.iter().filter(|&&site| usage.opened[site]).count() as f64)
-            }
-        }
-    }
-
-    /// The floor that is added to its price, and the excess that should move the price by that sum
-    /// in a step that moves an unserved demand's multiplier by its own size.
-    fn scale(&self, typical: &Typical) -> (f64, f64) {
-        match &self.kind {
-            Kind::Budget => (1.0, typical.spending / 2.5),
-            Kind::Link(_) => (0.3 * typical.distance, self.amount.max(typical.least_rate) / 3.0),
-            Kind::Serving { rate, .. } => {
-                (0.3 * typical.distance, rate.max(typical.least_rate) / 3.0)
-            }
-            Kind::Cover(_) => (0.3 * typical.site_cost, 1.0),
-        }
-    }
-
-    fn can_move(&self, direction: f64) -> bool {
-        if direction > 0.0 { self.price < self.highest_price } else { self.price > 0.0 }
-    }
-
-    /// How far its price moves in a step of size one.
-    fn velocity(&self, typical: &Typical) -> f64 {
-        let (floor, excess) = self.scale(typical);
-        if excess > 0.0 && self.can_move(self.direction) {
-            self.momentum * (self.price + floor) * (self.direction / excess)
-        } else {
-            0.0
-        }
-    }
+pub(super) struct Scale {
+    /// A step changes the price by a share of itself and this.
+    pub(super) floor: f64,
+    /// An excess below this moves it less than fully.
+    pub(super) small_excess: f64,
+    pub(super) highest_price: f64,
 }
 
 impl<'a> Limits<'a> {
     pub(super) fn new(problem: &'a Problem) -> Self {
-        let network = &problem.network;
-        let link = |&arc: &usize| {
-            let (rate, highest_price) = (network.capacities[arc], network.upgrade_prices[arc]);
+        let network = &problem.carriage.network;
+        let narrow = problem.carriage.narrow.iter().map(|&arc| {
+            let capacity = problem.capacities.amounts[arc];
             if !network.is_outlet(arc) {
-                return Limit { highest_price, ..Limit::new(Kind::Link(arc), rate) };
+                return Limit::Link { arc, capacity };
             }
-            let site = problem
-                .sites
-                .partition_point(|site| network.outlet(site.router.index()) < Some(arc));
-            Limit::new(Kind::Serving { site, outlet: arc, rate }, 0.0)
-        };
-        let budget = Limit::new(Kind::Budget, problem.budget);
-        let limits = std::iter::once(budget).chain(problem.narrow_arcs.iter().map(link)).collect();
-        Self { problem, limits, claims: BTreeMap::new(), typical: Typical::default() }
+            let site =
+                problem.sites.partition_point(|it| network.outlet(it.router.index()) < Some(arc));
+            Limit::Serving { site, rate: capacity }
+        });
+        let groups = (0..problem.most_groups())
+            .map(|_| Limit::Sites { row: SiteRow::default(), arcs: Vec::new() });
+        let rules = problem
+            .rules
+            .rows
+            .iter()
+            .map(|row| Limit::Sites { row: row.clone(), arcs: Vec::new() });
+        Self {
+            problem,
+            limits: narrow.chain(groups).chain(rules).collect(),
+            claims: BTreeMap::new(),
+        }
     }
 
-    /// What things cost at the best prices.
-    pub(crate) fn charges(&self) -> Charges {
-        Charges::new(self, &self.prices())
+    pub(super) fn len(&self) -> usize {
+        self.limits.len()
     }
 
-    pub(crate) fn budget_multiplier(&self) -> f64 {
-        self.limits[0].price
+    /// Takes on a node's groups.
+    pub(super) fn restrict_to(&mut self, node: &Node) {
+        let slots = &mut self.limits[self.problem.carriage.narrow.len()..];
+        for (slot, limit) in slots[..self.problem.most_groups()].iter_mut().enumerate() {
+            let row = node.groups.get(slot).map_or_else(SiteRow::default, |it| SiteRow::clone(it));
+            *limit = Limit::Sites { row, arcs: Vec::new() };
+        }
     }
 
-    /// The sets of sites of which one has to open.
-    pub(crate) fn covers(&self) -> impl Iterator<Item = &[usize]> + Clone {
-        self.limits.iter().filter_map(|limit| match &limit.kind {
-            Kind::Cover(cover) if cover.arcs.is_empty() => Some(&cover.sites[..]),
+    fn first_rule(&self) -> usize {
+        self.problem.carriage.narrow.len() + self.problem.most_groups()
+    }
+
+    /// The rows that the sites alone have to meet, at every node.
+    pub(super) fn site_rows(&self) -> impl Iterator<Item = &SiteRow> + Clone {
+        self.limits[self.first_rule()..].iter().filter_map(|limit| match limit {
+            Limit::Sites { row, arcs } if arcs.is_empty() => Some(row),
             _ => None,
         })
     }
 
     /// Says whether the cover is new.
-    pub(super) fn add_cover(&mut self, cover: Cover) -> bool {
-        let is_same = |known: &Cover| (&known.sites, &known.arcs) == (&cover.sites, &cover.arcs);
-        if self
-            .limits
-            .iter()
-            .any(|limit| matches!(&limit.kind, Kind::Cover(known) if is_same(known)))
-        {
+    pub(super) fn add_cover(&mut self, Cover { row, arcs, deficit }: Cover) -> bool {
+        let is_same =
+            |it: &Limit| matches!(it, Limit::Sites { row: r, arcs: a } if (r, a) == (&row, &arcs));
+        if self.limits[self.first_rule()..].iter().any(is_same) {
             return false;
         }
-        for &arc in &cover.arcs {
-            let link =
-                self.problem.narrow_arcs.binary_search(&arc).ok().map(|link| (1 + link, 1.0));
+        for &arc in &arcs {
+            let link = self.problem.carriage.position(arc).map(|price| Claim { price, share: 1.0 });
             let claims = self.claims.entry(arc).or_insert_with(|| Vec::from_iter(link));
-            claims.push((self.limits.len(), cover.deficit.recip()));
+            claims.push(Claim { price: self.limits.len(), share: deficit.recip() });
         }
-        self.limits.push(Limit::new(Kind::Cover(cover), -1.0));
+        self.limits.push(Limit::Sites { row, arcs });
         true
     }
 
-    pub(super) fn reset(&mut self, budget: f64) {
-        self.limits[0].amount = budget;
-        self.limits.iter_mut().for_each(|limit| (limit.direction, limit.momentum) = (0.0, 1.0));
-    }
-
-    /// Takes the typical sizes from what all demands pay, with up to this many sites open.
-    pub(super) fn scale_to(&mut self, paid: f64, sites: usize) {
-        let (problem, typical) = (self.problem, &mut self.typical);
-        typical.distance = (paid / problem.total_demand).max(0.01 * problem.typical_distance());
-        typical.least_rate = 0.01 * problem.total_demand / problem.clients.len() as f64;
-        typical.site_cost = typical.distance * problem.total_demand / sites.max(1) as f64;
-    }
-
-    pub(super) fn prices(&self) -> Vec<f64> {
-        self.limits.iter().map(|limit| limit.price).collect()
-    }
-
-    pub(super) fn set_prices(&mut self, prices: &[f64]) {
-        let prices = prices.iter().copied().chain(std::iter::repeat(0.0));
-        self.limits.iter_mut().zip(prices).for_each(|(limit, price)| limit.price = price);
-    }
-
-    /// The direction's squared length in these multipliers.
-    pub(super) fn length(&self) -> f64 {
-        self.limits.iter().map(|limit| limit.velocity(&self.typical) * limit.direction).sum()
-    }
-
-    /// The prices after a step. With its floor, none is more than halved or doubled.
-    pub(super) fn moved(&self, step: f64) -> Vec<f64> {
-        let moved = |limit: &Limit| match step * limit.velocity(&self.typical) {
-            0.0 => limit.price,
-            change => {
-                let size = limit.price + limit.scale(&self.typical).0;
-                (limit.price + change.max(-size / 2.0).min(size)).max(0.0).min(limit.highest_price)
+    pub(crate) fn charges(&self, budget_multiplier: f64, prices: &[f64]) -> Charges {
+        let (problem, markup) = (self.problem, 1.0 + budget_multiplier);
+        let (own, mut arcs) = (&problem.carriage.network.prices, ArcPrices::default());
+        let mut sites: Vec<_> = problem.sites.iter().map(|site| markup * site.price).collect();
+        for (limit, &price) in self.limits.iter().zip(prices) {
+            match *limit {
+                Limit::Link { arc, .. } if price > 0.0 => {
+                    arcs.arcs.get_or_insert_with(|| own.clone())[arc] += price;
+                }
+                Limit::Serving { site, rate } => {
+                    arcs.outlets.resize(problem.instance.routers.len(), 0.0);
+                    arcs.outlets[problem.sites[site].router.index()] = price;
+                    sites[site] -= price * rate;
+                }
+                Limit::Sites { ref row, .. } if price > 0.0 => {
+                    row.terms.iter().for_each(|&(site, by)| sites[site] -= price * by);
+                }
+                _ => {}
             }
-        };
-        let mut prices: Vec<_> = self.limits.iter().map(moved).collect();
-        for (&arc, claims) in &self.claims {
-            self.project(&mut prices, claims, self.problem.network.upgrade_prices[arc]);
         }
-        prices
+        Charges { arcs, sites, storage: markup * problem.storage_price }
     }
 
-    /// Lowers prices until their claims are worth no more than this, each by as much as a step
-    /// would move it.
-    fn project(&self, prices: &mut [f64], claims: &[(usize, f64)], most: f64) {
-        let worth =
-            |prices: &[f64]| claims.iter().map(|&(it, share)| share * prices[it]).sum::<f64>();
-        let excess = worth(prices) - most;
-        if excess <= 0.0 {
-            return;
-        }
-        let ease = |&(index, share): &(usize, f64)| {
-            let (limit, (floor, scale)) =
-                (&self.limits[index], self.limits[index].scale(&self.typical));
-            if prices[index] > 0.0 {
-                share * limit.momentum * (limit.price + floor) / scale
+    pub(super) fn amounts(&self) -> impl Iterator<Item = f64> + Clone {
+        self.limits.iter().map(|limit| match limit {
+            Limit::Link { capacity, .. } => *capacity,
+            Limit::Serving { .. } => 0.0,
+            Limit::Sites { row, .. } => -row.least,
+        })
+    }
+
+    /// How far each is exceeded, by these loads on the narrow arcs and these sites.
+    pub(super) fn excesses(&self, loads: &[f64], is_open: &[bool]) -> impl Iterator<Item = f64> {
+        self.limits.iter().enumerate().map(|(position, limit)| match *limit {
+            Limit::Link { capacity, .. } => loads[position] - capacity,
+            Limit::Serving { site, rate } => loads[position] - rate * f64::from(is_open[site]),
+            Limit::Sites { ref row, .. } => {
+                row.least - row.activity(|site| f64::from(is_open[site]))
+            }
+        })
+    }
+
+    pub(super) fn scales(&self, typical: Typical) -> impl Iterator<Item = Scale> {
+        let Problem { settings, capacities, demand, .. } = self.problem;
+        // This stands in for a capacity that is next to nothing.
+        let least_rate = settings.noise * demand.total / demand.clients.len() as f64;
+        let of_rate = move |rate: f64, upgrade_price: f64| {
+            let upgrade = if upgrade_price.is_finite() {
+                upgrade_price.min(typical.dearest_link)
             } else {
                 0.0
+            };
+            Scale {
+                floor: settings.link_floor * typical.distance + settings.upgrade_floor * upgrade,
+                small_excess: settings.small_excess * rate.max(least_rate),
+                highest_price: upgrade_price,
             }
         };
-        let eases: Vec<_> = claims.iter().map(ease).collect();
-        let total: f64 = claims.iter().zip(&eases).map(|(claim, ease)| claim.1 * ease).sum();
-        for (&(index, _), ease) in claims.iter().zip(eases) {
-            prices[index] = (prices[index] - excess * ease / total).max(0.0);
-        }
-        // One that has reached zero leaves some of the excess.
-        let shrink = (most / worth(prices)).min(1.0);
-        claims.iter().for_each(|&(index, _)| prices[index] *= shrink);
+        self.limits.iter().map(move |limit| match *limit {
+            Limit::Link { arc, capacity } => of_rate(capacity, capacities.upgrade_prices[arc]),
+            Limit::Serving { rate, .. } => of_rate(rate, f64::INFINITY),
+            Limit::Sites { .. } => Scale {
+                floor: settings.site_row_floor * typical.site_cost,
+                small_excess: settings.small_excess,
+                highest_price: f64::INFINITY,
+            },
+        })
     }
 
-    /// What the amounts are worth at these prices.
-    pub(super) fn refunds(&self, prices: &[f64]) -> impl Iterator<Item = f64> + Clone {
-        self.limits.iter().zip(prices).map(|(limit, price)| price * limit.amount)
-    }
-
-    /// Blends a trial's subgradient into the direction, and returns how far the two agreed.
-    pub(super) fn turn(&mut self, usage: &Usage, blend: f64) -> f64 {
-        let overspend = self.limits[0].usage(usage) - self.limits[0].amount;
-        self.typical.spending +=
-            blend * (usage.storage_cost + overspend.abs() - self.typical.spending);
-        let mut agreement = 0.0;
-        for limit in &mut self.limits {
-            let (excess, old) = (limit.usage(usage) - limit.amount, limit.direction);
-            limit.direction += blend * (excess - old);
-            let keeps_sign = old * limit.direction > 0.0 && limit.can_move(old);
-            limit.momentum = momentum::next(limit.momentum, keeps_sign);
-            if !matches!(limit.kind, Kind::Budget) {
-                agreement += limit.velocity(&self.typical) * excess;
-            }
-        }
-        agreement
-    }
-}
-
-impl Charges {
-    pub(super) fn new(limits: &Limits, prices: &[f64]) -> Self {
-        let problem = limits.problem;
-        let sites = problem.sites.iter().map(|site| site.price).collect();
-        let mut charges = Self { arcs: None, sites, storage: problem.storage_price };
-        for (limit, &price) in limits.limits.iter().zip(prices).filter(|(_, price)| **price > 0.0) {
-            limit.charge(problem, price, &mut charges);
-        }
-        charges
+    /// The arcs whose upgrades relieve more than their own limits.
+    pub(super) fn claims(&self) -> impl Iterator<Item = (usize, &[Claim])> {
+        self.claims.iter().map(|(&arc, claims)| (arc, &claims[..]))
     }
 }

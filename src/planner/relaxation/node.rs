@@ -1,7 +1,11 @@
 //! A part of the search space: some sites decided, a range for how many are open, and perhaps some
 //! decisions about arcs and copies.
 
-use crate::planner::problem::{Lanes, Problem};
+use std::sync::Arc;
+
+use crate::planner::problem::Problem;
+use crate::planner::rules::SiteRow;
+use crate::planner::siting::FixedCopy;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Node {
@@ -10,6 +14,8 @@ pub(crate) struct Node {
     /// The fewest and the most open sites, counting those in `open`.
     pub(crate) fewest: usize,
     pub(crate) most: usize,
+    /// Each asks for one of some sites to be open.
+    pub(crate) groups: Vec<Arc<SiteRow>>,
     pub(crate) closures: Vec<Closure>,
     /// Whether a closure holds only after the last migrated router on a path. Before that, a relay
     /// may be the requester, so only then does a bound hold for all plans.
@@ -24,32 +30,17 @@ pub(crate) struct Closure {
     pub(crate) arc: usize,
 }
 
-/// A decision on whether an open site stores an object.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct FixedCopy {
-    /// A position in `open`.
-    pub(crate) position: usize,
-    pub(crate) tile: usize,
-    pub(crate) lane: usize,
-    pub(crate) is_stored: bool,
-}
-
-impl FixedCopy {
-    /// Makes the copy's gain more than any plan costs, or nothing.
-    #[inline(always)]
-    pub(crate) fn impose(self, problem: &Problem, gains: &mut Lanes) {
-        let gain = &mut gains.0[self.lane];
-        *gain = if self.is_stored { *gain + problem.ceiling } else { 0.0 };
-    }
-}
-
 impl Node {
-    /// A site that costs nothing is open in some optimal plan.
+    /// A site that costs nothing is open in some optimal plan, unless a rule can forbid it.
     pub(crate) fn root(problem: &Problem) -> Self {
-        let most = problem.sites.len();
-        let (open, undecided) = (0..most).partition(|&site| problem.sites[site].price == 0.0);
-        let (closures, copies) = Default::default();
-        Self { open, undecided, fewest: 0, most, closures, allows_relays: true, copies }
+        let (sites, rules) = (&problem.sites, &problem.rules);
+        let is_free =
+            |site: usize| sites[site].price == 0.0 && !rules.may_forbid(site, sites.len());
+        let (open, undecided) =
+            (0..sites.len()).partition(|&it| sites[it].is_required || is_free(it));
+        let (fewest, most, (groups, closures, copies)) =
+            (rules.fewest, rules.most, Default::default());
+        Self { open, undecided, fewest, most, groups, closures, allows_relays: true, copies }
     }
 
     pub(crate) fn is_leaf(&self) -> bool {
@@ -58,7 +49,7 @@ impl Node {
 
     /// By client.
     pub(crate) fn closed_arcs(&self, problem: &Problem) -> Vec<Vec<usize>> {
-        let mut closed = vec![Vec::new(); problem.clients.len()];
+        let mut closed = vec![Vec::new(); problem.demand.clients.len()];
         self.closures.iter().for_each(|closure| closed[closure.client].push(closure.arc));
         closed
     }
@@ -70,32 +61,46 @@ impl Node {
         self
     }
 
-    /// Draws the conclusions of the budget, the range and the covers. `None` if no set of sites is
+    /// Draws the conclusions of the budget, the range and these rows. `None` if no set of sites is
     /// left.
-    pub(super) fn tightened<'a>(
+    pub(crate) fn tightened<'a>(
         self,
         problem: &Problem,
-        covers: impl Iterator<Item = &'a [usize]> + Clone,
+        rows: impl Iterator<Item = &'a SiteRow> + Clone,
     ) -> Option<Self> {
         let mut node = self.within_budget(problem)?;
-        if covers.clone().next().is_none() {
+        if rows.clone().next().is_none() && node.groups.is_empty() {
             return Some(node);
         }
         let mut decisions = vec![Some(false); problem.sites.len()];
         node.open.iter().for_each(|&site| decisions[site] = Some(true));
         node.undecided.iter().for_each(|&site| decisions[site] = None);
-        let before = node.open.len();
-        for cover in covers.clone() {
-            if cover.iter().all(|&site| decisions[site] != Some(true)) {
-                let mut candidates = cover.iter().filter(|&&site| decisions[site].is_none());
-                if let (&only, None) = (candidates.next()?, candidates.next()) {
-                    decisions[only] = Some(true);
-                    node.open.push(only);
-                }
-            }
+        let mut has_decided = false;
+        for row in rows.clone() {
+            has_decided |= row.propagate(&mut decisions)?;
         }
+        for group in &node.groups {
+            has_decided |= group.propagate(&mut decisions)?;
+        }
+        node.open.extend(node.undecided.iter().filter(|&&site| decisions[site] == Some(true)));
         node.undecided.retain(|&site| decisions[site].is_none());
-        if node.open.len() == before { Some(node) } else { node.tightened(problem, covers) }
+        if has_decided { node.tightened(problem, rows) } else { Some(node) }
+    }
+
+    /// Sites that keep to the rules and the budget: as many of those `wanted` as can be, the first
+    /// first, and others only where needed. The earlier an undecided site is listed, the likelier
+    /// it is among those. `None` if it runs into a dead end.
+    pub(crate) fn completed(self, problem: &Problem, wanted: &[usize]) -> Option<Vec<usize>> {
+        let tightened = |node: Self| node.tightened(problem, problem.rules.rows.iter());
+        let mut node = tightened(self)?;
+        while let Some(&last) = node.undecided.last() {
+            let next = wanted.iter().copied().find(|site| node.undecided.contains(site));
+            let (site, opens) = (next.unwrap_or(last), next.is_some());
+            node = tightened(node.clone().deciding(site, opens))
+                .or_else(|| tightened(node.deciding(site, !opens)))?;
+        }
+        node.open.sort_unstable();
+        Some(node.open)
     }
 
     fn within_budget(mut self, problem: &Problem) -> Option<Self> {
@@ -157,7 +162,8 @@ mod tests {
         let instance = checked(ring(1, 8, 2, 1.0));
         let problem = problem(&instance);
         let tightened = |covers: &[&[usize]]| {
-            Node::root(&problem).deciding(0, false).tightened(&problem, covers.iter().copied())
+            let rows: Vec<_> = covers.iter().map(|it| SiteRow::cover(it.iter().copied())).collect();
+            Node::root(&problem).deciding(0, false).tightened(&problem, rows.iter())
         };
         assert_eq!(tightened(&[&[1, 2]]).map(|node| (node.open.len(), node.most)), Some((0, 3)));
         let full = tightened(&[&[0, 1], &[2], &[3], &[3, 4]]).unwrap();

@@ -1,12 +1,11 @@
 //! What is fractional in the primal estimate, and the disjunctions that make it whole.
 
-use super::node::{Closure, FixedCopy, Node};
-use super::volume::Ascent;
-use crate::planner::problem::{Lanes, Problem, lanes_in};
-
-/// A fork or a part of a copy is noise if it carries less than this share of a mean client's
-/// demand.
-const NOISE: f64 = 0.01;
+use super::ascent::Ascent;
+use super::node::{Closure, Node};
+use crate::planner::demand::{Client, Lanes, lanes_in};
+use crate::planner::problem::Problem;
+use crate::planner::rules::SiteRow;
+use crate::planner::siting::FixedCopy;
 
 #[derive(Debug, Clone)]
 pub(crate) enum Split {
@@ -14,6 +13,11 @@ pub(crate) enum Split {
     Count(usize),
     /// The site is closed, or open.
     Site(usize),
+    /// These sites, which are the nearest to a client, are all closed, or one is open.
+    Group {
+        client: usize,
+        sites: Vec<usize>,
+    },
     /// The copy is stored, or not. Its own value is the likelier.
     Copy(FixedCopy),
     Fork(Fork),
@@ -41,6 +45,12 @@ impl Split {
             Self::Site(site) => {
                 vec![node.clone().deciding(site, false), rest.deciding(site, true)]
             }
+            Self::Group { ref sites, .. } => {
+                let mut closed = node.clone();
+                closed.undecided.retain(|site| !sites.contains(site));
+                rest.groups.push(SiteRow::cover(sites.iter().copied()).into());
+                vec![closed, rest]
+            }
             Self::Copy(copy) => {
                 let mut likelier = node.clone();
                 likelier.copies.push(copy);
@@ -54,8 +64,11 @@ impl Split {
                     rest = rest.deciding(site, false);
                 }
                 let mut likelier = rest.clone();
-                let others =
-                    problem.network.outbound(problem.instance, tail).filter(|&other| other != arc);
+                let others = problem
+                    .carriage
+                    .network
+                    .outbound(problem.instance, tail)
+                    .filter(|&other| other != arc);
                 likelier.closures.extend(others.map(|arc| Closure { client, arc }));
                 rest.closures.push(Closure { client, arc });
                 children.extend([likelier, rest]);
@@ -65,18 +78,61 @@ impl Split {
     }
 }
 
+/// Neighbours that share out part of one opening, each with how large that is. Closing just one of
+/// them would only pass its part to the next. Those that matter to the most demand come first.
+pub(crate) fn groups(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<(f64, Split)> {
+    if node.groups.len() >= problem.most_groups() {
+        return Vec::new();
+    }
+    let (estimate, [least, most]) = (&ascent.estimate.sites, problem.settings.group_openness);
+    let mut found = Vec::<(f64, f64, usize, Vec<usize>)>::new();
+    for (client, Client { demand, .. }) in problem.demand.clients.iter().enumerate() {
+        let (mut sites, mut open) = (Vec::new(), 0.0);
+        for site in ascent.nearest_sites(client) {
+            if open + estimate[site] > most || node.open.contains(&site) {
+                break;
+            }
+            open += estimate[site];
+            sites.extend(node.undecided.contains(&site).then_some(site));
+        }
+        sites.sort_unstable();
+        let is_elsewhere = |site| {
+            !sites.contains(&site) && (node.undecided.contains(&site) || node.open.contains(&site))
+        };
+        let is_implied = node.groups.iter().any(|it| !it.terms.iter().any(|it| is_elsewhere(it.0)));
+        if sites.len() > 1 && open >= least && !is_implied {
+            let stake = demand * open * (1.0 - open);
+            match found.iter_mut().find(|it| it.3 == sites) {
+                Some(same) => same.0 += stake,
+                None => found.push((stake, open, client, sites)),
+            }
+        }
+    }
+    found.sort_by(|one, other| other.0.total_cmp(&one.0));
+    found
+        .into_iter()
+        .map(|(_, open, client, sites)| (open, Split::Group { client, sites }))
+        .collect()
+}
+
 /// At a leaf: the copies that are stored in part, each with the rate at stake, the largest first.
-pub(crate) fn fractional_copies(problem: &Problem, ascent: &Ascent) -> Vec<(f64, Split)> {
-    let (sites, least) = (ascent.node.open.len(), Lanes::all(least_rate(problem)));
+/// A stake below `noise` times a mean client's demand does not count.
+pub(crate) fn fractional_copies(
+    problem: &Problem,
+    ascent: &Ascent,
+    noise: f64,
+) -> Vec<(f64, Split)> {
+    let (sites, least) = (ascent.node().open.len(), Lanes::all(noise * mean_rate(problem)));
     let mut found = Vec::new();
-    for (slot, copies) in ascent.estimate.copies().enumerate() {
+    for slot in 0..problem.demand.tiles.len() * sites {
         let (tile, position) = (slot / sites, slot % sites);
-        let stakes =
-            copies.min(Lanes::ONE - copies) * problem.tiles[tile].rates * (sites as f64).recip();
+        let copies = ascent.estimate.copies(tile, position);
+        let rates = problem.demand.tiles[tile].rates * (sites as f64).recip();
+        let stakes = copies.min(Lanes::ONE - copies) * rates;
         for lane in lanes_in(stakes.above(least)) {
             let is_fixed =
                 |copy: &FixedCopy| (copy.position, copy.tile, copy.lane) == (position, tile, lane);
-            if !ascent.node.copies.iter().any(is_fixed) {
+            if !ascent.node().copies.iter().any(is_fixed) {
                 let copy = FixedCopy { position, tile, lane, is_stored: copies.0[lane] > 0.5 };
                 found.push((stakes.0[lane], Split::Copy(copy)));
             }
@@ -89,21 +145,23 @@ pub(crate) fn fractional_copies(problem: &Problem, ascent: &Ascent) -> Vec<(f64,
 /// The forks, each with the rate on its lesser ways, the largest first. `node` is what is left of
 /// the ascent's.
 pub(crate) fn forks(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<(f64, Split)> {
-    let mut undecided = vec![None; problem.network.nodes];
+    let mut undecided = vec![None; problem.carriage.network.nodes];
     node.undecided
         .iter()
         .for_each(|&site| undecided[problem.sites[site].router.index()] = Some(site));
-    let (mut found, least) = (Vec::new(), least_rate(problem));
+    let (mut found, least) = (Vec::new(), problem.settings.noise * mean_rate(problem));
     each_exit(problem, ascent, node, |client, tail, arc, lesser| {
         if lesser > least {
-            let (flow, mut downstream, mut visited) = (ascent.mean_flow(client), vec![tail], 0);
+            let flow = |arc| ascent.estimate.flow(client, arc);
+            let (mut downstream, mut visited) = (vec![tail], 0);
             while let Some(&node) = downstream.get(visited) {
                 visited += 1;
                 let used = problem
+                    .carriage
                     .network
                     .outbound(problem.instance, node)
                     .filter(|&arc| flow(arc) > least);
-                for head in used.filter_map(|arc| problem.network.head(arc)) {
+                for head in used.filter_map(|arc| problem.carriage.network.head(arc)) {
                     if !downstream.contains(&head) {
                         downstream.push(head);
                     }
@@ -113,8 +171,11 @@ pub(crate) fn forks(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<(f64
                 downstream.into_iter().filter_map(|node| undecided[node]).collect();
             // A split has to take something from each child, or it could be made for ever.
             let is_open = |arc: usize| !node.closures.contains(&Closure { client, arc });
-            let mut others =
-                problem.network.outbound(problem.instance, tail).filter(|&other| other != arc);
+            let mut others = problem
+                .carriage
+                .network
+                .outbound(problem.instance, tail)
+                .filter(|&other| other != arc);
             if !relays.is_empty() || is_open(arc) && others.any(is_open) {
                 found.push((lesser, Split::Fork(Fork { client, node: tail, arc, relays })));
             }
@@ -122,16 +183,6 @@ pub(crate) fn forks(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<(f64
     });
     found.sort_by(|one, other| other.0.total_cmp(&one.0));
     found
-}
-
-/// By client: the arcs to close so that its traffic keeps to the main way out of each node.
-pub(crate) fn lesser_ways(problem: &Problem, ascent: &Ascent) -> Vec<Vec<usize>> {
-    let mut closed = vec![Vec::new(); problem.clients.len()];
-    each_exit(problem, ascent, &ascent.node, |client, tail, main, _| {
-        closed[client]
-            .extend(problem.network.outbound(problem.instance, tail).filter(|&arc| arc != main));
-    });
-    closed
 }
 
 /// Visits each client and each node that carries its traffic and is not open, with the arc that
@@ -145,13 +196,16 @@ fn each_exit(
     if !problem.has_one_arc_rule() {
         return;
     }
-    let mut is_open = vec![false; problem.network.nodes];
+    let mut is_open = vec![false; problem.carriage.network.nodes];
     node.open.iter().for_each(|&site| is_open[problem.sites[site].router.index()] = true);
-    for client in 0..problem.clients.len() {
-        let flow = ascent.mean_flow(client);
-        for tail in (0..problem.network.nodes).filter(|&tail| !is_open[tail]) {
-            let used =
-                problem.network.outbound(problem.instance, tail).filter(|&arc| flow(arc) > 0.0);
+    for client in 0..problem.demand.clients.len() {
+        let flow = |arc| ascent.estimate.flow(client, arc);
+        for tail in (0..problem.carriage.network.nodes).filter(|&tail| !is_open[tail]) {
+            let used = problem
+                .carriage
+                .network
+                .outbound(problem.instance, tail)
+                .filter(|&arc| flow(arc) > 0.0);
             if let Some(main) =
                 used.clone().max_by(|&one, &other| flow(one).total_cmp(&flow(other)))
             {
@@ -161,8 +215,8 @@ fn each_exit(
     }
 }
 
-fn least_rate(problem: &Problem) -> f64 {
-    NOISE * problem.total_demand / problem.clients.len() as f64
+fn mean_rate(problem: &Problem) -> f64 {
+    problem.demand.total / problem.demand.clients.len() as f64
 }
 
 #[cfg(test)]
@@ -175,13 +229,13 @@ mod tests {
         let instance = checked(detour(3.0, 4.0));
         let problem = problem(&instance);
         let ascent = settled(&problem, leaf(&problem, &[]), 56.0);
-        let [(rate, fork)] = &forks(&problem, &ascent, &ascent.node)[..] else {
+        let [(rate, fork)] = &forks(&problem, &ascent, ascent.node())[..] else {
             panic!("not one fork")
         };
         assert_near(*rate, 1.0, 0.2);
-        assert_eq!(lesser_ways(&problem, &ascent), [[3]]);
         let bound = |child| settled(&problem, child, 56.0).best.bound;
-        let bounds: Vec<_> = fork.children(&problem, &ascent.node).into_iter().map(bound).collect();
+        let bounds: Vec<_> =
+            fork.children(&problem, ascent.node()).into_iter().map(bound).collect();
         // The direct arc alone is too narrow, so all four units take the detour.
         assert!(bounds[0] > 56.0, "{bounds:?}");
         assert_near(bounds[1], 56.0, 1e-6);

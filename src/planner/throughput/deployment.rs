@@ -4,7 +4,8 @@ use icnplan_icn::{Caching, Flow, Instance, Migration, NetworkModel, Object, Obje
 use icnplan_icn::{Placement, RouterId, Routing, Variant};
 use rustc_hash::FxHashMap;
 
-use crate::planner::problem::{Network, Tree};
+use crate::planner::capacity::Capacities;
+use crate::planner::carriage::{Network, Tree};
 
 /// What has failed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,6 +23,7 @@ pub(crate) struct Deployment {
     pub(super) placement: Placement,
     pub(super) variant: Variant,
     pub(super) network: Network,
+    pub(super) capacities: Capacities,
     /// By consumer, at the arcs' own prices.
     pub(super) trees: Vec<Tree>,
     /// The routes that the plan came with, scaled to the demand. A search may miss them.
@@ -43,6 +45,7 @@ impl Deployment {
         let mut draft = instance.clone().into_draft();
         draft.objects = (0..members).map(|class| Object::new(format!("class {class}"))).collect();
         (draft.migration_cost, draft.storage_cost, draft.budget) = (0.0, 0.0, 0.0);
+        draft.rules.clear();
         for (arc, &capacity) in draft.arcs.iter_mut().zip(capacities) {
             (arc.capacity, arc.upgrade_price) = (capacity, None);
         }
@@ -79,7 +82,8 @@ impl Deployment {
         scale_to_demand(&instance, &mut planned);
         planned.retain(|flow| !flow.objects.is_empty());
         let variant = Variant::new(NetworkModel::Icn, routing, caching);
-        Self { instance, placement: stored, variant, network, trees, planned }
+        let capacities = Capacities::new(&instance);
+        Self { instance, placement: stored, variant, network, capacities, trees, planned }
     }
 }
 

@@ -9,29 +9,37 @@ use icnplan_icn::{
     Arc, ArcId, Caching, Draft, Flow, Instance, Migration, Producer, Router, Routing,
 };
 
-use super::Effort;
 use super::case::Case;
 use super::deployment::LARGEST;
-use super::proof::{Proof, Value};
+use super::proof::Proof;
 use super::service::Service;
 use crate::planner::clock::Clock;
+use crate::planner::error::Error;
 use crate::planner::handover::second_opinion::has_far_amounts;
 use crate::planner::handover::{Solved, Task};
+use crate::planner::options::Options;
+use crate::planner::routing::Value;
 use crate::planner::run::Run;
-use crate::planner::{Error, Options};
 
-/// The most flow columns in a model that is worth an engine's time.
-const SMALL: usize = 10_000;
 /// The time for one solve, where the options set no limit.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-pub(super) fn suits(case: &Case, effort: Effort, options: &Options) -> bool {
+/// How hard to work on a case that is not proven.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Persistence {
+    /// An engine gets it only if it is small.
+    Quick,
+    /// An engine gets it for all the time that there is.
+    Full,
+}
+
+pub(super) fn suits(case: &Case, persistence: Persistence, options: &Options) -> bool {
     let (instance, variant) = (case.instance, case.deployment.variant);
     let requesters = 1 + case.deployment.placement.migrated().count();
     let columns = instance.arcs.len() * instance.consumers.len() * requesters;
     variant.routing == Routing::Unsplittable
         && variant.caching == Caching::OffPath
-        && (effort == Effort::Persistent || columns <= SMALL)
+        && (persistence == Persistence::Full || columns <= options.settings.small_case)
         && options.method.uses_solver()
         && options.solver().is_ok()
 }

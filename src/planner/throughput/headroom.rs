@@ -1,6 +1,6 @@
 //! The largest factor on all demand that a deployment carries.
 //!
-//! Any tolls bound it: by what the capacities are worth over what the demand pays. Taking them from
+//! Any link prices bound it: by what the capacities cost over what the demand pays. Taking them from
 //! the relaxation at the last bound is Newton's method. Routings then come by bisection.
 
 use icnplan_backends::Monitor;
@@ -9,13 +9,14 @@ use icnplan_icn::internal::{Goal, is_proven};
 
 use super::case::Case;
 use super::deployment::{Deployment, Outage};
-use super::pricing::Pricer;
-use super::proof::Value;
-use super::search::Search;
+use super::engine::{self, Persistence};
 use super::service::Service;
-use super::{Effort, engine};
+use super::solver::Solver;
 use crate::planner::clock::Clock;
-use crate::planner::{Error, Options, tolerance};
+use crate::planner::error::Error;
+use crate::planner::options::Options;
+use crate::planner::routing::{Pricer, Value};
+use crate::planner::tolerance;
 
 const NEWTON_STEPS: usize = 40;
 const BISECTIONS: usize = 10;
@@ -28,16 +29,16 @@ pub(crate) fn headroom(
 ) -> Result<(f64, f64), Error> {
     let (clock, today) =
         (Clock::start(options.time_limit, monitor), Case::new(deployment, Outage::None, 1.0));
-    let limited = today.capacities.iter().enumerate().filter(|(_, capacity)| capacity.is_normal());
+    let limited =
+        today.capacities().iter().enumerate().filter(|(_, capacity)| capacity.is_normal());
     let mut bound = bound_at(&today, limited.map(|(arc, it)| (arc, it.recip())).collect());
     if !bound.is_normal() {
         return Ok((bound, bound));
     }
     for _ in (0..NEWTON_STEPS).take_while(|_| clock.stopped().is_none()) {
         let case = Case::new(deployment, Outage::None, bound);
-        let master = Search::for_a_fit(&case, &clock).relax().master;
-        let tolls = if master.is_stuck { Vec::new() } else { master.duals(|value| value.unserved) };
-        match bound_at(&today, tolls) {
+        let master = Solver::for_a_fit(&case, &options.settings, &clock).relax(None).master;
+        match bound_at(&today, master.unserved_duals()) {
             lower if lower < bound * (1.0 - tolerance::DUST) => bound = lower,
             _ => break,
         }
@@ -51,10 +52,10 @@ pub(crate) fn headroom(
             _ => f64::midpoint(carried, too_much),
         };
         let case = Case::new(deployment, Outage::None, factor);
-        let mut search = Search::for_a_fit(&case, &clock);
-        let relaxed = search.relax();
-        let blend = search.dive(relaxed);
-        let fits = search.is_enough(Value::of(blend.iter()));
+        let mut solver = Solver::for_a_fit(&case, &options.settings, &clock);
+        let relaxed = solver.relax(None);
+        let blend = solver.dive(relaxed);
+        let fits = solver.is_enough(Value::of(blend.iter()));
         match fits.then(|| factor_of(&case, case.flows(&blend))).transpose()?.flatten() {
             Some(more) => carried = carried.max(factor * more),
             None => too_much = factor,
@@ -63,7 +64,8 @@ pub(crate) fn headroom(
             break;
         }
     }
-    if !is_proven(bound, carried, options.gap) && engine::suits(&today, Effort::Quick, options) {
+    if !is_proven(bound, carried, options.gap) && engine::suits(&today, Persistence::Quick, options)
+    {
         match engine::solve(&today, today.draft(), Goal::Congestion, options, &clock) {
             Ok((flows, congestion)) => {
                 let factor = flows.and_then(|flows| congested_factor(deployment, flows));
@@ -77,24 +79,24 @@ pub(crate) fn headroom(
     Ok((carried, bound.max(carried)))
 }
 
-fn bound_at(today: &Case, mut tolls: Vec<(usize, f64)>) -> f64 {
-    tolls.retain(|&(_, toll)| toll > 0.0);
-    match Pricer::new(today).price_all(&today.only(&tolls), f64::INFINITY) {
+fn bound_at(today: &Case, mut duals: Vec<(usize, f64)>) -> f64 {
+    duals.retain(|&(_, dual)| dual > 0.0);
+    match Pricer::new(&today.commodities).price_all(&today.only(&duals), f64::INFINITY) {
         0.0 => f64::INFINITY,
-        paid => today.worth(&tolls) / paid + 0.0,
+        paid => today.refund(&duals) / paid + 0.0,
     }
 }
 
 /// How many times these flows would fit in the case, if they serve all its demand.
 fn factor_of(case: &Case, flows: Vec<Flow>) -> Result<Option<f64>, Error> {
     let Service { value, loads, .. } = Service::audited(case, flows)?;
-    Ok((value.unserved == 0.0).then(|| least_ratio(&case.capacities, &loads)))
+    Ok((value.unserved == 0.0).then(|| least_ratio(case.capacities(), &loads)))
 }
 
 /// The same for flows that may overfill today's arcs.
 fn congested_factor(deployment: &Deployment, flows: Vec<Flow>) -> Option<f64> {
     let today = Case::new(deployment, Outage::None, 1.0);
-    let factor = least_ratio(&today.capacities, &super::service::loads(&today, &flows));
+    let factor = least_ratio(today.capacities(), &super::service::loads(&today, &flows));
     let grown = Case::new(deployment, Outage::None, Some(factor).filter(|it| it.is_normal())?);
     factor_of(&grown, flows).ok()?.map(|_| factor)
 }

@@ -1,30 +1,30 @@
 //! Serves as much demand as a fixed placement can, at the least traffic cost.
 //!
-//! A [`deployment`] under one outage is a [`case`]. Its relaxation, in which traffic may split, is
-//! solved by column generation: [`pricing`] routes one consumer at a time, and the [`master`] blends
-//! those routings. The [`search`] then closes forks until the one-arc rule holds. What that does not
-//! prove goes to an [`engine`], if it is small. `docs/evaluate.md` writes it out.
+//! A [`deployment`] under one outage is a [`case`]. The [`solver`] routes it with traffic free to
+//! split, which gives the bounds, and then closes forks until the one-arc rule holds. What that does
+//! not prove goes to an [`engine`], if it is small. `docs/evaluate.md` writes it out.
 
 mod case;
 mod deployment;
 mod engine;
 mod headroom;
-mod lu;
-mod master;
-mod pricing;
 mod proof;
-mod search;
 mod service;
+mod solver;
 
 use icnplan_backends::{Limit, Monitor};
+use icnplan_icn::Caching;
 
 use self::case::Case;
 pub(crate) use self::deployment::{Deployment, Outage};
+pub(crate) use self::engine::Persistence;
 pub(crate) use self::headroom::headroom;
-use self::search::Search;
 use self::service::Service;
+use self::solver::Solver;
 use super::clock::Clock;
-use super::{Error, Options};
+use super::error::Error;
+use super::options::Options;
+use super::routing::Routing;
 
 /// An audited routing, in figures, and what is proven about it.
 pub(crate) struct Carried {
@@ -51,20 +51,25 @@ impl Carried {
     }
 }
 
-/// How hard to work on a case that the search does not prove.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Effort {
-    /// An engine gets it only if it is small.
-    Quick,
-    /// An engine gets it for all the time that there is.
-    Persistent,
+/// The relaxed routing with no failure, from which every case starts.
+pub(crate) struct Start(Option<Routing>);
+
+impl Start {
+    /// A failure changes the paths that on-path caching keeps, so there each case starts afresh.
+    pub(crate) fn new(deployment: &Deployment, options: &Options, monitor: &Monitor) -> Self {
+        let (clock, case) =
+            (Clock::start(options.time_limit, monitor), Case::new(deployment, Outage::None, 1.0));
+        let solve = || Solver::new(&case, options.gap, &options.settings, &clock).relax(None);
+        Self((deployment.variant.caching == Caching::OffPath).then(solve))
+    }
 }
 
 /// Routes all demand under an outage. `None` if it is stopped before it has routed any.
 pub(crate) fn carry(
     deployment: &Deployment,
+    start: &Start,
     outage: Outage,
-    effort: Effort,
+    persistence: Persistence,
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Option<Carried>, Error> {
@@ -73,17 +78,17 @@ pub(crate) fn carry(
         return Ok(None);
     }
     let case = Case::new(deployment, outage, 1.0);
-    let mut search = Search::new(&case, options.gap, &clock);
-    let relaxed = search.relax();
-    let mut service = Service::audited(&case, case.flows(&search.dive(relaxed)))?;
-    let mut proof = search.proof;
+    let mut solver = Solver::new(&case, options.gap, &options.settings, &clock);
+    let relaxed = solver.relax(start.0.as_ref().map(|it| case.without_failed(it.clone())));
+    let mut service = Service::audited(&case, case.flows(&solver.dive(relaxed)))?;
+    let mut proof = solver.proof;
     if !proof.covers(service.value)
         && let Ok(planned) = Service::audited(&case, deployment.planned.clone())
         && proof.prefers(planned.value, service.value)
     {
         service = planned;
     }
-    if !proof.covers(service.value) && engine::suits(&case, effort, options) {
+    if !proof.covers(service.value) && engine::suits(&case, persistence, options) {
         engine::improve(&case, &mut service, &mut proof, options, &clock)
             .unwrap_or_else(|error| monitor.warn(&crate::text::with_causes(&error)));
     }

@@ -1,27 +1,7 @@
 //! A routing's two figures, and the bounds on them.
 
-use super::master::Share;
+use crate::planner::routing::Value;
 use crate::planner::tolerance;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Value {
-    pub(super) unserved: f64,
-    pub(super) cost: f64,
-}
-
-impl Value {
-    pub(super) fn of<'a>(blend: impl Iterator<Item = &'a Share>) -> Self {
-        blend.fold(Self::default(), |sum, Share { column, weight }| Self {
-            unserved: sum.unserved + weight * column.value.unserved,
-            cost: sum.cost + weight * column.value.cost,
-        })
-    }
-
-    /// Both as one, where each unit that is not served costs this much.
-    pub(super) fn at(self, penalty: f64) -> f64 {
-        self.cost + penalty * self.unserved
-    }
-}
 
 pub(super) struct Proof {
     gap: f64,

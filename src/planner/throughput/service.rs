@@ -3,8 +3,9 @@
 use icnplan_icn::{Design, Flow, Instance, Plan, audit};
 
 use super::case::Case;
-use super::proof::Value;
-use crate::planner::{Error, tolerance};
+use crate::planner::error::Error;
+use crate::planner::routing::Value;
+use crate::planner::tolerance;
 
 pub(super) struct Service {
     pub(super) value: Value,
@@ -54,7 +55,7 @@ fn route(case: &Case, flow: &Flow) -> impl Iterator<Item = usize> {
 }
 
 pub(super) fn loads(case: &Case, flows: &[Flow]) -> Vec<f64> {
-    let mut loads = vec![0.0; case.capacities.len()];
+    let mut loads = vec![0.0; case.capacities().len()];
     for flow in flows {
         let rate = flow.rate();
         route(case, flow).for_each(|arc| loads[arc] += rate);
@@ -67,7 +68,7 @@ fn shrink_to_fit(case: &Case, flows: &mut [Flow]) {
     let loads = loads(case, flows);
     for flow in flows {
         let share =
-            route(case, flow).map(|arc| case.capacities[arc] / loads[arc]).fold(1.0, f64::min);
+            route(case, flow).map(|arc| case.capacities()[arc] / loads[arc]).fold(1.0, f64::min);
         if share < 1.0 - tolerance::AUDIT / 2.0 {
             flow.objects.iter_mut().for_each(|(_, rate)| *rate *= share);
         }

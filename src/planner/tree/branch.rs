@@ -9,25 +9,7 @@ use crate::planner::problem::Problem;
 use crate::planner::relaxation::split::{self, Split};
 use crate::planner::relaxation::{Ascent, Multipliers, Node};
 use crate::planner::run::Run;
-
-/// How many forks and copies are considered at one node.
-const FORKS: usize = 5;
-const COPIES: usize = 6;
-
-/// The most splits to probe at one node, and the steps in each child.
-const MOST_PROBES: usize = 10;
-const PROBE_STEPS: usize = 25;
-
-/// A record is probed again after this many uses, times the square of its probes.
-const USES_PER_PROBE: u64 = 30;
-
-/// A gain is scored as a share of what the bound is missing, which counts as at most the first
-/// share of the bound. No gain scores below the second, so that the other child's still matters.
-const WIDEST_GAP: f64 = 0.05;
-const LEAST_GAIN: f64 = 0.002;
-
-/// A leaf whose best split scores less is better left to an engine.
-const LEAST_SCORE_AT_A_LEAF: f64 = 0.004;
+use crate::planner::settings::Effort;
 
 /// A child, with a bound and the multipliers that gave it if it has been probed.
 pub(super) struct Child {
@@ -40,7 +22,12 @@ pub(super) struct Child {
 enum Subject {
     Count,
     Site(usize),
-    Fork(usize, usize),
+    Group(usize),
+    /// One fork or copy seldom comes again, so their records are pooled.
+    Fork {
+        is_at_leaf: bool,
+    },
+    Copy,
 }
 
 /// What probes of one subject have shown.
@@ -63,6 +50,7 @@ struct Candidate {
     split: Split,
     /// How far each of the two children moves the primal estimate.
     changes: [f64; 2],
+    subject: Subject,
 }
 
 #[derive(Default)]
@@ -91,161 +79,156 @@ impl Brancher {
         parent: &Parent,
         candidates: Candidates,
     ) -> Option<Vec<Child>> {
-        let unprobed = |split: &Split| {
-            split
-                .children(problem, parent.node)
-                .into_iter()
-                .map(|node| Child { node, probe: None })
-                .collect()
+        let unprobed = |split: &Split| -> Vec<_> {
+            let nodes = split.children(problem, parent.node).into_iter();
+            nodes.map(|node| Child { node, probe: None }).collect()
         };
-        let missing = (parent.cutoff - parent.bound).min(WIDEST_GAP * parent.bound.abs());
-        let score = |gains: [f64; 2]| {
-            gains.iter().map(|gain| (gain / missing).clamp(LEAST_GAIN, 1.0)).product::<f64>()
-        };
-        let predict = |candidate| (self.predict(&candidate).map(score), candidate);
+        let (settings, is_leaf) = (problem.settings, parent.node.is_leaf());
+        let missing = (parent.cutoff - parent.bound).min(settings.widest_gap * parent.bound.abs());
+        let share = |gain: f64| (gain / missing).clamp(settings.least_gain, 1.0);
+        let score = |gains: [f64; 2]| share(gains[0]) * share(gains[1]);
+        let predict =
+            |candidate| (self.predict(&candidate, settings.uses_per_probe).map(score), candidate);
         let mut scored: Vec<_> = candidates.to_probe.into_iter().map(predict).collect();
         scored.sort_by(|one, other| other.0.unwrap_or(1.0).total_cmp(&one.0.unwrap_or(1.0)));
 
-        let is_leaf = parent.node.is_leaf();
         let (mut to_beat, mut best) =
-            (if is_leaf && !parent.is_patient { LEAST_SCORE_AT_A_LEAF } else { 0.0 }, None);
-        for (predicted, candidate) in scored.into_iter().take(MOST_PROBES) {
-            if predicted.is_some_and(|predicted| predicted <= to_beat) || run.is_stopped() {
-                break;
+            (if is_leaf && !parent.is_patient { settings.least_leaf_score } else { 0.0 }, None);
+        for (predicted, candidate) in scored.into_iter().take(settings.probes) {
+            let is_pooled = matches!(candidate.subject, Subject::Fork { .. } | Subject::Copy);
+            let hope = if is_pooled { settings.pooled_hope } else { 1.0 };
+            if predicted.is_some_and(|predicted| hope * predicted <= to_beat) || run.is_stopped() {
+                continue;
             }
-            if predicted.is_some() && !is_leaf {
-                return Some(unprobed(&candidate.split));
-            }
-            let children = probe(problem, ascent, run, parent, &candidate.split);
-            let gain = |child: &Child| {
-                child
-                    .probe
-                    .as_ref()
-                    .map_or(missing, |probe| (probe.0 - parent.bound).min(missing).max(0.0))
-            };
-            let mut gains: Vec<_> = children.iter().map(gain).collect();
-            if matches!(candidate.split, Split::Fork(_)) {
-                gains.sort_by(f64::total_cmp);
-            }
-            self.record(&candidate, [gains[0], gains[1]]);
-            let open = gains.iter().filter(|&&gain| gain < missing).count();
-            if open <= 1 {
+            let mut children = unprobed(&candidate.split);
+            if predicted.is_some() && !is_pooled {
                 return Some(children);
             }
-            let score = score([gains[0], gains[1]]) / (open - 1) as f64;
-            if score > to_beat {
-                (to_beat, best) = (score, Some(children));
+            // The children that open a fork's relays matter only if its own two gain enough.
+            let [relays @ .., one, other] = &mut children[..] else { continue };
+            let mut gain = |child| probe(problem, ascent, run, parent, child, missing);
+            let mut gains = [gain(one), gain(other)];
+            let (weaker, closes_one) = (gains[0].min(gains[1]), gains.contains(&missing));
+            // Forks that can only go one way are endless, and settling them decides no site.
+            if is_pooled && closes_one && !is_leaf && weaker < settings.idle_fork * missing {
+                gains = [weaker; 2];
+            }
+            self.record(&candidate, gains);
+            if score(gains) <= to_beat && !(closes_one && is_leaf) {
+                continue;
+            }
+            match relays.iter_mut().map(gain).chain(gains).filter(|&it| it < missing).count() {
+                0 | 1 => return Some(children),
+                open if score(gains) / (open - 1) as f64 > to_beat => {
+                    (to_beat, best) = (score(gains) / (open - 1) as f64, Some(children));
+                }
+                _ => {}
             }
         }
         best.or_else(|| candidates.fallback.as_ref().map(unprobed))
     }
 
-    fn predict(&mut self, candidate: &Candidate) -> Option<[f64; 2]> {
-        let record = self.records.get_mut(&candidate.subject()?)?;
+    fn predict(&mut self, candidate: &Candidate, uses_per_probe: u64) -> Option<[f64; 2]> {
+        let record = self.records.get_mut(&candidate.subject)?;
         record.uses += 1;
-        (record.uses < USES_PER_PROBE * record.probes.pow(2)).then(|| {
+        (record.uses < uses_per_probe * record.probes.pow(2)).then(|| {
             [0, 1].map(|side| candidate.changes[side] * record.gains[side] / record.probes as f64)
         })
     }
 
     fn record(&mut self, candidate: &Candidate, gains: [f64; 2]) {
-        if let Some(subject) = candidate.subject() {
-            let record = self.records.entry(subject).or_default();
-            (0..2).for_each(|side| record.gains[side] += gains[side] / candidate.changes[side]);
-            (record.probes, record.uses) = (record.probes + 1, 0);
-        }
+        let record = self.records.entry(candidate.subject).or_default();
+        (0..2).for_each(|side| record.gains[side] += gains[side] / candidate.changes[side]);
+        (record.probes, record.uses) = (record.probes + 1, 0);
     }
 }
 
-impl Candidate {
-    fn subject(&self) -> Option<Subject> {
-        match &self.split {
-            Split::Count(_) => Some(Subject::Count),
-            Split::Site(site) => Some(Subject::Site(*site)),
-            Split::Fork(fork) => Some(Subject::Fork(fork.client, fork.node)),
-            Split::Copy(_) => None,
+impl Candidates {
+    /// The ways to split `node`, which is what is left of the ascent's. `noise` is as for copies.
+    pub(super) fn new(
+        problem: &Problem,
+        ascent: &Ascent,
+        node: &Node,
+        probing: bool,
+        noise: f64,
+    ) -> Self {
+        let (estimate, settings) = (&ascent.estimate.sites, problem.settings);
+        let doubt = |site: usize| (estimate[site] - settings.most_doubtful).abs();
+        let mut sites = node.undecided.clone();
+        sites.sort_by(|&one, &other| doubt(one).total_cmp(&doubt(other)));
+        let count = count_in_doubt(ascent, node);
+        // Where the estimate opens no more, one split leads to the leaf.
+        let may_stop = node.fewest == node.open.len() && node.fewest < node.most;
+        let fallback = sites.first().map(|&site| match count.clone() {
+            Some(count) => count,
+            None if may_stop && estimate[site] < settings.decided => Split::Count(node.fewest),
+            None => Split::Site(site),
+        });
+        if !probing {
+            return Self { to_probe: Vec::new(), fallback };
         }
+        let forks = split::forks(problem, ascent, node).into_iter().take(settings.fork_candidates);
+        let copies =
+            ascent.node().is_leaf().then(|| split::fractional_copies(problem, ascent, noise));
+        let copies = copies.into_iter().flatten().take(settings.copy_candidates);
+        let whole = count.into_iter().chain(forks.chain(copies).map(|it| it.1)).map(|it| (0.5, it));
+        let groups =
+            split::groups(problem, ascent, node).into_iter().take(settings.group_candidates);
+        sites.retain(|&site| (settings.decided..1.0 - settings.decided).contains(&estimate[site]));
+        let sites = sites.into_iter().map(|site| (estimate[site], Split::Site(site)));
+        let candidate = |(open, split): (f64, Split)| {
+            let subject = match split {
+                Split::Count(_) => Subject::Count,
+                Split::Site(site) => Subject::Site(site),
+                Split::Group { client, .. } => Subject::Group(client),
+                Split::Fork(_) => Subject::Fork { is_at_leaf: node.is_leaf() },
+                Split::Copy(_) => Subject::Copy,
+            };
+            Candidate { split, subject, changes: [open, 1.0 - open] }
+        };
+        Self { to_probe: whole.chain(groups).chain(sites).map(candidate).collect(), fallback }
     }
-}
 
-/// The ways to split `node`, which is what is left of the ascent's.
-pub(super) fn candidates(
-    problem: &Problem,
-    ascent: &Ascent,
-    node: &Node,
-    probing: bool,
-) -> Candidates {
-    let to_probe = if probing { worth_probing(problem, ascent, node) } else { Vec::new() };
-    Candidates { to_probe, fallback: without_probing(ascent, node) }
-}
-
-/// The likeliest first.
-fn worth_probing(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<Candidate> {
-    let estimate = &ascent.estimate.sites;
-    let mut sites: Vec<_> = node
-        .undecided
-        .iter()
-        .copied()
-        .filter(|&site| (0.05..0.95).contains(&estimate[site]))
-        .collect();
-    sites.sort_by(|&one, &other| doubt(estimate[other]).total_cmp(&doubt(estimate[one])));
-    let site = |site: usize| Candidate {
-        split: Split::Site(site),
-        changes: [estimate[site], 1.0 - estimate[site]],
-    };
-    let other = |split| Candidate { split, changes: [1.0; 2] };
-    let forks = split::forks(problem, ascent, node).into_iter().take(FORKS);
-    // The placement subproblem makes copies whole, if only the budget ties them together.
-    let is_leaf = ascent.node.is_leaf()
-        && (problem.is_capacitated() || problem.has_storage_limits(&node.open));
-    let copies = if is_leaf { split::fractional_copies(problem, ascent) } else { Vec::new() };
-    let finer = forks.chain(copies.into_iter().take(COPIES)).map(|found| found.1);
-    count_in_doubt(ascent, node)
-        .into_iter()
-        .chain(finer)
-        .map(other)
-        .chain(sites.into_iter().map(site))
-        .collect()
-}
-
-fn without_probing(ascent: &Ascent, node: &Node) -> Option<Split> {
-    let doubt = |site: &usize| doubt(ascent.estimate.sites[*site]);
-    let site =
-        node.undecided.iter().copied().max_by(|one, other| doubt(one).total_cmp(&doubt(other)))?;
-    Some(count_in_doubt(ascent, node).unwrap_or(Split::Site(site)))
-}
-
-/// Closing a site tends to change less than opening one, so doubt peaks above one half.
-fn doubt(estimate: f64) -> f64 {
-    -(estimate - 0.6).abs()
+    pub(super) fn is_empty(&self) -> bool {
+        self.to_probe.is_empty() && self.fallback.is_none()
+    }
 }
 
 /// Under a budget that binds, the count of sites decides how many copies there are.
 fn count_in_doubt(ascent: &Ascent, node: &Node) -> Option<Split> {
     let count: f64 = ascent.estimate.sites.iter().sum();
-    let matters = (count - count.round()).abs() > 0.1 || ascent.limits.budget_multiplier() > 0.0;
+    let matters = (count - count.round()).abs() > 0.1 || ascent.multipliers.budget > 0.0;
     (node.fewest < node.most && matters)
         .then(|| Split::Count((count as usize).clamp(node.fewest, node.most - 1)))
 }
 
-/// A child with no probe holds no plan.
+/// Takes steps in a child until its bound has settled. Returns what that adds to its parent's, up
+/// to what is `missing`.
 fn probe(
     problem: &Problem,
     ascent: &mut Ascent,
     run: &Run,
     parent: &Parent,
-    split: &Split,
-) -> Vec<Child> {
-    let probe = |node: Node| {
-        let Some(node) = ascent.tightened(node.clone()) else { return Child { node, probe: None } };
-        ascent.start(node.clone(), parent.multipliers);
-        for _ in 0..PROBE_STEPS {
-            if ascent.best.bound >= parent.cutoff || run.poll()() {
-                break;
+    child: &mut Child,
+    missing: f64,
+) -> f64 {
+    let Some(node) = ascent.tightened(child.node.clone()) else { return missing };
+    ascent.start(node.clone(), parent.multipliers);
+    let Effort { steps, rounds, progress, patience } = problem.settings.probe;
+    let is_over = |ascent: &Ascent| ascent.best.bound >= parent.cutoff || run.poll()();
+    for round in 0..rounds {
+        let before = ascent.best.bound;
+        for _ in 0..steps {
+            if !is_over(ascent) {
+                ascent.step(run.cost());
             }
-            ascent.step(run.cost());
         }
-        Child { node, probe: Some((ascent.best.bound, ascent.multipliers())) }
-    };
-    split.children(problem, parent.node).into_iter().map(probe).collect()
+        if ascent.movement_since(before) < progress * missing && round >= patience
+            || is_over(ascent)
+        {
+            break;
+        }
+    }
+    *child = Child { node, probe: Some((ascent.best.bound, ascent.multipliers.clone())) };
+    (ascent.best.bound - parent.bound).max(0.0).min(missing)
 }

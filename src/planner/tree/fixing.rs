@@ -5,7 +5,7 @@ use crate::planner::relaxation::{Ascent, Node, Relaxed};
 /// The rest of the ascent's node, once every site is decided for which `discard` takes the bound on
 /// the other choice.
 pub(super) fn fix_sites(ascent: &Ascent, mut discard: impl FnMut(f64) -> bool) -> Node {
-    let node = &ascent.node;
+    let node = ascent.node();
     let mut rest = Node { undecided: Vec::new(), ..node.clone() };
     for rank in node.open.len()..ascent.sites().len() {
         let site = ascent.sites()[ascent.best.ranking[rank]];
@@ -47,12 +47,13 @@ mod tests {
             opened: 2,
         };
         let bounds = |fewest, most| {
-            let (open, closures, copies) = Default::default();
+            let (open, groups, closures, copies) = Default::default();
             let node = Node {
                 open,
                 undecided: vec![0, 1, 2, 3],
                 fewest,
                 most,
+                groups,
                 closures,
                 allows_relays: true,
                 copies,

@@ -2,37 +2,23 @@
 //!
 //! A node's bound comes from the relaxation. Its sites are decided by reduced-cost [`fixing`] where
 //! they can be, and it is split by [`branch`]. The primal heuristics get a fixed share of the work.
-//! A leaf that neither the placement subproblem nor a split can close is left for an engine.
+//! A leaf that neither the table of placements nor a split can close is left for an engine.
 
 mod branch;
-mod effort;
 mod fixing;
 mod frontier;
 
 use std::rc::Rc;
 
-use self::branch::{Brancher, Child, Parent};
-use self::effort::Effort;
+use self::branch::{Brancher, Candidates, Child, Parent};
 use self::frontier::{Frontier, Waiting};
 use super::primal::Heuristics;
-use super::primal::placement::subproblem::{self, Aim, Request};
+use super::primal::placement::table;
 use super::problem::Problem;
-use super::relaxation::{Ascent, Multipliers, Node, covers};
+use super::relaxation::{Ascent, Multipliers, Node};
 use super::run::Run;
+use super::settings::Effort;
 use super::tolerance;
-
-/// For each pair of a row and a site, about the work that an engine takes over one leaf. Until that
-/// much has gone into leaves, the search splits them further.
-const LEAF_WORK: usize = 100_000;
-
-/// The most times that covers are added at one node.
-const CUT_ROUNDS: usize = 14;
-
-/// The work of the primal heuristics, as a share of the search's own.
-const HEURISTIC_SHARE: f64 = 0.4;
-
-/// The nodes for which the search of an easy problem is [light](Search::is_light).
-const LIGHT_NODES: usize = 100;
 
 /// A search that can be advanced a node at a time. Its bound is true at every moment.
 pub(crate) struct Search<'a> {
@@ -54,6 +40,8 @@ pub(crate) struct Search<'a> {
     diving_work: usize,
     /// The part that has gone into leaves.
     leaf_work: usize,
+    /// The work and the bound when its progress was last judged.
+    milestone: (usize, f64),
 }
 
 impl<'a> Search<'a> {
@@ -78,6 +66,7 @@ impl<'a> Search<'a> {
             at_root: true,
             diving_work: 0,
             leaf_work: 0,
+            milestone: (0, 0.0),
         }
     }
 
@@ -85,6 +74,7 @@ impl<'a> Search<'a> {
     /// pseudo-costs carry over.
     pub(crate) fn restart(&mut self, gap: f64) {
         (self.gap, self.frontier, self.at_root) = (gap, Frontier::default(), true);
+        (self.heuristics.gap, self.heuristics.is_stalled, self.milestone.1) = (gap, false, 0.0);
         if let Some(node) = self.ascent.tightened(Node::root(self.problem)) {
             let guess = || Rc::new(Multipliers::guess(self.problem, &node));
             let start = self.root.clone().unwrap_or_else(guess);
@@ -97,13 +87,19 @@ impl<'a> Search<'a> {
         let next = self.frontier.pop();
         let is_any = next.is_some();
         if let Some(next) = next.filter(|next| !self.discard(next.bound, run)) {
-            let (is_leaf, before) = (next.node.is_leaf(), self.ascent.work);
+            let (is_leaf, before) = (next.node.is_leaf(), self.ascent.work());
             self.visit(next, run);
-            self.leaf_work += if is_leaf { self.ascent.work - before } else { 0 };
+            self.leaf_work += if is_leaf { self.ascent.work() - before } else { 0 };
             self.node_bound = f64::INFINITY;
         }
         self.frontier.drop_leaves_from(self.cutoff(run));
         run.prove(self.bound());
+        let (work, bound) = self.milestone;
+        if self.work() > work + work / 2 {
+            let slowest = self.problem.settings.stalled * (run.cost() - bound);
+            self.heuristics.is_stalled = self.bound() - bound < slowest;
+            self.milestone = (self.work(), self.bound());
+        }
         is_any
     }
 
@@ -127,23 +123,32 @@ impl<'a> Search<'a> {
         let Some(node) = self.ascent.tightened(node) else { return };
         (self.nodes, self.node_bound) = (self.nodes + 1, bound);
         let is_root = std::mem::take(&mut self.at_root);
-        if node.is_leaf() && !problem.is_capacitated() && subproblem::has_table(problem, &node.open)
-        {
-            return self.leave(node, start.budget(), run);
+        if node.is_leaf() && node.copies.is_empty() && table::suits(problem, &node.open) {
+            let gap = self.gap * tolerance::USABLE_GAP.powi(2);
+            let answer = table::solve(problem, &node.open, run.cost(), Some(gap));
+            self.node_bound = self.node_bound.max(problem.round_up(answer.bound));
+            answer
+                .best
+                .into_iter()
+                .for_each(|(placement, cost)| run.submit_uncongested(placement, cost));
+            if self.discard(self.node_bound, run) {
+                return;
+            }
         }
+        let settings = problem.settings;
         let effort = match (self.is_light(), is_root) {
-            _ if node.is_leaf() => Effort::LEAF,
-            (true, true) => Effort::LIGHT_ROOT,
-            (true, false) => Effort::LIGHT,
-            (false, true) => Effort::ROOT,
-            (false, false) => Effort::WARM,
+            _ if node.is_leaf() => settings.leaf,
+            (true, true) => settings.light_root,
+            (true, false) => settings.light_inner,
+            (false, true) => settings.root,
+            (false, false) => settings.inner,
         };
         self.ascent.start(node, &start);
         if self.nodes == 1 && !self.is_light() {
             self.first_look(run);
         }
         self.raise_bound(effort, run);
-        let own = Rc::new(self.ascent.multipliers());
+        let own = Rc::new(self.ascent.multipliers.clone());
         if is_root {
             self.root = Some(own.clone());
         }
@@ -154,14 +159,14 @@ impl<'a> Search<'a> {
 
     /// Gets a plan long before the root's bound has settled.
     fn first_look(&mut self, run: &mut Run) {
-        self.raise_bound(Effort::FIRST_LOOK, run);
+        self.raise_bound(self.problem.settings.first_look, run);
         if self.is_settled(run) {
             return;
         }
         if !self.problem.is_capacitated() {
             self.heuristics.relocate(&self.ascent, run);
         } else {
-            let (node, multipliers) = (self.ascent.node.clone(), self.ascent.multipliers());
+            let (node, multipliers) = (self.ascent.node().clone(), self.ascent.multipliers.clone());
             self.heuristics.dive_in_haste(&mut self.ascent, run);
             self.ascent.start(node, &multipliers);
         }
@@ -176,20 +181,28 @@ impl<'a> Search<'a> {
         run: &mut Run,
     ) {
         let (problem, cutoff, bound) = (self.problem, self.cutoff(run), self.ascent.best.bound);
-        let is_leaf = self.ascent.node.is_leaf();
+        let is_leaf = self.ascent.node().is_leaf();
         let node = fixing::fix_sites(&self.ascent, |bound| {
             self.frontier.discard(problem.round_up(bound), cutoff)
         });
-        let candidates = branch::candidates(problem, &self.ascent, &node, !self.is_light());
-        let is_shrunk = has_shrunk(&self.ascent.node, &node);
+        let probing = is_leaf || !self.is_light();
+        // With no engine to follow, no part of a copy is too small to split on.
+        let noise = if self.persistent { 0.0 } else { problem.settings.noise };
+        let candidates = Candidates::new(problem, &self.ascent, &node, probing, noise);
+        let is_shrunk = has_shrunk(self.ascent.node(), &node);
 
-        let before = self.ascent.work;
+        let before = self.ascent.work();
         if !run.is_over() && !self.is_light() && (is_root || self.is_dive_due()) {
             self.heuristics.dive(&mut self.ascent, run);
-        } else if !run.is_over() && is_leaf && self.heuristics.is_new(&self.ascent) {
+        } else if !run.is_over()
+            && is_leaf
+            && (self.heuristics.is_new(&self.ascent)
+                || candidates.is_empty()
+                || !problem.is_capacitated())
+        {
             self.heuristics.plan_leaf(&mut self.ascent, run);
         }
-        self.diving_work += self.ascent.work - before;
+        self.diving_work += self.ascent.work() - before;
         if self.discard(self.node_bound, run) {
             return;
         }
@@ -201,12 +214,17 @@ impl<'a> Search<'a> {
                 multipliers: &own,
                 bound,
                 cutoff: problem.rounding_up_to(self.cutoff(run)),
-                is_patient: self.gap > tolerance::AUDIT
-                    && self.leaf_work < LEAF_WORK * problem.row_count * problem.sites.len(),
+                is_patient: self.persistent && !problem.is_capacitated()
+                    || self.gap > tolerance::AUDIT
+                        && self.leaf_work
+                            < problem
+                                .settings
+                                .leaf_work
+                                .saturating_mul(problem.demand.row_count * problem.sites.len()),
             };
             match self.brancher.split(problem, &mut self.ascent, run, &parent, candidates) {
                 Some(children) => children,
-                None => return self.leave(node, own.budget(), run),
+                None => return self.frontier.add_leaf(node.open, self.node_bound),
             }
         };
         for Child { node, probe } in children {
@@ -225,51 +243,24 @@ impl<'a> Search<'a> {
 
     /// An easy problem is done with sooner by rounding than by dives and probes, if at all.
     pub(crate) fn is_light(&self) -> bool {
-        self.is_easy && self.nodes <= LIGHT_NODES
+        self.is_easy && self.nodes <= self.problem.settings.light_nodes
     }
 
     /// About how many nanoseconds it has taken, counted the same on every machine.
     pub(crate) fn work(&self) -> usize {
-        self.ascent.work + self.heuristics.work
+        self.ascent.work() + self.heuristics.work
     }
 
     fn is_dive_due(&self) -> bool {
         let (diving, searching) =
-            (self.diving_work + self.heuristics.work, self.ascent.work - self.diving_work);
-        (diving as f64) < HEURISTIC_SHARE * searching as f64
-    }
-
-    /// Where no capacity binds: raises a leaf's bound to that of whole copies.
-    fn solve_placement(&mut self, sites: &[usize], budget_multiplier: f64, run: &mut Run) {
-        if self.node_bound >= self.cutoff(run) || run.is_over() {
-            return;
-        }
-        let (cutoff, gap, stop) =
-            (run.cost(), self.gap * tolerance::USABLE_GAP.powi(2), &run.poll());
-        let aim = if self.persistent { Aim::ProofAtAnyCost } else { Aim::Proof };
-        let request = Request { sites, budget_multiplier, cutoff, gap, aim, stop };
-        let answer = subproblem::solve(self.problem, &request);
-        self.node_bound = self.node_bound.max(self.problem.round_up(answer.bound));
-        if let Some((placement, cost)) = answer.best {
-            run.submit_uncongested(placement, cost);
-        }
-    }
-
-    /// The last try at a leaf, before it is left for an engine.
-    fn leave(&mut self, leaf: Node, budget_multiplier: f64, run: &mut Run) {
-        // An engine is better at a multiple knapsack.
-        let is_ours = self.persistent || !self.problem.has_storage_limits(&leaf.open);
-        if is_ours && !self.problem.is_capacitated() {
-            self.solve_placement(&leaf.open, budget_multiplier, run);
-        }
-        if !self.discard(self.node_bound, run) {
-            self.frontier.add_leaf(leaf.open, self.node_bound);
-        }
+            (self.diving_work + self.heuristics.work, self.ascent.work() - self.diving_work);
+        let share = self.problem.settings.heuristic_shares[usize::from(self.heuristics.is_stalled)];
+        (diving as f64) < share * searching as f64
     }
 
     /// Takes rounds of steps, and after each looks for covers and plans.
     fn raise_bound(&mut self, mut effort: Effort, run: &mut Run) {
-        let mut cut_rounds = 0;
+        let (settings, mut cut_rounds) = (self.problem.settings, 0);
         loop {
             let before = self.ascent.best.bound;
             for _ in 0..effort.steps {
@@ -281,30 +272,33 @@ impl<'a> Search<'a> {
             if self.is_settled(run) {
                 return;
             }
-            if cut_rounds < CUT_ROUNDS && covers::separate(self.problem, &mut self.ascent) {
+            if cut_rounds < settings.cut_rounds && self.ascent.add_covers() {
                 cut_rounds += 1;
-                match self.ascent.tightened(self.ascent.node.clone()) {
-                    Some(node) => self.ascent.turn_to(node),
+                match self.ascent.tightened(self.ascent.node().clone()) {
+                    Some(node) => self.ascent.go_to(node),
                     None => self.node_bound = f64::INFINITY,
                 }
                 continue;
             }
             self.plan_in_passing(run);
+            let movement = self.ascent.movement_since(before);
             let cutoff = self.problem.rounding_up_to(self.cutoff(run));
-            let rest = || fixing::fix_sites(&self.ascent, |bound| bound >= cutoff);
-            match effort.after(before, self.ascent.best.bound, cutoff) {
-                Some(left) if !(self.is_light() && has_shrunk(&self.ascent.node, &rest())) => {
-                    effort = left
-                }
-                _ => return,
+            let (bound, rest) =
+                (self.ascent.best.bound, || fixing::fix_sites(&self.ascent, |it| it >= cutoff));
+            let missing = (cutoff - bound).min(settings.most_missing * bound.abs());
+            let is_poor = self.ascent.has_slowed() && movement < effort.progress * missing;
+            let is_out = is_poor && effort.patience == 0 || effort.rounds <= 1;
+            if is_out || self.is_light() && has_shrunk(self.ascent.node(), &rest()) {
+                return;
             }
-            self.ascent.revive();
+            (effort.steps, effort.rounds) = (effort.steps + effort.steps / 4, effort.rounds - 1);
+            effort.patience -= usize::from(is_poor);
         }
     }
 
     /// Where no capacity binds, a plan can be had without taking the ascent from its node.
     fn plan_in_passing(&mut self, run: &mut Run) {
-        if self.problem.is_capacitated() || self.ascent.node.is_leaf() {
+        if self.problem.is_capacitated() || self.ascent.node().is_leaf() {
             return;
         }
         if self.is_light() {

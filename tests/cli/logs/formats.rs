@@ -13,6 +13,7 @@ www.example.org:443 192.0.2.1 - - [31/Dec/2025:19:00:03 -0500] "GET /b" 200 2000
 192.0.2.1 - - [01/Jan/2026:00:00:20 +0000] "HEAD /b HTTP/1.1" 200 -
 192.0.2.1 - - [01/Jan/2026:00:00:21 +0000] "\x16\x03\"" 400 0 "-" "-"
 192.0.2.1 - - [01/Jan/2026:00:00:22 +0000] "-" 408 -
+192.0.2.1 - - [01/Jan/2026:00:00:23 +0000] " " 400 0
 "#;
 const SQUID: &str = "\
 1767225600.000     12 192.0.2.1 TCP_MISS/206 1000000000 GET /a?v=1 - HIER_DIRECT/198.51.100.1 video/mp4
@@ -127,7 +128,7 @@ fn a_cut_or_endless_line_costs_only_itself() {
     let log = format!("1.1\" 200 5\n{first}\r\n{}\r\n{rest}192.0.2", "x".repeat(3 << 20));
     let notes = assert_reads(log, "C=access.log");
     assert!(
-        notes.contains("line 3: it is longer than 1 MiB") && notes.contains("line 9: expected"),
+        notes.contains("line 3: it is longer than 1 MiB") && notes.contains("line 10: expected"),
         "{notes}"
     );
     assert!(notes.contains("3 unreadable") && !notes.contains("192.0"), "{notes}");

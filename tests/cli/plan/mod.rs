@@ -2,6 +2,7 @@
 
 mod check;
 mod claims;
+mod rules;
 
 use serde_json::{Value, json};
 

@@ -19,6 +19,7 @@ impl Audit<'_> {
     pub(super) fn purchases(&mut self) -> Purchases {
         let mut bought = Purchases::default();
         self.migrations(&mut bought);
+        self.rules(&bought);
         self.caches(&mut bought);
         self.upgrades(&mut bought);
         let (spent, budget) = (bought.migration_cost + bought.storage_cost, self.instance.budget);
@@ -65,6 +66,39 @@ impl Audit<'_> {
                     Rule::Terms,
                     format_args!("{name:?} has migrated already, but the plan does not list it"),
                 );
+            }
+        }
+    }
+
+    fn rules(&mut self, bought: &Purchases) {
+        let instance = self.instance;
+        if self.plan.model == NetworkModel::Ip {
+            return;
+        }
+        for (id, router) in instance.router_ids().zip(&instance.routers) {
+            if router.migration == Migration::Required && !bought.migrated.contains(&id) {
+                let name = &router.id;
+                self.fault(Rule::Terms, format_args!("{name:?} is required, but is not migrated"));
+            }
+        }
+        for (number, rule) in (1..).zip(&instance.rules) {
+            let counts =
+                |router: &&RouterId| rule.routers.as_ref().is_none_or(|it| it.contains(router));
+            let count = bought.migrated.iter().filter(counts).count();
+            let too_few = rule.at_least.filter(|&least| count < least).map(|it| ("least", it));
+            let too_many = rule.at_most.filter(|&most| count > most).map(|it| ("most", it));
+            if let Some((side, limit)) = too_few.or(too_many) {
+                self.fault(
+                    Rule::Terms,
+                    format_args!(
+                        "rule {number} asks for at {side} {limit} of its routers, and the plan migrates {count}"
+                    ),
+                );
+            }
+        }
+        for row in &instance.site_rows()[instance.rules.len()..] {
+            if !row.holds(|router| bought.migrated.contains(&router)) {
+                self.fault(Rule::Terms, format_args!("the migrations break a row that was added"));
             }
         }
     }

@@ -30,6 +30,8 @@ pub(super) struct Labels<'a> {
     instance: &'a Instance,
     nodes: Vec<Label>,
     objects: Vec<Label>,
+    /// From 1 up.
+    numbers: Vec<Label>,
     /// The indices of the name being written.
     name: Vec<Label>,
 }
@@ -39,7 +41,8 @@ impl<'a> Builder<'a> {
         let mut model = Model::new(variant.model.name());
         let nodes = instance.nodes().map(|node| model.label(instance.name(node))).collect();
         let objects = instance.objects.iter().map(|object| model.label(&object.id)).collect();
-        let total_demand = instance.total_demand();
+        let numbers = (1..=instance.site_rows().len()).map(|it| model.label(it.to_string()));
+        let (numbers, total_demand) = (numbers.collect(), instance.total_demand());
         let rate_unit = unit_for(total_demand, 1.0..1e3);
         Self {
             instance,
@@ -49,7 +52,7 @@ impl<'a> Builder<'a> {
             total_demand: total_demand / rate_unit,
             model,
             refused: None,
-            labels: Labels { instance, nodes, objects, name: Vec::new() },
+            labels: Labels { instance, nodes, objects, numbers, name: Vec::new() },
         }
     }
 
@@ -175,6 +178,15 @@ impl Indices for ArcId {
     fn write(self, labels: &mut Labels) {
         let arc = &labels.instance[self];
         (arc.from, arc.to).write(labels);
+    }
+}
+
+/// A rule's number, from 1.
+pub(super) struct Number(pub(super) usize);
+
+impl Indices for Number {
+    fn write(self, labels: &mut Labels) {
+        labels.name.push(labels.numbers[self.0 - 1]);
     }
 }
 

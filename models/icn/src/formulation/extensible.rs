@@ -3,11 +3,14 @@
 use std::borrow::Cow;
 
 use icnplan_milp::{Col, Constraint, Domain, Expr, Model, ModelError, Row, Sense, sum};
+use rustc_hash::FxHashMap;
 
 use super::builder::unit_for;
 use super::{Formulated, FormulationError, ORDINARY_OBJECTIVE, Result, Scope};
+use crate::rules::SiteRow;
 use crate::{
-    Design, Extension, Formulation, Instance, ObjectId, Plan, RouterId, TOLERANCE, Variant, audit,
+    Design, Extension, Formulation, Instance, NetworkModel, ObjectId, Plan, RouterId, TOLERANCE,
+    Variant, audit,
 };
 
 /// A formulation to add rows and columns to, and to give another objective.
@@ -165,12 +168,36 @@ impl Extensible {
         let own = model.columns().skip(self.costs.len());
         let value = |col: Col| (model.column_name(col).to_string(), point[col.index()] + 0.0);
         plan.extension = Some(Extension {
-            rows: model.row_count() - self.rows,
             objective: self.has_own_objective.then(|| model.objective_value(&settled)),
-            bound: None,
             values: own.map(value).collect(),
+            ..self.extension()
         });
         Ok(plan)
+    }
+
+    /// The instance with the added rows as its own, if they speak of migrations alone and nothing
+    /// else was changed.
+    #[doc(hidden)]
+    pub fn as_rules(&self) -> Option<Instance> {
+        let (instance, model) = (self.instance(), self.model());
+        let is_plain = !self.has_own_objective && model.column_count() == self.costs.len();
+        (is_plain && self.variant().model == NetworkModel::Icn).then_some(())?;
+        let routers: FxHashMap<_, _> =
+            instance.router_ids().map(|it| (self.migrates(it), it)).collect();
+        let rule = |row: Row| {
+            let terms = model.terms(row).map(|(col, by)| Some((*routers.get(&col)?, by)));
+            let (lower, upper) = model.row_bounds(row);
+            Some(SiteRow { terms: terms.collect::<Option<_>>()?, lower, upper })
+        };
+        let rows: Option<Vec<_>> = model.rows().skip(self.rows).map(rule).collect();
+        Some(instance.clone().with_site_rows(rows?))
+    }
+
+    /// What a plan for [`as_rules`](Self::as_rules) owes to this model.
+    #[doc(hidden)]
+    pub fn extension(&self) -> Extension {
+        let rows = self.model().row_count() - self.rows;
+        Extension { rows, objective: None, bound: None, values: Vec::new() }
     }
 
     /// The solution that is this design, with the user's columns at zero, if there is one.

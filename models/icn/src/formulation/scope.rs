@@ -64,7 +64,7 @@ impl Scope<'_> {
         match instance[router].migration {
             _ if model == NetworkModel::Ip => Some(false),
             Migration::Forbidden => Some(false),
-            Migration::Done => Some(true),
+            Migration::Done | Migration::Required => Some(true),
             _ if !self.affords(instance, instance.migration_price(router)) => Some(false),
             _ => self.migrations.and_then(|decided| decided[router.index()]),
         }

@@ -2,7 +2,7 @@
 
 use icnplan_milp::{Col, Domain, sum};
 
-use super::builder::{Builder, unit_for};
+use super::builder::{Builder, Number, unit_for};
 use super::{Goal, Result, spending_limit};
 use crate::{Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
 
@@ -50,6 +50,9 @@ impl Siting {
             siting.storage_limit(b)?;
             siting.budget(b)?;
         }
+        if b.scope.placement.is_none() && b.variant.model == NetworkModel::Icn {
+            siting.site_rule(b)?;
+        }
         Ok(siting)
     }
 
@@ -95,6 +98,20 @@ impl Siting {
         let limit = if budget / unit < ORDINARY.end { budget } else { everything };
         let limit = with_room(b, limit, purchases.clone());
         b.row("budget", (), (sum(purchases) * unit.recip()).at_most(limit / unit))
+    }
+
+    /// The operator's rules on which routers migrate together.
+    fn site_rule(&self, b: &mut Builder) -> Result {
+        for (number, row) in (1..).zip(b.instance.site_rows()) {
+            let terms = row.terms.iter().filter_map(|&(it, by)| Some((self.migrated(it)?, by)));
+            if row.lower.is_finite() {
+                b.row("at_least", Number(number), sum(terms.clone()).at_least(row.lower))?;
+            }
+            if row.upper.is_finite() {
+                b.row("at_most", Number(number), sum(terms).at_most(row.upper))?;
+            }
+        }
+        Ok(())
     }
 
     /// The columns that can be 1, with their prices.

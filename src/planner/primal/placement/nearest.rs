@@ -3,9 +3,11 @@
 //! With both, a copy's gain at any site takes one pass over the demands: a demand that the site
 //! serves would fall back to its next source, and any other would leave its nearest.
 
-use crate::planner::problem::{Demands, Lanes, Mask, Problem, Sources, Tile, vectorised};
-use crate::planner::relaxation::FixedCopy;
-use crate::planner::relaxation::knapsack::Gains;
+use crate::planner::carriage::{Demands, Sources};
+use crate::planner::demand::{Lanes, Mask, Tile, vectorised};
+use crate::planner::problem::Problem;
+use crate::planner::siting::FixedCopy;
+use crate::planner::siting::fractional::Gains;
 
 pub(super) struct TileState {
     /// By site.
@@ -91,7 +93,7 @@ vectorised! {
         let mut found = vec![Gains::default(); storage.len()];
         let mut gains = vec![Lanes::ZERO; storage.len()];
         for (index, state) in (first..).zip(states) {
-            let tile = &problem.tiles[index];
+            let tile = &problem.demand.tiles[index];
             for (row, [nearest, _]) in problem.demands(tile, sources).zip(&state.served) {
                 row.add_gains(row.rates.if_above(Lanes::ZERO, *nearest, Lanes::ZERO), &mut gains);
             }
@@ -120,7 +122,7 @@ vectorised! {
     ) -> Gains {
         let mut gains = Gains::default();
         for (index, state) in (first..).zip(states) {
-            let (tile, stored) = (&problem.tiles[index], Lanes::indicator(state.stored[site]));
+            let (tile, stored) = (&problem.demand.tiles[index], Lanes::indicator(state.stored[site]));
             let mut gain = Lanes::ZERO;
             for (id, &[nearest, next]) in tile.rows.iter().zip(&state.served) {
                 let distance = Lanes::all(distances[id.client as usize]);
@@ -132,7 +134,7 @@ vectorised! {
                     nearest,
                     stored.if_above(Lanes::ZERO, next, nearest),
                 );
-                gain += problem.clients[id.client as usize].rates[id.row as usize]
+                gain += problem.demand.clients[id.client as usize].rates[id.row as usize]
                     * without.excess(distance);
             }
             for copy in fixed.iter().filter(|copy| (copy.position, copy.tile) == (site, index)) {

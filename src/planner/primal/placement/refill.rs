@@ -6,14 +6,12 @@
 use icnplan_icn::Placement;
 
 use super::nearest::{Change, TileState, gains_at, gains_if_added, serve, store};
-use super::packing::{Item, pack};
-use crate::planner::problem::{Lanes, Mask, Problem, Sources, Tile, WIDTH, lanes_in};
-use crate::planner::relaxation::FixedCopy;
-use crate::planner::relaxation::knapsack::{self, Gains};
+use crate::planner::carriage::Sources;
+use crate::planner::demand::{Lanes, Mask, Tile, lanes_in};
+use crate::planner::problem::Problem;
+use crate::planner::siting::fractional::{self, Gains};
+use crate::planner::siting::{FixedCopy, whole};
 use crate::planner::tolerance;
-
-/// A site is offered storage a little below its price, so that it fills the room that it is given.
-const PRICE_SLACK: f64 = 0.9;
 
 /// A placement on given sites, with its distances at some prices of the arcs.
 pub(crate) struct Refill<'a> {
@@ -55,7 +53,7 @@ impl<'a> Refill<'a> {
             fixed,
             sources: Vec::new(),
             distances: Vec::new(),
-            tiles: problem.tiles.iter().enumerate().map(state).collect(),
+            tiles: problem.demand.tiles.iter().enumerate().map(state).collect(),
             spare: if problem.storage_price > 0.0 {
                 money / problem.storage_price
             } else {
@@ -71,15 +69,15 @@ impl<'a> Refill<'a> {
     pub(crate) fn measure(&mut self, sources: Vec<Sources>) {
         let problem = self.problem;
         self.sources = sources;
-        self.distances = vec![vec![f64::INFINITY; problem.clients.len()]; self.sites.len()];
+        self.distances = vec![vec![f64::INFINITY; problem.demand.clients.len()]; self.sites.len()];
         for (client, sources) in self.sources.iter().enumerate() {
             sources.near.iter().for_each(|near| self.distances[near.site][client] = near.distance);
         }
         problem.workers.each(&mut self.tiles, |index, state| {
-            serve(problem, &problem.tiles[index], &self.sources, state);
+            serve(problem, &problem.demand.tiles[index], &self.sources, state);
         });
-        self.work += problem.row_count * self.sites.len()
-            + problem.clients.len() * problem.network.nodes * 10;
+        self.work += problem.demand.row_count * self.sites.len()
+            + problem.demand.clients.len() * problem.carriage.network.nodes * 10;
     }
 
     /// Sweeps this many times, and then spends what is left. The placement then keeps every limit.
@@ -89,7 +87,7 @@ impl<'a> Refill<'a> {
         for sweep in 0..sweeps {
             let (rooms, price) = self.share_budget();
             shared = price > problem.storage_price;
-            let price = (PRICE_SLACK * price).max(problem.storage_price);
+            let price = (problem.settings.storage_discount * price).max(problem.storage_price);
             if !self.sweep(&rooms, price) || sweep + 1 < sweeps && stop() {
                 break;
             }
@@ -100,26 +98,28 @@ impl<'a> Refill<'a> {
         }
     }
 
-    /// What the [placement](Self::placement) costs, at the present prices of the arcs.
-    pub(crate) fn cost(&self) -> f64 {
+    /// The placement, and what it costs at the present prices of the arcs.
+    pub(crate) fn result(&self) -> (Placement, f64) {
         let problem = self.problem;
         let mut traffic = Lanes::ZERO;
-        for (tile, state) in problem.tiles.iter().zip(&self.tiles) {
+        for (tile, state) in problem.demand.tiles.iter().zip(&self.tiles) {
             for (row, [nearest, _]) in problem.demands(tile, &self.sources).zip(&state.served) {
                 traffic += *row.rates * *nearest;
             }
         }
-        let size: f64 = (0..self.sites.len()).map(|site| self.size(site)).sum();
-        let is_used = |site: &usize| self.tiles.iter().any(|state| state.stored[*site] != 0);
-        let used: Vec<_> =
-            (0..self.sites.len()).filter(is_used).map(|site| self.sites[site]).collect();
-        problem.migration_cost(&used) + problem.storage_price * size + traffic.sum()
+        let placement = self.placement();
+        let cost = placement.costs(problem.instance).total() + traffic.sum();
+        (placement, cost)
     }
 
-    /// A site that stores nothing is not migrated.
+    /// By site: what it stores of a tile.
+    pub(crate) fn stored(&self, tile: usize) -> &[Mask] {
+        &self.tiles[tile].stored
+    }
+
     pub(crate) fn placement(&self) -> Placement {
         let cache = |site: usize| {
-            let tiles = self.problem.tiles.iter().zip(&self.tiles);
+            let tiles = self.problem.demand.tiles.iter().zip(&self.tiles);
             tiles
                 .flat_map(|(tile, state)| {
                     lanes_in(state.stored[site]).map(|lane| tile.objects[lane])
@@ -134,6 +134,18 @@ impl<'a> Refill<'a> {
         self.refill(site, self.storage(site), price);
     }
 
+    /// Refills one site within what the others leave of the budget, and says whether it changed.
+    pub(crate) fn improve_site(&mut self, site: usize) -> bool {
+        let others = (0..self.sites.len()).filter(|&other| other != site && self.spare.is_finite());
+        let room = self.spare - others.map(|other| self.size(other)).sum::<f64>();
+        self.refill(site, room.clamp(0.0, self.storage(site)), self.problem.storage_price)
+    }
+
+    /// By tile and site.
+    pub(crate) fn copies(&self) -> Vec<Mask> {
+        self.tiles.iter().flat_map(|state| &state.stored).copied().collect()
+    }
+
     pub(crate) fn empty(&mut self, site: usize) {
         self.replace(site, &vec![0; self.tiles.len()]);
     }
@@ -145,16 +157,17 @@ impl<'a> Refill<'a> {
         let parts = problem.workers.pieces(&mut self.tiles, |first, states| {
             gains_if_added(problem, first, states, sources, price, &storage)
         });
-        self.work += 20 * problem.row_count + 20 * problem.tiles.len() * storage.len();
+        self.work +=
+            20 * problem.demand.row_count + 20 * problem.demand.tiles.len() * storage.len();
         let saving = |(site, &room): (usize, &f64)| {
             let gains: Vec<_> = parts.iter().map(|part| &part[site]).collect();
-            knapsack::fill(&problem.tiles, &gains, price, room, 0.0).saving
+            fractional::fill(&problem.demand.tiles, &gains, price, room, 0.0).saving
         };
         storage.iter().enumerate().map(saving).collect()
     }
 
     fn size(&self, site: usize) -> f64 {
-        let tiles = self.problem.tiles.iter().zip(&self.tiles);
+        let tiles = self.problem.demand.tiles.iter().zip(&self.tiles);
         tiles
             .fold(Lanes::ZERO, |size, (tile, state)| {
                 size + tile.sizes * Lanes::indicator(state.stored[site])
@@ -176,7 +189,8 @@ impl<'a> Refill<'a> {
         let gains: Vec<_> = sites.clone().map(|site| self.gains(site)).collect();
         let gains: Vec<Vec<_>> = gains.iter().map(|parts| parts.iter().collect()).collect();
         let rooms = |price: f64| -> Vec<f64> {
-            let wanted = |site: usize| knapsack::above(&problem.tiles, &gains[site], price).size;
+            let wanted =
+                |site: usize| fractional::above(&problem.demand.tiles, &gains[site], price).size;
             sites.clone().map(|site| wanted(site).min(limits[site])).collect()
         };
         let fits = |price: f64| rooms(price).iter().sum::<f64>() <= self.spare;
@@ -207,26 +221,15 @@ impl<'a> Refill<'a> {
     fn refill(&mut self, site: usize, room: f64, price: f64) -> bool {
         let problem = self.problem;
         let gains = self.gains(site);
-        let (mut items, mut old_profit, mut useful) = (Vec::new(), 0.0, 0);
-        for (tile, gain) in gains.iter().flat_map(Gains::iter) {
-            let (sizes, stored) = (problem.tiles[tile].sizes, self.tiles[tile].stored[site]);
-            let profits = *gain - sizes * price;
-            let paying = profits.above(Lanes::ZERO);
-            old_profit += (profits * Lanes::indicator(stored & paying)).sum();
-            useful += (stored & paying).count_ones();
-            let item = |lane| Item {
-                profit: profits.0[lane],
-                size: sizes.0[lane],
-                id: tile * WIDTH + lane,
-            };
-            items.extend(lanes_in(paying).map(item));
-        }
-        let parts: Vec<_> = gains.iter().collect();
-        pack(
-            &mut items,
-            room,
-            knapsack::fill(&problem.tiles, &parts, price, room, 0.0).threshold - price,
-        );
+        let (mut items, tiles) = (Vec::new(), &problem.demand.tiles);
+        gains.iter().for_each(|gains| whole::list(tiles, gains, price, &mut items));
+        let kept =
+            items.iter().filter(|it| self.tiles[it.tile as usize].stored[site] >> it.lane & 1 == 1);
+        let (old_profit, useful) =
+            kept.fold((0.0, 0), |(sum, count), it| (sum + it.profit, count + 1));
+        let threshold =
+            fractional::fill(tiles, &Vec::from_iter(&gains), price, room, 0.0).threshold;
+        whole::pack(&mut items, room, threshold - price, problem.settings);
         let profit: f64 = items.iter().map(|item| item.profit).sum();
         let copies: u32 = self.tiles.iter().map(|state| state.stored[site].count_ones()).sum();
         if useful == copies
@@ -235,8 +238,8 @@ impl<'a> Refill<'a> {
         {
             return false;
         }
-        let mut stored = vec![0; problem.tiles.len()];
-        items.iter().for_each(|item| stored[item.id / WIDTH] |= 1 << (item.id % WIDTH));
+        let mut stored = vec![0; problem.demand.tiles.len()];
+        items.iter().for_each(|item| stored[item.tile as usize] |= 1 << item.lane);
         self.replace(site, &stored);
         true
     }
@@ -248,7 +251,7 @@ impl<'a> Refill<'a> {
             if state.stored[site] != stored[index] {
                 let change =
                     Change { site, stored: stored[index], distances: &self.distances[site] };
-                store(problem, &problem.tiles[index], &self.sources, state, &change);
+                store(problem, &problem.demand.tiles[index], &self.sources, state, &change);
             }
         });
     }
@@ -256,7 +259,7 @@ impl<'a> Refill<'a> {
     /// What each copy at a site is worth, given all other sites.
     fn gains(&mut self, site: usize) -> Vec<Gains> {
         let (problem, storage) = (self.problem, self.storage(site));
-        self.work += 3 * problem.row_count + 100 * problem.tiles.len() + 1000;
+        self.work += 3 * problem.demand.row_count + 100 * problem.demand.tiles.len() + 1000;
         problem.workers.pieces(&mut self.tiles, |first, states| {
             gains_at(problem, first, states, site, &self.distances[site], storage, self.fixed)
         })

@@ -1,0 +1,281 @@
+//! An instance as budgeted facility location on a network, laid out for the inner loops.
+
+use icnplan_icn::internal::{Scope, spending_limit, upgrade};
+use icnplan_icn::{
+    Arc, Caching, Instance, ObjectId, PathTree, Placement, RouterId, Routing, Variant,
+};
+
+use super::capacity::Capacities;
+use super::carriage::{ArcPrices, Carriage, Demands, SiteList, Sources};
+use super::demand::{Demand, Tile};
+use super::options::Options;
+use super::rules::Rules;
+use super::settings::Settings;
+use super::tolerance;
+use super::workers::Workers;
+
+/// A router that may migrate.
+pub(crate) struct Site {
+    pub(crate) router: RouterId,
+    pub(crate) price: f64,
+    /// The most that it can store; infinite if everything fits.
+    pub(crate) storage: f64,
+    /// Whether it is open in every plan.
+    pub(crate) is_required: bool,
+}
+
+pub(crate) struct Problem<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) variant: Variant,
+    pub(crate) settings: &'a Settings,
+    pub(crate) demand: Demand,
+    pub(crate) capacities: Capacities,
+    pub(crate) carriage: Carriage<'a>,
+    pub(crate) sites: Vec<Site>,
+    pub(crate) rules: Rules,
+    pub(crate) storage_price: f64,
+    pub(crate) budget: f64,
+    /// The size of every object, if they have just one and it is not zero.
+    pub(crate) common_size: Option<f64>,
+    /// The traffic cost with no caches and no capacities.
+    pub(crate) uncached_cost: f64,
+    /// The same if every site stored everything.
+    pub(crate) least_traffic_cost: f64,
+    /// If there is any plan with splittable flows, there is one that costs less.
+    pub(crate) ceiling: f64,
+    has_whole_costs: bool,
+    pub(crate) workers: Workers,
+}
+
+impl<'a> Problem<'a> {
+    pub(crate) fn new(instance: &'a Instance, options: &'a Options) -> Self {
+        let variant = options.variant;
+        let demand = Demand::new(instance, |consumer| {
+            let is_kept = variant.caching == Caching::OnPath;
+            let paths = is_kept.then(|| PathTree::toward(instance, consumer));
+            move |object| paths.as_ref()?.nearest_origin(object)
+        });
+        let sizes = || demand.objects().map(|id| instance[id].size);
+        let sites = sites(instance, variant, sizes().sum());
+        let common_size =
+            sizes().next().filter(|&first| first > 0.0 && sizes().all(|it| it == first));
+        let routers: Vec<_> = sites.iter().map(|site| site.router).collect();
+        let capacities = Capacities::new(instance);
+        let carriage =
+            Carriage::new(instance, &demand, &capacities, routers.iter().map(|it| it.index()));
+        let regrown =
+            if carriage.narrow.is_empty() { 0 } else { demand.clients.len() * instance.arcs.len() };
+        let mut problem = Self {
+            instance,
+            variant,
+            settings: &options.settings,
+            workers: Workers::new(demand.row_count * sites.len() + 4 * regrown, options.threads),
+            has_whole_costs: carriage.narrow.is_empty() && has_whole_costs(instance),
+            demand,
+            capacities,
+            carriage,
+            sites,
+            rules: Rules::new(instance, variant.model, &routers),
+            storage_price: instance.storage_cost,
+            budget: spending_limit(instance.budget),
+            common_size,
+            uncached_cost: 0.0,
+            least_traffic_cost: 0.0,
+            ceiling: ceiling(instance),
+        };
+        let sources = problem.sources(&Vec::from_iter(0..problem.sites.len()));
+        for (client, sources) in problem.demand.clients.iter().zip(sources) {
+            for (row, rates) in client.rows.iter().zip(&client.rates) {
+                let origin = sources.origins[row.origin as usize].distance;
+                problem.uncached_cost += rates.sum() * origin;
+                problem.least_traffic_cost += rates.sum() * origin.min(sources.nearest());
+            }
+        }
+        problem
+    }
+
+    pub(crate) fn is_capacitated(&self) -> bool {
+        !self.carriage.narrow.is_empty()
+    }
+
+    /// Whether it is small, with objects of one size and no limit but the budget.
+    pub(crate) fn is_easy(&self) -> bool {
+        self.demand.row_count * self.sites.len() <= self.settings.easy_size
+            && self.common_size.is_some()
+            && self.has_only_a_budget()
+    }
+
+    /// Whether an open site may as well store every object, which leaves plain facility location.
+    pub(crate) fn is_facility_location(&self) -> bool {
+        let is_all_or_nothing = self.storage_price == 0.0 || self.demand.objects().nth(1).is_none();
+        is_all_or_nothing && self.has_only_a_budget()
+    }
+
+    fn has_only_a_budget(&self) -> bool {
+        !self.is_capacitated() && self.sites.iter().all(|site| site.storage.is_infinite())
+    }
+
+    /// A small price per unit of rate that is of the problem's own size, and above zero. An origin
+    /// may be too dear to use, so the sites have a say.
+    pub(crate) fn least_distance(&self) -> f64 {
+        let site = self.sites.iter().map(|site| site.price).fold(0.0, f64::max);
+        let distances =
+            [self.uncached_cost / 100.0, self.least_traffic_cost + site, self.ceiling / 100.0];
+        let distances = distances.map(|cost| cost / self.demand.total).into_iter();
+        distances.filter(|distance| distance.is_normal()).reduce(f64::min).unwrap_or(1.0)
+    }
+
+    /// How many groups of sites a node may be split on. They pay only where capacities bind.
+    pub(crate) fn most_groups(&self) -> usize {
+        if self.is_capacitated() { self.settings.groups } else { 0 }
+    }
+
+    /// Whether the one-arc rule can cost anything.
+    pub(crate) fn has_one_arc_rule(&self) -> bool {
+        self.carriage.has_narrow_links()
+            && self.variant.routing == Routing::Unsplittable
+            && self.variant.caching == Caching::OffPath
+    }
+
+    pub(crate) fn has_storage_limits(&self, sites: &[usize]) -> bool {
+        sites.iter().any(|&site| self.sites[site].storage.is_finite())
+    }
+
+    pub(crate) fn migration_cost(&self, sites: &[usize]) -> f64 {
+        sites.iter().fold(0.0, |cost, &site| cost + self.sites[site].price)
+    }
+
+    pub(crate) fn site_list(&self, sites: Vec<usize>, are_relays: bool) -> SiteList {
+        let nodes = sites.iter().map(|&site| self.sites[site].router.index()).collect();
+        SiteList::new(&self.carriage, sites, nodes, are_relays)
+    }
+
+    /// Every client's sources among these sites, at the arcs' own prices.
+    pub(crate) fn sources(&self, sites: &[usize]) -> Vec<Sources> {
+        self.sources_at(sites, &ArcPrices::default(), &[])
+    }
+
+    /// The same at other prices, and where some arcs are `closed`, by client.
+    pub(crate) fn sources_at(
+        &self,
+        sites: &[usize],
+        prices: &ArcPrices,
+        closed: &[Vec<usize>],
+    ) -> Vec<Sources> {
+        let (list, clients) = (self.site_list(sites.to_vec(), false), &self.demand.clients);
+        let mut all = vec![Sources::default(); clients.len()];
+        self.workers.each(&mut all, |index, sources| {
+            let closed = closed.get(index).map_or(&[][..], |arcs| arcs);
+            sources.measure(&self.carriage, (index, &clients[index]), &list, prices, closed);
+        });
+        all
+    }
+
+    #[inline(always)]
+    pub(crate) fn demands<'s>(
+        &'s self,
+        tile: &'s Tile,
+        sources: &'s [Sources],
+    ) -> impl Iterator<Item = Demands<'s>> + Clone {
+        tile.rows.iter().map(|id| {
+            let sources = &sources[id.client as usize];
+            Demands {
+                rates: &self.demand.clients[id.client as usize].rates[id.row as usize],
+                origin: sources.origins[id.origin as usize].distance,
+                near: &sources.near,
+            }
+        })
+    }
+
+    /// The placement that spends nothing.
+    pub(crate) fn unchanged(&self) -> Placement {
+        Placement::new(self.instance, self.variant.model)
+    }
+
+    /// The placement with these caches at these sites. One that is empty is migrated only if a
+    /// rule needs it.
+    pub(crate) fn placement(
+        &self,
+        sites: &[usize],
+        caches: impl IntoIterator<Item = Vec<ObjectId>>,
+    ) -> Placement {
+        let mut placement = self.unchanged();
+        for (&site, mut cache) in sites.iter().zip(caches) {
+            cache.sort_unstable();
+            cache.into_iter().for_each(|object| placement.store(self.sites[site].router, object));
+        }
+        placement.migrate_for_rules(self.instance, sites.iter().map(|&it| self.sites[it].router));
+        placement
+    }
+
+    /// A bound, raised to the least cost that a plan can have from there on.
+    pub(crate) fn round_up(&self, bound: f64) -> f64 {
+        if bound > self.ceiling {
+            f64::INFINITY
+        } else if self.has_whole_costs {
+            (bound - bound.abs() * tolerance::FINEST_GAP).ceil().max(bound)
+        } else {
+            bound
+        }
+    }
+
+    /// About the least bound that rounds up to a cutoff.
+    pub(crate) fn rounding_up_to(&self, cutoff: f64) -> f64 {
+        let whole = (cutoff.ceil() - 1.0) * (1.0 + 2.0 * tolerance::FINEST_GAP);
+        if self.has_whole_costs && cutoff > 1.0 { whole.min(cutoff) } else { cutoff }
+    }
+}
+
+fn sites(instance: &Instance, variant: Variant, catalogue: f64) -> Vec<Site> {
+    let migrates = |router| Scope::default().migrates(instance, variant.model, router);
+    let site = |router: RouterId| {
+        let limit = instance[router].max_storage.map(spending_limit);
+        let storage = limit.filter(|&limit| limit < catalogue).unwrap_or(f64::INFINITY);
+        let is_required = migrates(router) == Some(true);
+        Site { router, price: instance.migration_price(router), storage, is_required }
+    };
+    instance.router_ids().filter(|&router| migrates(router) != Some(false)).map(site).collect()
+}
+
+/// Whether a plan that serves each demand by one path costs a whole number.
+fn has_whole_costs(instance: &Instance) -> bool {
+    let rates =
+        instance.consumers.iter().flat_map(|consumer| &consumer.demand).map(|entry| entry.1);
+    (instance.arcs.iter().map(|arc| arc.price))
+        .chain(instance.router_ids().map(|router| instance.migration_price(router)))
+        .chain(instance.object_ids().map(|object| instance.copy_price(object)))
+        .chain(rates)
+        .all(|amount| amount.fract() == 0.0)
+}
+
+/// Twice the cost of every router full and all demand on every arc.
+fn ceiling(instance: &Instance) -> f64 {
+    let catalogue: f64 = instance.object_ids().map(|object| instance.copy_price(object)).sum();
+    let everything: f64 =
+        instance.router_ids().map(|router| instance.migration_price(router) + catalogue).sum();
+    let demand = instance.total_demand();
+    let cost = |arc: &Arc| {
+        arc.price * arc.limit().min(demand)
+            + arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, demand)
+    };
+    let traffic: f64 = instance.arcs.iter().map(cost).sum();
+    2.0 * (everything.min(instance.budget) + traffic)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::planner::samples::{checked, detour, problem};
+
+    #[test]
+    fn a_bound_is_rounded_up_only_where_every_plan_costs_a_whole_number() {
+        let rounded = |draft, bound| problem(&checked(draft)).round_up(bound);
+        assert_eq!(rounded(detour(4.0, 4.0), 39.2), 40.0);
+        assert!(rounded(detour(4.0, 4.0), 40.0 + 1e-10) < 40.1);
+        assert_eq!(rounded(detour(4.0, 4.0), 1e6), f64::INFINITY);
+        // A full link shares a demand out in any proportion.
+        assert_eq!(rounded(detour(3.0, 4.0), 39.2), 39.2);
+        let mut halves = detour(4.0, 4.0);
+        halves.storage_cost = 0.5;
+        assert_eq!(rounded(halves, 39.2), 39.2);
+    }
+}
