@@ -8,6 +8,7 @@ use icnplan_milp::{Expr, Model, ModelError, Sense, sum};
 
 use super::handover::Task;
 use super::handover::second_opinion::{has_far_amounts, search_briefly};
+use super::methods::plan;
 use crate::memory::to_build_here;
 use crate::planner::error::Error;
 use crate::planner::options::{Method, Options};
@@ -47,7 +48,7 @@ pub fn plan_model(model: &Extensible, options: &Options, monitor: &Monitor) -> R
     }
     if let Some(instance) = model.as_rules().filter(|_| options.method == Method::Auto) {
         let options = Options { variant: model.variant(), formulation: None, ..options.clone() };
-        let mut plan = super::plan(&instance, &options, monitor)?;
+        let mut plan = plan(&instance, &options, monitor)?;
         plan.extension = plan.total_cost.map(|_| model.extension());
         return Ok(plan);
     }

@@ -125,11 +125,6 @@ impl<'a> Problem<'a> {
         distances.filter(|distance| distance.is_normal()).reduce(f64::min).unwrap_or(1.0)
     }
 
-    /// How many groups of sites a node may be split on. They pay only where capacities bind.
-    pub(crate) fn most_groups(&self) -> usize {
-        if self.is_capacitated() { self.settings.groups } else { 0 }
-    }
-
     /// Whether the one-arc rule can cost anything.
     pub(crate) fn has_one_arc_rule(&self) -> bool {
         self.carriage.has_narrow_links()

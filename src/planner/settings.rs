@@ -97,11 +97,6 @@ pub(crate) struct Settings {
     pub(crate) heuristic_shares: [f64; 2],
 
     // Branching.
-    /// The most groups that one node has, and that are considered at one node.
-    pub(crate) groups: usize,
-    pub(crate) group_candidates: usize,
-    /// The least and the most that a group's estimates sum to.
-    pub(crate) group_openness: [f64; 2],
     /// How many forks and copies are considered at one node.
     pub(crate) fork_candidates: usize,
     pub(crate) copy_candidates: usize,
@@ -288,9 +283,6 @@ impl Settings {
         stalled: 0.01,
         heuristic_shares: [0.4, 3.0],
 
-        groups: 12,
-        group_candidates: 3,
-        group_openness: [0.2, 0.75],
         fork_candidates: 5,
         copy_candidates: 6,
         noise: 0.01,
@@ -374,7 +366,6 @@ pub(super) const SWITCHES: &[(&str, Switch)] = &[
     ("light mode", |it| it.easy_size = 0),
     ("extra work", |it| it.extra_work = 0),
     ("probes", |it| it.probes = 0),
-    ("groups", |it| it.groups = 0),
     ("forks", |it| it.fork_candidates = 0),
     ("copies", |it| it.copy_candidates = 0),
     ("stalling", |it| it.stalled = f64::NEG_INFINITY),

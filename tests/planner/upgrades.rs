@@ -6,6 +6,7 @@ use icnplan::icn::{
 use icnplan::planner::Method;
 use proptest::prelude::*;
 
+use crate::backbone::backbone;
 use crate::random::{Shape, TINY, TINY_AND_TIGHT, cases, with_rate_terms};
 use crate::support::{assert_honest, assert_same_cost, detour, exactly, optimum, plan, variants};
 
@@ -45,6 +46,22 @@ proptest! {
         let formulated = Formulated::new(&instance, variant, Formulation::Paper).unwrap();
         let objective = formulated.model().objective_value(&formulated.point(&design).unwrap());
         assert_same_cost(objective, found.total_cost.unwrap());
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(12))]
+
+    /// Link prices rise to hundreds of times the arcs' own, and covers count upgrades.
+    #[test]
+    fn where_upgrades_dominate_the_search_stays_honest(seed: u64, variant in variants()) {
+        let mut draft = backbone(seed, 6, 4, 3.0).into_draft();
+        for arc in &mut draft.arcs {
+            (arc.upgrade_price, arc.price) = (Some(3.0 * arc.price), arc.price / 500.0);
+        }
+        let instance = Instance::new(draft).unwrap();
+        let best = optimum(&instance, &exactly(Method::Milp, variant));
+        assert_honest(&plan(&instance, &exactly(Method::Search, variant)), best, 0.0);
     }
 }
 

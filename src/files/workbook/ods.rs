@@ -130,6 +130,9 @@ impl Table {
                     self.grid.hide_columns(columns);
                 }
             }
+            (Step::Open("table-row", _), None) if !self.runs.is_empty() => {
+                return Err(damaged(format_args!("row {} has no end", self.rows.end)));
+            }
             (Step::Open("table-row", it), None) => {
                 (self.rows, self.column) =
                     (repeated(self.rows.end, it, "number-rows-repeated")?, 0);

@@ -110,7 +110,6 @@ impl<'a> Ascent<'a> {
     /// Goes to a node, from the best multipliers of the last one.
     pub(crate) fn go_to(&mut self, node: Node) {
         let problem = self.problem;
-        self.limits.restrict_to(&node);
         self.lagrangian.restrict_to(node);
         self.current.copy_from(&self.multipliers);
         self.current.prices.resize(self.limits.len(), 0.0);
@@ -176,11 +175,6 @@ impl<'a> Ascent<'a> {
 
     pub(crate) fn node(&self) -> &Node {
         &self.lagrangian.node
-    }
-
-    /// The sites within a client's reach at the last multipliers, nearest first.
-    pub(super) fn nearest_sites(&self, client: usize) -> impl Iterator<Item = usize> {
-        self.lagrangian.sources[client].near.iter().map(|near| self.sites()[near.site])
     }
 
     /// The node's open sites, and then its undecided ones.

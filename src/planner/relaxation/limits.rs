@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 
 use super::covers::Cover;
-use super::node::Node;
 use crate::planner::capacity::Claim;
 use crate::planner::carriage::ArcPrices;
 use crate::planner::problem::Problem;
@@ -22,8 +21,7 @@ enum Limit {
     Sites { row: SiteRow, arcs: Vec<usize> },
 }
 
-/// One for each narrow arc and outlet, in their order. Then the node's groups, the rules and
-/// the covers.
+/// One for each narrow arc and outlet, in their order. Then the rules and the covers.
 pub(crate) struct Limits<'a> {
     problem: &'a Problem<'a>,
     limits: Vec<Limit>,
@@ -71,40 +69,21 @@ impl<'a> Limits<'a> {
                 problem.sites.partition_point(|it| network.outlet(it.router.index()) < Some(arc));
             Limit::Serving { site, rate: capacity }
         });
-        let groups = (0..problem.most_groups())
-            .map(|_| Limit::Sites { row: SiteRow::default(), arcs: Vec::new() });
         let rules = problem
             .rules
             .rows
             .iter()
             .map(|row| Limit::Sites { row: row.clone(), arcs: Vec::new() });
-        Self {
-            problem,
-            limits: narrow.chain(groups).chain(rules).collect(),
-            claims: BTreeMap::new(),
-        }
+        Self { problem, limits: narrow.chain(rules).collect(), claims: BTreeMap::new() }
     }
 
     pub(super) fn len(&self) -> usize {
         self.limits.len()
     }
 
-    /// Takes on a node's groups.
-    pub(super) fn restrict_to(&mut self, node: &Node) {
-        let slots = &mut self.limits[self.problem.carriage.narrow.len()..];
-        for (slot, limit) in slots[..self.problem.most_groups()].iter_mut().enumerate() {
-            let row = node.groups.get(slot).map_or_else(SiteRow::default, |it| SiteRow::clone(it));
-            *limit = Limit::Sites { row, arcs: Vec::new() };
-        }
-    }
-
-    fn first_rule(&self) -> usize {
-        self.problem.carriage.narrow.len() + self.problem.most_groups()
-    }
-
     /// The rows that the sites alone have to meet, at every node.
     pub(super) fn site_rows(&self) -> impl Iterator<Item = &SiteRow> + Clone {
-        self.limits[self.first_rule()..].iter().filter_map(|limit| match limit {
+        self.limits[self.problem.carriage.narrow.len()..].iter().filter_map(|limit| match limit {
             Limit::Sites { row, arcs } if arcs.is_empty() => Some(row),
             _ => None,
         })
@@ -114,7 +93,7 @@ impl<'a> Limits<'a> {
     pub(super) fn add_cover(&mut self, Cover { row, arcs, deficit }: Cover) -> bool {
         let is_same =
             |it: &Limit| matches!(it, Limit::Sites { row: r, arcs: a } if (r, a) == (&row, &arcs));
-        if self.limits[self.first_rule()..].iter().any(is_same) {
+        if self.limits[self.problem.carriage.narrow.len()..].iter().any(is_same) {
             return false;
         }
         for &arc in &arcs {

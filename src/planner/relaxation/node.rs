@@ -1,8 +1,6 @@
 //! A part of the search space: some sites decided, a range for how many are open, and perhaps some
 //! decisions about arcs and copies.
 
-use std::sync::Arc;
-
 use crate::planner::problem::Problem;
 use crate::planner::rules::SiteRow;
 use crate::planner::siting::FixedCopy;
@@ -14,8 +12,6 @@ pub(crate) struct Node {
     /// The fewest and the most open sites, counting those in `open`.
     pub(crate) fewest: usize,
     pub(crate) most: usize,
-    /// Each asks for one of some sites to be open.
-    pub(crate) groups: Vec<Arc<SiteRow>>,
     pub(crate) closures: Vec<Closure>,
     /// Whether a closure holds only after the last migrated router on a path. Before that, a relay
     /// may be the requester, so only then does a bound hold for all plans.
@@ -38,9 +34,8 @@ impl Node {
             |site: usize| sites[site].price == 0.0 && !rules.may_forbid(site, sites.len());
         let (open, undecided) =
             (0..sites.len()).partition(|&it| sites[it].is_required || is_free(it));
-        let (fewest, most, (groups, closures, copies)) =
-            (rules.fewest, rules.most, Default::default());
-        Self { open, undecided, fewest, most, groups, closures, allows_relays: true, copies }
+        let (fewest, most, (closures, copies)) = (rules.fewest, rules.most, Default::default());
+        Self { open, undecided, fewest, most, closures, allows_relays: true, copies }
     }
 
     pub(crate) fn is_leaf(&self) -> bool {
@@ -69,7 +64,7 @@ impl Node {
         rows: impl Iterator<Item = &'a SiteRow> + Clone,
     ) -> Option<Self> {
         let mut node = self.within_budget(problem)?;
-        if rows.clone().next().is_none() && node.groups.is_empty() {
+        if rows.clone().next().is_none() {
             return Some(node);
         }
         let mut decisions = vec![Some(false); problem.sites.len()];
@@ -78,9 +73,6 @@ impl Node {
         let mut has_decided = false;
         for row in rows.clone() {
             has_decided |= row.propagate(&mut decisions)?;
-        }
-        for group in &node.groups {
-            has_decided |= group.propagate(&mut decisions)?;
         }
         node.open.extend(node.undecided.iter().filter(|&&site| decisions[site] == Some(true)));
         node.undecided.retain(|&site| decisions[site].is_none());

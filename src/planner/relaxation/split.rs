@@ -2,9 +2,8 @@
 
 use super::ascent::Ascent;
 use super::node::{Closure, Node};
-use crate::planner::demand::{Client, Lanes, lanes_in};
+use crate::planner::demand::{Lanes, lanes_in};
 use crate::planner::problem::Problem;
-use crate::planner::rules::SiteRow;
 use crate::planner::siting::FixedCopy;
 
 #[derive(Debug, Clone)]
@@ -13,11 +12,6 @@ pub(crate) enum Split {
     Count(usize),
     /// The site is closed, or open.
     Site(usize),
-    /// These sites, which are the nearest to a client, are all closed, or one is open.
-    Group {
-        client: usize,
-        sites: Vec<usize>,
-    },
     /// The copy is stored, or not. Its own value is the likelier.
     Copy(FixedCopy),
     Fork(Fork),
@@ -45,12 +39,6 @@ impl Split {
             Self::Site(site) => {
                 vec![node.clone().deciding(site, false), rest.deciding(site, true)]
             }
-            Self::Group { ref sites, .. } => {
-                let mut closed = node.clone();
-                closed.undecided.retain(|site| !sites.contains(site));
-                rest.groups.push(SiteRow::cover(sites.iter().copied()).into());
-                vec![closed, rest]
-            }
             Self::Copy(copy) => {
                 let mut likelier = node.clone();
                 likelier.copies.push(copy);
@@ -76,43 +64,6 @@ impl Split {
             }
         }
     }
-}
-
-/// Neighbours that share out part of one opening, each with how large that is. Closing just one of
-/// them would only pass its part to the next. Those that matter to the most demand come first.
-pub(crate) fn groups(problem: &Problem, ascent: &Ascent, node: &Node) -> Vec<(f64, Split)> {
-    if node.groups.len() >= problem.most_groups() {
-        return Vec::new();
-    }
-    let (estimate, [least, most]) = (&ascent.estimate.sites, problem.settings.group_openness);
-    let mut found = Vec::<(f64, f64, usize, Vec<usize>)>::new();
-    for (client, Client { demand, .. }) in problem.demand.clients.iter().enumerate() {
-        let (mut sites, mut open) = (Vec::new(), 0.0);
-        for site in ascent.nearest_sites(client) {
-            if open + estimate[site] > most || node.open.contains(&site) {
-                break;
-            }
-            open += estimate[site];
-            sites.extend(node.undecided.contains(&site).then_some(site));
-        }
-        sites.sort_unstable();
-        let is_elsewhere = |site| {
-            !sites.contains(&site) && (node.undecided.contains(&site) || node.open.contains(&site))
-        };
-        let is_implied = node.groups.iter().any(|it| !it.terms.iter().any(|it| is_elsewhere(it.0)));
-        if sites.len() > 1 && open >= least && !is_implied {
-            let stake = demand * open * (1.0 - open);
-            match found.iter_mut().find(|it| it.3 == sites) {
-                Some(same) => same.0 += stake,
-                None => found.push((stake, open, client, sites)),
-            }
-        }
-    }
-    found.sort_by(|one, other| other.0.total_cmp(&one.0));
-    found
-        .into_iter()
-        .map(|(_, open, client, sites)| (open, Split::Group { client, sites }))
-        .collect()
 }
 
 /// At a leaf: the copies that are stored in part, each with the rate at stake, the largest first.

@@ -22,7 +22,6 @@ pub(super) struct Child {
 enum Subject {
     Count,
     Site(usize),
-    Group(usize),
     /// One fork or copy seldom comes again, so their records are pooled.
     Fork {
         is_at_leaf: bool,
@@ -172,21 +171,18 @@ impl Candidates {
             ascent.node().is_leaf().then(|| split::fractional_copies(problem, ascent, noise));
         let copies = copies.into_iter().flatten().take(settings.copy_candidates);
         let whole = count.into_iter().chain(forks.chain(copies).map(|it| it.1)).map(|it| (0.5, it));
-        let groups =
-            split::groups(problem, ascent, node).into_iter().take(settings.group_candidates);
         sites.retain(|&site| (settings.decided..1.0 - settings.decided).contains(&estimate[site]));
         let sites = sites.into_iter().map(|site| (estimate[site], Split::Site(site)));
         let candidate = |(open, split): (f64, Split)| {
             let subject = match split {
                 Split::Count(_) => Subject::Count,
                 Split::Site(site) => Subject::Site(site),
-                Split::Group { client, .. } => Subject::Group(client),
                 Split::Fork(_) => Subject::Fork { is_at_leaf: node.is_leaf() },
                 Split::Copy(_) => Subject::Copy,
             };
             Candidate { split, subject, changes: [open, 1.0 - open] }
         };
-        Self { to_probe: whole.chain(groups).chain(sites).map(candidate).collect(), fallback }
+        Self { to_probe: whole.chain(sites).map(candidate).collect(), fallback }
     }
 
     pub(super) fn is_empty(&self) -> bool {

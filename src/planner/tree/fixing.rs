@@ -47,13 +47,12 @@ mod tests {
             opened: 2,
         };
         let bounds = |fewest, most| {
-            let (open, groups, closures, copies) = Default::default();
+            let (open, closures, copies) = Default::default();
             let node = Node {
                 open,
                 undecided: vec![0, 1, 2, 3],
                 fewest,
                 most,
-                groups,
                 closures,
                 allows_relays: true,
                 copies,

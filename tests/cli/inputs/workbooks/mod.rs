@@ -74,6 +74,14 @@ fn a_small_workbook_cannot_fill_the_memory() {
 }
 
 #[test]
+fn an_ods_row_within_another_is_refused() {
+    let (scratch, cell) = (Scratch::new(), ods_cell("a", ""));
+    let row = format!("<table:table-row>{cell}{}</table:table-row>", ods_rows("b"));
+    scratch.write("book", ods_of(vec![("links", ods_rows("from,to") + &row)]));
+    assert_refused(&scratch, "book", &["row 2 has no end"]);
+}
+
+#[test]
 fn repeats_in_an_ods_file_cost_nothing_unless_they_hold_something() {
     let scratch = Scratch::new();
     let write = |rows: u64, cells: &str| {
