@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::cases::{backbone, table};
-use crate::program::{Program, ensure_agreement, outcome};
+use crate::program::{Program, beside_release, ensure_agreement, outcome};
 use crate::support::verdict;
 use icnplan::icn::Status;
 
@@ -65,6 +65,45 @@ pub(crate) fn other_seeds() -> anyhow::Result<()> {
             print!(" {:>19}", outcome(&plan));
         }
         println!("   within {} s: {}", row.seconds, verdict(are_proven));
+    }
+    Ok(())
+}
+
+pub(crate) fn closely() -> anyhow::Result<()> {
+    println!("The same backbones with a fresh seed: the time to a proven 0.3%");
+    for row in table::<Row>("cases/backbones.tsv")? {
+        let options = format!("{} --seed 5", row.options);
+        let (name, file) =
+            (format!("{} {options}", row.topology), backbone(&row.topology, &options)?);
+        let ours =
+            beside_release(&name, &file, &format!("--gap 0.003 --time-limit {}", row.seconds))?;
+        println!("   {}", verdict(matches!(ours.status, Status::Optimal | Status::Infeasible)));
+    }
+    Ok(())
+}
+
+pub(crate) fn rules() -> anyhow::Result<()> {
+    println!("At most four sites, and two of those kept apart: the time to a proven 1%");
+    for row in table::<Row>("cases/backbones.tsv")? {
+        let (name, file) =
+            (format!("{} {}", row.topology, row.options), backbone(&row.topology, &row.options)?);
+        let plan = |rules: &str| {
+            let flags = format!("--gap 0.01 --time-limit {} {rules}", row.seconds);
+            Program::current().plan(&file, &flags).map(|run| run.plan)
+        };
+        let (free, four) = (plan("")?, plan("--at-most 4")?);
+        let ruled = match &four.migrated[..] {
+            [one, other, ..] => plan(&format!("--at-most 4 --at-most 1:{one},{other}"))?,
+            _ => four,
+        };
+        let is_met = matches!(ruled.status, Status::Optimal | Status::Infeasible)
+            && ruled.seconds <= 5.0 * free.seconds;
+        println!(
+            "{name:<40} {:>19}   no rules {:>12}   within five times: {}",
+            outcome(&ruled),
+            outcome(&free),
+            verdict(is_met)
+        );
     }
     Ok(())
 }

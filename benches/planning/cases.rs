@@ -6,7 +6,7 @@ use std::{env, fs};
 
 use anyhow::{Context, ensure};
 use icnplan::icn::Instance;
-use icnplan::input::{self, Budget, Scenario};
+use icnplan::{Request, input};
 use serde::de::DeserializeOwned;
 use tempfile::{NamedTempFile, TempPath};
 
@@ -47,8 +47,46 @@ pub(crate) fn backbone(topology: &str, options: &str) -> anyhow::Result<TempPath
     made_by("tools/backbone.py", &format!("data/topologies/zoo/{topology}.graphml"), options)
 }
 
-pub(crate) fn location(file: &str) -> anyhow::Result<TempPath> {
-    made_by("tools/location.py", &format!("data/location/{file}"), "")
+/// A backbone that has outgrown its links, whose upgrades cost far more than carrying does.
+pub(crate) fn upgrades_dominate(topology: &str, seed: u32) -> anyhow::Result<TempPath> {
+    let file = backbone(topology, &format!("--objects 20 --growth 3 --seed {seed}"))?;
+    let mut draft = input::read_instance(&file)?.into_draft();
+    for arc in &mut draft.arcs {
+        arc.upgrade_price = arc.capacity.is_finite().then_some(3.0 * arc.price);
+        arc.price /= 500.0;
+    }
+    input::write_instance(&Instance::new(draft)?, fs::File::create(&file)?)?;
+    Ok(file)
+}
+
+/// With a `capacity`, the facilities have serving limits.
+pub(crate) fn location(file: &str, capacity: &str) -> anyhow::Result<TempPath> {
+    made_by("tools/location.py", &format!("data/location/{file}"), capacity)
+}
+
+/// An input with options, as a study file names them: `seed=2 budget=7x`.
+pub(crate) fn drawn(network: &str, options: &str) -> anyhow::Result<Case> {
+    let mut request = Request::default();
+    for (key, value) in options.split_whitespace().filter_map(|option| option.split_once('=')) {
+        request.set(key, value)?;
+    }
+    let instance = input::load(network, &request.scenario)?.instance;
+    Ok(Case { name: format!("{network} {options}"), instance, file: None })
+}
+
+/// Instances of the paper's size and scenario that nothing was tuned on.
+pub(crate) fn fresh() -> anyhow::Result<Vec<Case>> {
+    let networks = ["netrail", "abilene", "claranet", "geant"].into_iter();
+    let draws = networks.flat_map(|it| [(it, 0.8, 2.0), (it, 1.2, 3.5), (it, 0.8, 7.0)]).zip(101..);
+    let draw = |((network, alpha, budget), seed)| {
+        drawn(network, &format!("alpha={alpha} budget={budget}x seed={seed}"))
+    };
+    draws.map(draw).collect()
+}
+
+/// Says so where there is none.
+pub(crate) fn has_reference_data() -> bool {
+    reference_data("tools").ok_or_else(|| println!("skipped: no reference data")).is_ok()
 }
 
 /// The instance that a script in the reference data makes of a file there.
@@ -78,15 +116,6 @@ fn read(prefix: &str) -> Option<anyhow::Result<Vec<Case>>> {
 }
 
 fn draw(networks: &[&str], capacity: f64) -> anyhow::Result<Vec<Case>> {
-    let mut scenario = Scenario::default();
-    (scenario.capacity, scenario.access_capacity) = (Some(capacity), Some(10.0));
-    scenario.budget = Some(Budget::Migrations(7.0));
-    let case = |network: &&str| {
-        Ok(Case {
-            name: format!("{network}, drawn"),
-            instance: input::load(network, &scenario)?.instance,
-            file: None,
-        })
-    };
-    networks.iter().map(case).collect()
+    let options = format!("capacity={capacity} access_capacity=10 budget=7x");
+    networks.iter().map(|network| drawn(network, &options)).collect()
 }

@@ -4,6 +4,7 @@
 //! reference data from `ICNPLAN_REFERENCE_DATA`. Without that it draws instances of the paper's
 //! kind on the built-in networks, and skips the rest.
 
+mod ablation;
 mod backbones;
 mod cases;
 mod location;
@@ -31,8 +32,9 @@ fn main() -> anyhow::Result<()> {
     // Cargo passes flags of its own.
     let asked: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     type Section = fn() -> anyhow::Result<()>;
-    let sections: [(_, Section); 11] = [
-        ("roomy", roomy),
+    let sections: [(_, Section); _] = [
+        ("roomy", || roomy(cases::roomy()?)),
+        ("fresh", || roomy(cases::fresh()?)),
         ("paper", paper),
         ("tight", tight),
         ("greedy", greedy),
@@ -40,8 +42,14 @@ fn main() -> anyhow::Result<()> {
         ("backbones", backbones::report),
         ("seeds", backbones::other_seeds),
         ("upgrades", upgrades::report),
+        ("closely", backbones::closely),
+        ("rules", backbones::rules),
+        ("dominant", || upgrades::dominant("splittable", 0.01, 10)),
+        ("unsplittable", || upgrades::dominant("unsplittable", 0.05, 60)),
         ("failures", upgrades::failures),
         ("location", location::report),
+        ("serving", location::serving_limits),
+        ("ablation", ablation::report),
         ("scale", scale::report),
     ];
     for (name, section) in sections {
@@ -53,10 +61,10 @@ fn main() -> anyhow::Result<()> {
     Ok(())
 }
 
-fn roomy() -> anyhow::Result<()> {
+fn roomy(cases: Vec<Case>) -> anyhow::Result<()> {
     println!("The proven optimum: auto, and the facility-location MILP on HiGHS");
     let mut logarithms = Vec::new();
-    for case in cases::roomy()? {
+    for case in cases {
         logarithms.push(race(&case, 1e-4)?.ln());
     }
     let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();

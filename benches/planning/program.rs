@@ -39,11 +39,15 @@ impl Program {
         Ok(Self(BUILT.get_or_init(|| path.trim_end().into()).clone()))
     }
 
+    pub(crate) fn command(&self) -> Command {
+        Command::new(&self.0)
+    }
+
     /// On one thread, unless the flags say otherwise.
     pub(crate) fn plan(&self, input: &Path, flags: &str) -> anyhow::Result<Measured> {
         let folder = tempfile::tempdir()?;
         let file = folder.path().join("plan.json");
-        let mut command = Command::new(&self.0);
+        let mut command = self.command();
         command.arg("plan").arg(input).args(flags.split_whitespace()).args(["--quiet", "--json"]);
         if !flags.contains("--threads") {
             command.args(["--threads", "1"]);
@@ -74,6 +78,15 @@ impl Program {
         all.sort_by(|one, other| one.plan.seconds.total_cmp(&other.plan.seconds));
         Ok(all.swap_remove(runs / 2))
     }
+}
+
+/// Plans with this program and with the last release, and prints how far each got.
+pub(crate) fn beside_release(name: &str, input: &Path, flags: &str) -> anyhow::Result<Plan> {
+    let ours = Program::current().plan(input, flags)?.plan;
+    let theirs = Program::released()?.plan(input, flags)?.plan;
+    ensure_agreement(name, &[&ours, &theirs])?;
+    print!("{name:<48} {:>12}   released {:>12}", outcome(&ours), outcome(&theirs));
+    Ok(ours)
 }
 
 /// The time to a proof, or else how far the run got.
