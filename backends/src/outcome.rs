@@ -44,6 +44,8 @@ pub enum Limit {
     Failure,
     /// A gap that one of the solver's own options set, which is wider than the one asked for.
     Gap,
+    /// Neither the plan nor its bound had improved for long, and there was no time limit.
+    Stalled,
 }
 
 impl Limit {
@@ -61,6 +63,7 @@ impl Limit {
             Self::Objective => "objective",
             Self::Failure => "failure",
             Self::Gap => "gap",
+            Self::Stalled => "stalled",
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use icnplan::icn::{Instance, Routing, Status};
+use icnplan::icn::{Instance, Routing, Status, Survive};
 use icnplan::input::read_instance;
 use icnplan::planner::{Method, Options};
 
-use crate::cases::{backbone, drawn, fresh, has_reference_data, location, upgrades_dominate};
+use crate::cases::{backbone, drawn, fresh, has_reference_data, isp, location, upgrades_dominate};
 use crate::{options, plan};
 
 const LIMIT: Duration = Duration::from_secs(2);
@@ -78,6 +78,9 @@ fn families() -> anyhow::Result<Vec<Family>> {
     let family = |name, gap, routing, instances: anyhow::Result<_>| {
         let mut options = options(Method::Auto, gap);
         (options.time_limit, options.variant.routing) = (Some(LIMIT), routing);
+        if routing == Routing::Igp {
+            options.variant.survive = Survive::of(["links", "risks", "caches"]).unwrap_or_default();
+        }
         anyhow::Ok(Family { name, instances: instances?, options })
     };
     let draws = |options: &str| {
@@ -92,9 +95,16 @@ fn families() -> anyhow::Result<Vec<Family>> {
         rows.iter().zip(11..).map(|it| Ok(read_instance(draw(it)?)?)).collect()
     };
     let dear = || {
-        let draws =
-            ["AttMpls", "Claranet", "Geant2009", "Bellcanada"].repeat(2).into_iter().zip(11..);
+        let draws = ["AttMpls", "Claranet", "Geant2009", "Bellcanada"].into_iter().zip(11..);
         draws.map(|(name, seed)| Ok(read_instance(upgrades_dominate(name, seed)?)?)).collect()
+    };
+    let isps = |options: &str| {
+        let draw = |(name, seed)| isp(name, &format!("--objects 20 {options} --seed {seed}"));
+        ["Abilene", "AttMpls"]
+            .into_iter()
+            .zip(33..)
+            .map(|it| Ok(read_instance(draw(it)?)?))
+            .collect()
     };
     let files = ["1111EuclS", "1123UnifS", "MP2", "pmed15", "pmed20", "ga250b-2"].iter();
     let locations = files.map(|it| Ok(read_instance(location(&format!("{it}.txt.gz"), "")?)?));
@@ -112,6 +122,8 @@ fn families() -> anyhow::Result<Vec<Family>> {
         ),
         family("dear, split", 0.01, Routing::Splittable, dear()),
         family("dear", 0.05, whole, dear()),
+        family("igp", 0.03, Routing::Igp, isps("--any-amount")),
+        family("igp, units", 0.1, Routing::Igp, isps("")),
     ]
     .into_iter()
     .collect()

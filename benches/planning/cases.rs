@@ -47,6 +47,10 @@ pub(crate) fn backbone(topology: &str, options: &str) -> anyhow::Result<TempPath
     made_by("tools/backbone.py", &format!("data/topologies/zoo/{topology}.graphml"), options)
 }
 
+pub(crate) fn isp(topology: &str, options: &str) -> anyhow::Result<TempPath> {
+    made_by("tools/isp.py", &format!("data/topologies/zoo/{topology}.graphml"), options)
+}
+
 /// A backbone that has outgrown its links, whose upgrades cost far more than carrying does.
 pub(crate) fn upgrades_dominate(topology: &str, seed: u32) -> anyhow::Result<TempPath> {
     let file = backbone(topology, &format!("--objects 20 --growth 3 --seed {seed}"))?;

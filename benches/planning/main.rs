@@ -7,6 +7,7 @@
 mod ablation;
 mod backbones;
 mod cases;
+mod isp;
 mod location;
 mod program;
 mod scale;
@@ -49,6 +50,10 @@ fn main() -> anyhow::Result<()> {
         ("failures", upgrades::failures),
         ("location", location::report),
         ("serving", location::serving_limits),
+        ("isp", isp::by_any_amount),
+        ("isp-units", isp::in_whole_units),
+        ("isp-highs", isp::beside_highs),
+        ("peaks", isp::peaks),
         ("ablation", ablation::report),
         ("scale", scale::report),
     ];

@@ -29,6 +29,9 @@ pub fn check_network(path: &Path) {
     };
     let mut scenario = input::Scenario::default();
     (scenario.consumers, scenario.producers, scenario.objects) = (Some(2), Some(1), Some(2));
+    let mut by_igp = scenario.clone();
+    by_igp.routing = Some(icnplan::icn::Routing::Igp);
+    check_instance(source.load(&by_igp));
     scenario.link_data = Some(input::LinkData::File);
     let with_own_links = source.load(&scenario);
     scenario.link_data = None;

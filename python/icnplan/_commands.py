@@ -38,7 +38,8 @@ def evaluate(
 ) -> Evaluation:
     """Holds a plan fixed and routes the network's demand, after each failure of a kind in `fail`.
 
-    The kinds are `"links"` and `"caches"`. Ctrl-C returns the cases so far.
+    The kinds are `"links"` and `"caches"`, and under an IGP `"risks"` and `"routers"`. Ctrl-C
+    returns the cases so far.
     """
     given, kinds = input_of(network, options), ",".join(_names(fail)) or None
     return Evaluation(*_native.evaluate(given, described(plan), kinds, Watch(progress)))

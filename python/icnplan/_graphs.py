@@ -75,5 +75,6 @@ def of_instance(name: str, instance: Mapping[str, Any]) -> networkx.DiGraph[str]
         )
     for arc in instance["arcs"]:
         start, end = arc.pop("from"), arc.pop("to")
-        graph.add_edge(start, end, **{key: float(value) for key, value in arc.items()})
+        terms = {key: value if key == "risks" else float(value) for key, value in arc.items()}
+        graph.add_edge(start, end, **terms)
     return graph

@@ -77,7 +77,11 @@ class Input:
             kind, repeats = KINDS[name]
             if repeats and kind == "Log" and isinstance(value, Mapping):
                 return {routers.spelt(key): plain(name, each) for key, each in value.items()}
-            if kind == "Router" and (found := routers.find(value)) is not None:
+            if (
+                kind == "Router"
+                and not isinstance(value, list)
+                and (found := routers.find(value)) is not None
+            ):
                 return found
             if repeats and isinstance(value, (list, tuple)):
                 return [plain(name, each) for each in value]

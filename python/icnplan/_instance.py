@@ -91,7 +91,7 @@ def load(
     `demand`, `catalog`, `routers` and `sites` is a path, a DataFrame or a dict.
     """
     given = input_of(network, options)
-    return Instance(_native.load(given, Watch(progress)), given)
+    return Instance(_native.load(given, None, Watch(progress)), given)
 
 
 def input_of(network: Network, options: Mapping[str, Any]) -> Input:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._types import Amount, Logs, Pairs, Quota, Router, Seconds, Table, Time
+    from ._types import Amount, Kinds, Logs, Pairs, Quota, Routers, Seconds, Shares, Table, Time
 
 
 class InputOptions(TypedDict, total=False):
@@ -19,7 +19,7 @@ class InputOptions(TypedDict, total=False):
     #: The price of each unit of rate added to a link that has no such price of its own: money, or a
     #: multiple of the link's price. Default: no upgrades.
     upgrade_price: Amount | None
-    #: Multiply all demand by this.
+    #: Multiply all demand, and other traffic, by this.
     growth: Amount | None
     #: Migrate at most this many routers, or of those listed, as in 1:UK,DE. Those that are done
     #: count.
@@ -45,15 +45,33 @@ class InputOptions(TypedDict, total=False):
     #: Whether a row of a table of links is a link in both directions, or one arc. Default:
     #: undirected.
     link_rows: Literal["undirected", "directed", "both"] | None
-    #: A table (CSV, .xlsx or .ods) of: router, object, rate.
+    #: A table (CSV, .xlsx or .ods) of: router, object, rate. Under an IGP it needs no objects.
     demand: Table | None
     #: A table of: object, origin, and optionally size.
     catalog: Table | None
     catalogue: Table | None
     #: A table of: router, and any of migration, migration_cost, max_storage, max_rate, lat, lon.
     routers: Table | None
-    #: The origin of every object that `catalog` does not list.
-    origin: Router | None
+    #: An origin of every object that `catalog` does not list.
+    origin: Routers | None
+    #: Other traffic, which takes capacity: a table of from, to, rate; a matrix; or an SNDlib file.
+    traffic: Table | None
+    #: The peaks to hold at: a table of peak, factor, and optionally router; or hourly, for each
+    #: hour of the day in the logs.
+    peaks: Table | None
+    #: How full a link may be, with no failure and after one, as in 70%,95%. One value is for both.
+    #: Default: 100%.
+    max_load: Shares | None
+    #: The capacity that can be ordered for links: a table of capacity, price, and optionally
+    #: price_per_km, from, to.
+    modules: Table | None
+    #: The caches that can be ordered: a table of model, price, storage, rate, and optionally
+    #: rack_units.
+    appliances: Table | None
+    #: For demand with no objects: the share that caches may serve. Default: 100%.
+    cacheable: Amount | None
+    #: For demand with no objects: the size of all titles together. Default: 1PB.
+    library: Amount | None
     #: An access log or a folder of them, in place of `demand`, with the router where its requests
     #: arrive unless it has a column for the site.
     log: Logs | None
@@ -72,17 +90,24 @@ class InputOptions(TypedDict, total=False):
     log_from: Time | None
     #: Keep requests before this time.
     log_to: Time | None
+    #: Whether the plan chooses paths, on which an IP router may split one requester's traffic or
+    #: not, or traffic follows the IGP. Default: unsplittable, or igp if anything needs it.
+    routing: Literal["unsplittable", "splittable", "igp"] | None
 
 
 class VariantOptions(TypedDict, total=False):
     #: Plan a migration to ICN, or only route the IP network. Default: icn.
     model: Literal["icn", "ip"] | None
-    #: Whether an IP router may split one requester's traffic. Default: unsplittable.
-    routing: Literal["unsplittable", "splittable"] | None
     #: Use any cache, or only those on the cheapest path from the producer. Default: off-path.
     caching: Literal["off-path", "on-path"] | None
-    #: How to write the MILP; both have the same optimum. Default: compact.
-    formulation: Literal["compact", "paper"] | None
+    #: Hold after each single failure of these kinds: links, risks, caches, routers. It implies igp
+    #: routing.
+    survive: Kinds | None
+    #: How a cache comes by what it stores. Default: planned.
+    contents: Literal["planned"] | None
+    #: How to write the MILP; compact and paper have the same optimum. Default: compact, or igp
+    #: under that routing.
+    formulation: Literal["compact", "paper", "igp"] | None
 
 
 class MethodOptions(TypedDict, total=False):
@@ -126,7 +151,14 @@ KINDS = {
     "catalog": ("Table", False),
     "catalogue": ("Table", False),
     "routers": ("Table", False),
-    "origin": ("Router", False),
+    "origin": ("Router", True),
+    "traffic": ("Table", False),
+    "peaks": ("Table", False),
+    "max_load": ("Shares", False),
+    "modules": ("Table", False),
+    "appliances": ("Table", False),
+    "cacheable": ("Amount", False),
+    "library": ("Amount", False),
     "log": ("Log", True),
     "log_columns": ("Pairs", False),
     "log_format": ("Text", False),
@@ -138,6 +170,8 @@ KINDS = {
     "model": ("Choice", False),
     "routing": ("Choice", False),
     "caching": ("Choice", False),
+    "survive": ("Kinds", False),
+    "contents": ("Choice", False),
     "formulation": ("Choice", False),
     "method": ("Choice", False),
     "solver": ("Choice", False),

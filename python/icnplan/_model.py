@@ -157,7 +157,8 @@ def formulate(network: Network, **options: Unpack[ModelOptions]) -> Model:
     """Builds the MILP. It takes `formulation`, `routing`, `caching` and `model`."""
     given = input_of(network, options)
     native = _native.Model(given, Watch())
-    variant = {name: it for name, it in options.items() if name in VariantOptions.__annotations__}
+    names = {"routing", *VariantOptions.__annotations__}
+    variant = {name: it for name, it in options.items() if name in names}
     return Model(instance_of(network, given, native.instance), native, variant)
 
 

@@ -79,6 +79,8 @@ def _texts(name: str, value: Any) -> Iterator[str]:
         yield ",".join(f"{key}={each}" for key, each in value.items())
     elif isinstance(value, (list, tuple)) and repeats:
         yield from map(_text, value)
+    elif isinstance(value, (list, tuple)) and kind in ("Kinds", "Shares"):
+        yield ",".join(map(_text, value)) or "none"
     elif hasattr(value, "__len__") and not isinstance(value, str):
         raise InputError(f"`{name}` cannot be a {type(value).__name__}")
     elif not (kind == "Seconds" and isinstance(value, float) and value == math.inf):

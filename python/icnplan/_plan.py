@@ -97,6 +97,21 @@ class Plan:
         """`consumer, source, object, rate, path, relays`"""
         return self._frame("routes")
 
+    @property
+    def steering(self) -> pandas.DataFrame:
+        """Under an IGP: `router, consumer, cache, share, rate, objects, fallback`"""
+        return self._frame("steering")
+
+    @property
+    def cases(self) -> pandas.DataFrame:
+        """Under an IGP: what each case cuts off, and its fullest arc."""
+        return self._frame("cases")
+
+    @property
+    def purchases(self) -> pandas.DataFrame:
+        """Under an IGP: `kind, place, item, count, price, cost, case, load, capacity`"""
+        return self._frame("purchases")
+
     def to_dict(self) -> dict[str, Any]:
         """The plan file's JSON."""
         document: dict[str, Any] = json.loads(self._native.json())
@@ -160,6 +175,8 @@ class Plan:
     def _frame(self, name: str) -> pandas.DataFrame:
         import pandas
 
+        if name not in self._tables:
+            raise AttributeError(f"only a plan with `routing = igp` has `{name}`")
         return pandas.DataFrame(self._tables[name]["rows"], columns=self._tables[name]["columns"])
 
 
@@ -196,7 +213,7 @@ def import_solution(
 def read_plan(network: Network, plan: AnyPlan, **options: Unpack[InputOptions]) -> Plan:
     """Opens a saved plan, which must pass the audit. Its status and bound are the file's word."""
     given = input_of(network, options)
-    instance = instance_of(network, given, _native.load(given, Watch()))
+    instance = instance_of(network, given, _native.load(given, described(plan), Watch()))
     return Plan(instance, _native.Plan(instance._native, described(plan), []))
 
 

@@ -21,6 +21,10 @@ _BY_PLACE = {
     "catalog": ("object", "origin"),
     "routers": ("router", "migration"),
     "sites": ("site", "router"),
+    "traffic": ("from", "to", "rate"),
+    "peaks": ("peak", "factor"),
+    "modules": ("capacity", "price"),
+    "appliances": ("model", "price", "storage", "rate"),
 }
 
 
@@ -49,7 +53,8 @@ class _Reader:
             has_origins = any("origin" in str(it).lower() for it in table)
             if all(map(self._is_list, table.values())) and (self.name != "catalog" or has_origins):
                 return self._of_lists(table)
-            table = self._records(table, self.places)
+            is_by_router = self.name == "demand" and all(map(self._is_total, table.items()))
+            table = self._records(table, ("router", "rate") if is_by_router else self.places)
         if isinstance(table, Iterable) and not isinstance(table, bytes):
             rows = list(table)
             headings = {it: self._field_headings(it) for it in set(map(_fields, rows)) if it}
@@ -63,6 +68,10 @@ class _Reader:
         if isinstance(value, tuple) and self.routers.find(value) is not None:
             return False
         return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))
+
+    def _is_total(self, item: tuple[object, object]) -> bool:
+        """Whether it is a router with its demand for all objects together."""
+        return not (self._is_list(item[0]) or isinstance(item[1], Mapping))
 
     def _headings(self, names: Sequence[object]) -> list[str]:
         """A name that says which column it is counts. The others take the places that are left."""
@@ -138,6 +147,8 @@ class _Reader:
     def _of_frame(self, frame: Any) -> list[Column]:
         if self.name == "log" and frame.index.dtype.kind == "M" and frame.index.name is None:
             frame = frame.rename_axis("time")
+        if self.name == "traffic" and set(frame.index) == set(frame.columns):
+            frame = frame.stack().rename_axis(["from", "to"]).to_frame("rate")
         named = [it for it in frame.index.names if it is not None and it not in frame.columns]
         if named:
             frame = frame.reset_index(level=named)
@@ -161,7 +172,7 @@ class _Reader:
     def _names_routers(self, heading: str) -> bool:
         if self.name == "log":
             return heading.lower() in ("site", "router", "node")
-        return _native.column_named(self.name, heading) in ("router", "origin")
+        return _native.column_named(self.name, heading) in ("router", "origin", "from", "to")
 
 
 def _fields(row: object) -> tuple[str, ...]:

@@ -17,6 +17,12 @@ Seconds: TypeAlias = "float | str | timedelta"
 Time: TypeAlias = "date | float | str"
 #: A router's id, or the key of its node in a graph.
 Router: TypeAlias = Hashable
+#: One router, or a list of them.
+Routers: TypeAlias = "Router | list[Any]"
+#: Such as "links,caches", or a list of the same.
+Kinds: TypeAlias = "str | Sequence[str]"
+#: A share, such as 0.7 or "70%", or a pair of them.
+Shares: TypeAlias = "float | str | Sequence[float | str]"
 #: A count of routers, such as 4 or "1:UK,DE", or several.
 Quota: TypeAlias = "int | str | Sequence[int | str]"
 Table: TypeAlias = "FilePath | pandas.DataFrame | Mapping[Any, Any] | Iterable[Any]"

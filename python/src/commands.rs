@@ -33,8 +33,9 @@ fn shown(answer: &(impl Serialize + ToString)) -> anyhow::Result<Shown> {
 #[pyfunction]
 pub(crate) fn check(input: Input, plan: AnyPlan, watch: Watch<'_>) -> PyResult<Shown> {
     watch.whole(|monitor| {
-        let instance = input.load(&mut input.request()?, monitor)?;
-        let verdict = Verdict::on(&instance.loaded.instance, &plan.read()?);
+        let plan = plan.read()?;
+        let instance = input.load(&mut input.request_for(&plan)?, monitor)?;
+        let verdict = Verdict::on(&instance.loaded.instance, &plan);
         Ok((serde_json::to_string(&verdict)?, format!("The plan {verdict}")))
     })
 }
@@ -47,7 +48,8 @@ pub(crate) fn evaluate(
     watch: Watch<'_>,
 ) -> PyResult<WithPage> {
     watch.anytime(|monitor| {
-        let (mut request, plan) = (input.request()?, saved.read()?);
+        let plan = saved.read()?;
+        let mut request = input.request_for(&plan)?;
         let failures = fail.map(str::parse).transpose()?.unwrap_or_default();
         let instance = input.load(&mut request, monitor)?;
         let (loaded, options) = (&*instance.loaded, request.auto_options(&host::solvers())?);
@@ -68,7 +70,9 @@ pub(crate) fn replay(
     watch: Watch<'_>,
 ) -> PyResult<WithPage> {
     watch.whole(|monitor| {
-        let (plan, (instance, requests)) = (saved.read()?, input.load_requests(drawn, monitor)?);
+        let plan = saved.read()?;
+        let (instance, requests) =
+            input.load_requests(&input.request_for(&plan)?, drawn, monitor)?;
         let loaded = &*instance.loaded;
         let found = analysis::replay(loaded, requests, &plan, monitor)?;
         note_all(&found.notes, monitor);
@@ -85,7 +89,7 @@ pub(crate) fn draw_log(
     watch: Watch<'_>,
 ) -> PyResult<()> {
     watch.whole(|monitor| {
-        let (instance, requests) = input.load_requests(drawn, monitor)?;
+        let (instance, requests) = input.load_requests(&input.request()?, drawn, monitor)?;
         check_outputs(instance.files(), [&path])?;
         Ok(write_atomically(&path, |out| {
             requests.write_log(&instance.loaded.instance, Interruptible(out, monitor.interrupt()))

@@ -32,6 +32,10 @@ pub(crate) struct About {
     has_size_unit: bool,
     positions: Vec<Option<[f64; 2]>>,
     #[serde(default)]
+    assumed: Vec<String>,
+    #[serde(default)]
+    is_igp: bool,
+    #[serde(default)]
     own_file: Option<String>,
     #[serde(default)]
     sources: Vec<String>,
@@ -42,9 +46,11 @@ impl Instance {
     /// From what `__getnewargs__` gives, for pickle.
     #[new]
     fn unpickled(py: Python<'_>, text: &str, about: &str) -> PyResult<Self> {
-        let read = || Source::from_text("<pickle>", text)?.into_loaded(&Scenario::default());
+        let (about, mut scenario): (About, _) =
+            (serde_json::from_str(about).map_err(raised)?, Scenario::default());
+        scenario.routing = about.is_igp.then_some(icnplan::icn::Routing::Igp);
+        let read = || Source::from_text("<pickle>", text)?.into_loaded(&scenario);
         let mut loaded = py.detach(read).map_err(raised)?;
-        let about: About = serde_json::from_str(about).map_err(raised)?;
         let own_file = about.own_file.as_ref().map(PathBuf::from);
         let sources = about.sources.iter().map(PathBuf::from).collect();
         about.restore(&mut loaded);
@@ -105,6 +111,8 @@ impl About {
             notes: loaded.notes.clone(),
             given: loaded.given.clone(),
             drawn: loaded.drawn.clone(),
+            assumed: loaded.assumed.clone(),
+            is_igp: loaded.is_igp,
             alpha: loaded.alpha,
             has_rate_unit: loaded.rate_unit.is_some(),
             has_size_unit: loaded.size_unit.is_some(),
@@ -117,6 +125,7 @@ impl About {
     pub(crate) fn restore(self, loaded: &mut Loaded) {
         (loaded.name, loaded.notes, loaded.positions) = (self.name, self.notes, self.positions);
         (loaded.given, loaded.drawn, loaded.alpha) = (self.given, self.drawn, self.alpha);
+        (loaded.assumed, loaded.is_igp) = (self.assumed, loaded.is_igp || self.is_igp);
         loaded.rate_unit = self.has_rate_unit.then_some("Gbit/s");
         loaded.size_unit = self.has_size_unit.then_some("GB");
     }

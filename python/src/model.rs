@@ -38,7 +38,8 @@ impl Model {
         watch.whole(|monitor| {
             let mut request = input.request()?;
             let instance = input.load(&mut request, monitor)?;
-            let (variant, formulation) = (request.variant, request.formulation.unwrap_or_default());
+            let variant = request.implied_variant()?;
+            let formulation = request.formulation.unwrap_or(variant.formulation());
             let model = planner::formulate(instance.loaded.instance.clone(), variant, formulation)?;
             Ok(Self { instance, model })
         })

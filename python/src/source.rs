@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 
 use icnplan::Request;
 use icnplan::backends::Monitor;
-use icnplan::input::{self, Frame, Loaded, Requests, Scenario, Source};
+use icnplan::icn::{Plan, Routing};
+use icnplan::input::{self, Frame, Loaded, Requests, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::instance::{About, Instance};
+use crate::plan::AnyPlan;
 use crate::watch::{Watch, note_all};
 
 /// A heading and the cells: the distinct texts with a 64-bit position for each row, or else no
@@ -51,8 +53,12 @@ pub(crate) struct Input {
 }
 
 #[pyfunction]
-pub(crate) fn load(input: Input, watch: Watch<'_>) -> PyResult<Instance> {
-    watch.whole(|monitor| input.load(&mut input.request()?, monitor))
+pub(crate) fn load(input: Input, plan: Option<AnyPlan>, watch: Watch<'_>) -> PyResult<Instance> {
+    watch.whole(|monitor| {
+        let mut request =
+            plan.map_or_else(|| input.request(), |it| input.request_for(&it.read()?))?;
+        input.load(&mut request, monitor)
+    })
 }
 
 #[pyfunction]
@@ -76,8 +82,19 @@ fn request_within(folder: &Path, settings: &Settings) -> Result<Request, input::
 }
 
 impl Input {
+    /// An instance that was read for an IGP is planned for one.
     pub(crate) fn request(&self) -> Result<Request, input::Error> {
-        request_within(&self.folder, &self.settings)
+        let mut request = request_within(&self.folder, &self.settings)?;
+        if self.earlier().is_some_and(|it| it.loaded.is_igp) {
+            request.scenario.routing.get_or_insert(Routing::Igp);
+        }
+        Ok(request)
+    }
+
+    /// The request that reads it under a plan's routing.
+    pub(crate) fn request_for(&self, plan: &Plan) -> Result<Request, input::Error> {
+        let mut request = request_within(&self.folder, &self.settings)?;
+        request.follow(plan).map(|()| request)
     }
 
     /// The path of the network, if it is given by one.
@@ -93,9 +110,11 @@ impl Input {
         request: &mut Request,
         monitor: &Monitor,
     ) -> anyhow::Result<Instance> {
-        let mut unchanged = Scenario::default();
-        unchanged.seed = request.scenario.seed;
-        if let Some(earlier) = self.earlier().filter(|_| request.scenario == unchanged) {
+        let is_refused =
+            |it: &Instance| it.loaded.is_igp && request.scenario.routing != Some(Routing::Igp);
+        if let Some(earlier) =
+            self.earlier().filter(|it| request.scenario.changes_nothing() && !is_refused(it))
+        {
             return Ok(earlier.clone());
         }
         let loaded = request.read_in_time(monitor, |request, monitor| {
@@ -106,13 +125,13 @@ impl Input {
 
     pub(crate) fn load_requests(
         &self,
+        request: &Request,
         drawn: Option<usize>,
         monitor: &Monitor,
     ) -> anyhow::Result<(Instance, Requests)> {
-        let request = self.request()?;
         let (loaded, requests) =
             self.read(monitor, |source| source.load_requests(&request.scenario, drawn))?;
-        Ok((self.finish(loaded, &request, monitor), requests))
+        Ok((self.finish(loaded, request, monitor), requests))
     }
 
     fn earlier(&self) -> Option<&Instance> {

@@ -107,6 +107,9 @@ impl<'a> Inquiry<'a> {
     ) -> Self {
         let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let monitor = monitor.without_progress();
+        // With no budget there is no other to ask about.
+        let extent =
+            if instance.budget.is_finite() { extent } else { extent.min(Extent::Baseline) };
         let (baseline, is_baseline_final, survey) = Default::default();
         Self { instance, options, extent, deadline, monitor, baseline, is_baseline_final, survey }
     }

@@ -4,9 +4,9 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::{Goal, overloads};
-use icnplan_icn::{Caching, Design, Instance, Migration, NetworkModel, Overload, Router};
-use icnplan_icn::{Routing, Status, Variant};
+use icnplan_icn::internal::Goal;
+use icnplan_icn::{Caching, Design, Failure, Instance, Migration, NetworkModel, Overload, Router};
+use icnplan_icn::{RouterId, Routing, Status, Variant};
 use serde::Serialize;
 
 use crate::planner::{self, Error, Options};
@@ -33,8 +33,14 @@ pub struct Bottleneck {
     pub capacity: f64,
     /// What it would have to carry.
     pub load: f64,
-    /// The consumers whose traffic it would carry.
+    /// The consumers whose traffic it would carry, where a plan chooses their paths.
     pub consumers: Vec<String>,
+    /// Under an IGP: the peak of its worst case, if that has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak: Option<String>,
+    /// The same for a failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failed: Option<Failure>,
 }
 
 /// Why no plan exists, and what would change that. It prints as a few lines of prose.
@@ -63,6 +69,21 @@ pub struct Diagnosis {
     /// Whether there is a plan with no rules and no required routers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dropping_rules_cures: Option<bool>,
+    /// The routers at which the least rack space that gives a plan would be added.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub full_racks: Vec<FullRack>,
+}
+
+/// A router whose appliances would take more space than it has.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FullRack {
+    /// Its id.
+    pub router: String,
+    /// The space that it has.
+    pub rack_units: f64,
+    /// The space that it would need.
+    pub needed: f64,
 }
 
 /// Explains an instance that has no plan under these options. It needs a solver.
@@ -71,6 +92,7 @@ pub fn diagnose(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Diagnosis, Error> {
+    let options = &*options.fitted_to(instance)?;
     let Variant { model, routing, caching, .. } = options.variant;
     let started = Instant::now();
     let share = |questions_left: u32| {
@@ -114,8 +136,21 @@ pub fn diagnose(
         diagnosis.splitting_cures =
             has_plan(instance, Variant::new(model, Routing::Splittable, caching))?;
     }
-    let spending =
-        least(Variant::new(NetworkModel::Icn, routing, caching), Goal::Spending, 0.0, share(1))?;
+    let has_racks = !instance.appliances.is_empty()
+        && instance.routers.iter().any(|it| it.rack_units.is_some());
+    if has_racks && model == NetworkModel::Icn {
+        let design = least(options.variant, Goal::RackSpace, 0.0, share(2))?.design;
+        let full = |(router, needed): (RouterId, f64)| FullRack {
+            router: instance[router].id.clone(),
+            rack_units: instance[router].rack_units.unwrap_or(0.0),
+            needed,
+        };
+        diagnosis.full_racks =
+            design.iter().flat_map(|it| it.lacking_rack_space(instance)).map(full).collect();
+    }
+    let mut with_caches = options.variant;
+    with_caches.model = NetworkModel::Icn;
+    let spending = least(with_caches, Goal::Spending, 0.0, share(1))?;
     diagnosis.least_budget = spending.design.is_some().then_some(spending.value);
     diagnosis.least_budget_proven = spending.design.is_some() && spending.is_proven(0.0);
     let known = spending.design.is_some() || spending.bound == f64::INFINITY;
@@ -137,14 +172,14 @@ fn without_rules(instance: &Instance) -> Option<Instance> {
 }
 
 fn bottlenecks(instance: &Instance, design: &Design) -> Vec<Bottleneck> {
-    let bottleneck = |(id, Overload { from, to, capacity, load, .. })| {
+    let bottleneck = |(id, Overload { from, to, capacity, load, peak, failed, .. })| {
         let crossing = design.flows.iter().filter(|flow| flow.arcs.contains(&id));
         let mut consumers: Vec<_> =
             crossing.map(|flow| instance[flow.consumer].id.clone()).collect();
         consumers.dedup();
-        Bottleneck { from, to, capacity, load, consumers }
+        Bottleneck { from, to, capacity, load, consumers, peak, failed }
     };
-    overloads(instance, &design.loads(instance)).into_iter().map(bottleneck).collect()
+    design.overloads(instance).into_iter().map(bottleneck).collect()
 }
 
 impl fmt::Display for Diagnosis {
@@ -171,6 +206,21 @@ impl fmt::Display for Diagnosis {
         if let Some(cures) = self.dropping_rules_cures {
             write!(f, "\nDropping the rules would {}cure it.", if cures { "" } else { "not " })?;
         }
+        if !self.full_racks.is_empty() {
+            let line = |it: &FullRack| {
+                format!(
+                    "{} needs {} rack units and has {}",
+                    text::printable(&it.router),
+                    it.needed,
+                    it.rack_units
+                )
+            };
+            write!(
+                f,
+                "\nMore rack space would cure it:{}",
+                text::indented(self.full_racks.iter().map(line))
+            )?;
+        }
         match (self.least_budget, self.budget_cures) {
             (Some(budget), _) => {
                 let least = if self.least_budget_proven {
@@ -191,6 +241,10 @@ impl fmt::Display for Diagnosis {
 impl fmt::Display for Bottleneck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shortfall = text::shortfall([&self.from, &self.to], self.capacity, self.load);
-        write!(f, "{shortfall}, for {}", text::printable(&text::listed(&self.consumers, 6)))
+        write!(f, "{shortfall}{}", text::in_case(self.peak.as_deref(), self.failed.as_ref()))?;
+        match self.consumers.is_empty() {
+            true => Ok(()),
+            false => write!(f, ", for {}", text::printable(&text::listed(&self.consumers, 6))),
+        }
     }
 }

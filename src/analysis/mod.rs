@@ -21,7 +21,6 @@ mod headroom;
 mod pooling;
 mod purchases;
 mod replay;
-mod rounds;
 pub(crate) mod verdict;
 
 pub(crate) use assessment::Inquiry;
@@ -29,7 +28,10 @@ pub use assessment::{Assessment, Extent, assess, assess_plan};
 pub use baseline::baseline;
 pub(crate) use baseline::improve_baseline;
 pub use curve::{BudgetCurve, BudgetPoint, budget_curve};
-pub use diagnosis::{Bottleneck, Diagnosis, diagnose};
-pub use evaluation::{Case, Evaluation, Failure, Failures, Loss, evaluate, evaluate_beside_ip};
+pub use diagnosis::{Bottleneck, Diagnosis, FullRack, diagnose};
+pub(crate) use evaluation::survival;
+pub use evaluation::{
+    ArcLoad, Case, Evaluation, Failure, Failures, Loss, evaluate, evaluate_beside_ip,
+};
 pub use headroom::{Headroom, headroom};
 pub use replay::{Policy, Promise, Replay, Slice, replay};

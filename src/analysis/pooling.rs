@@ -21,7 +21,7 @@ pub(super) fn bound(plan: &Plan) -> Option<f64> {
 /// Whether any traffic starts at a router.
 pub(super) fn uses_caches(plan: &Plan) -> bool {
     let mut sources = plan.routes.iter().filter_map(|route| route.path.first());
-    sources.any(|source| plan.migrated.contains(source))
+    !plan.steering.is_empty() || sources.any(|source| plan.migrated.contains(source))
 }
 
 /// Gives a plan another's design, if that is cheaper and passes the audit under the plan's own
@@ -34,6 +34,7 @@ pub(super) fn adopt(plan: &mut Plan, other: &Plan, instance: &Instance, gap: f64
     let Some(mut design) = Design::from_plan(instance, other) else { return false };
     if changes_model {
         design.placement = Placement::new(instance, plan.model);
+        design.buy_no_spare_units(instance);
     }
     let mut better = Plan::new(instance, plan.variant(), &design);
     if audit(instance, &better).is_err() {

@@ -1,7 +1,7 @@
 //! What a saved plan has bought, found in an instance that may not be the plan's own.
 
 use icnplan_icn::internal::spending_limit;
-use icnplan_icn::{Instance, Node, Placement, Plan};
+use icnplan_icn::{Instance, ModuleOrder, Node, Placement, Plan, Steer};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Error;
@@ -10,8 +10,12 @@ use crate::text::{counted, hint, listed, quoted};
 
 pub(super) struct Purchases {
     pub(super) placement: Placement,
-    /// By arc, with the plan's upgrades.
+    /// By arc, with the plan's upgrades and modules.
     pub(super) capacities: Vec<f64>,
+    /// By router: the most that it can serve, with the plan's appliances.
+    pub(super) rates: Vec<f64>,
+    /// Under an IGP: as much of its steering as the instance has demand for.
+    pub(super) steering: Vec<Steer>,
     pub(super) notes: Vec<String>,
 }
 
@@ -21,6 +25,12 @@ impl Purchases {
     pub(super) fn of(instance: &Instance, plan: &Plan) -> Result<Self, Error> {
         if plan.total_cost.is_none() {
             refuse!("the plan's status is {}: it holds nothing to try", plan.status);
+        }
+        if let Some(key) = instance.igp_key().filter(|_| !plan.variant().is_igp()) {
+            refuse!(
+                "the instance's \"{key}\" needs igp routing, and the plan's is {}",
+                plan.routing
+            );
         }
         let nodes: FxHashMap<_, _> = instance.nodes().map(|id| (instance.name(id), id)).collect();
         let node = |name: &str| match nodes.get(name) {
@@ -71,6 +81,53 @@ impl Purchases {
             capacities[arc.index()] += amount;
         }
 
+        for ModuleOrder { link: [one, other], capacity, count, .. } in &plan.modules {
+            let ([a, b], names) =
+                ([node(one)?, node(other)?], format!("{} and {}", quoted(one), quoted(other)));
+            let arcs: Vec<_> = [instance.arc_between(a, b), instance.arc_between(b, a)]
+                .into_iter()
+                .flatten()
+                .collect();
+            if arcs.is_empty() || !(0.0..1e50).contains(&(capacity * *count as f64)) {
+                refuse!(
+                    "the plan has {count} modules of {capacity} between {names}, which no link there can take"
+                );
+            }
+            arcs.into_iter().for_each(|arc| capacities[arc.index()] += capacity * *count as f64);
+        }
+
+        let mut rates: Vec<_> =
+            instance.routers.iter().map(|it| it.max_rate.unwrap_or(f64::INFINITY)).collect();
+        let mut missing = Vec::new();
+        for (name, counts) in &plan.appliances {
+            let mut rate = 0.0;
+            for (model, count) in counts {
+                let known = instance.appliances.iter().find(|it| it.id == *model);
+                rate += known.map_or(f64::INFINITY, |it| it.rate * *count as f64);
+                missing.extend(known.is_none().then_some(model));
+            }
+            let limit = &mut rates[router(name)?.index()];
+            *limit = limit.min(rate);
+        }
+
+        let (mut steering, mut strangers) = (Vec::new(), Vec::new());
+        for entry in &plan.steering {
+            let cache = router(&entry.cache)?;
+            let Some(&Node::Consumer(consumer)) = nodes.get(entry.consumer.as_str()) else {
+                strangers.push(quoted(&entry.consumer).to_string());
+                continue;
+            };
+            let shares = entry
+                .objects
+                .iter()
+                .filter_map(|(name, share)| Some((*objects.get(name)?, *share)));
+            let served =
+                shares.filter(|it| instance[it.0].is_cacheable && placement.stores(cache, it.0));
+            steering.push(Steer::new(consumer, cache, served.collect()));
+        }
+        check_shares(instance, &steering)?;
+        strangers.dedup();
+
         let mut notes = Vec::from_iter(overfull(instance, &placement));
         if !unknown.is_empty() {
             notes.push(format!(
@@ -78,8 +135,39 @@ impl Purchases {
                 counted(unknown.len(), "object")
             ));
         }
-        Ok(Self { placement, capacities, notes })
+        if let Some(model) = missing.first() {
+            notes.push(format!(
+                "the input has no appliance {}, so its rate is taken to have no limit",
+                quoted(model)
+            ));
+        }
+        if !strangers.is_empty() {
+            notes.push(format!(
+                "the plan steers {}, which the input does not have",
+                listed(&strangers, 4)
+            ));
+        }
+        Ok(Self { placement, capacities, rates, steering, notes })
     }
+}
+
+fn check_shares(instance: &Instance, steering: &[Steer]) -> Result<(), Error> {
+    let mut totals = FxHashMap::<_, f64>::default();
+    for steer in steering {
+        for &(object, share) in &steer.objects {
+            let total = totals.entry((steer.consumer, object)).or_default();
+            *total += share;
+            if !(share >= 0.0 && *total <= 1.0 + icnplan_icn::TOLERANCE) {
+                let (who, what) =
+                    (quoted(&instance[steer.consumer].id), quoted(&instance[object].id));
+                refuse!(
+                    "the plan steers a share of {} of what {who} asks of {what}",
+                    if share < 0.0 { share } else { *total }
+                );
+            }
+        }
+    }
+    Ok(())
 }
 
 fn overfull(instance: &Instance, placement: &Placement) -> Option<String> {

@@ -5,7 +5,7 @@ use std::fmt;
 use icnplan_icn::{Faults, Instance, Plan, audit};
 use serde::{Serialize, Serializer};
 
-use crate::text::{amount, counted};
+use crate::text::{amount, counted, listed};
 
 /// Whether a plan passes the audit. It prints as what follows the plan's name in a sentence, and
 /// serialises as `check --json` does.
@@ -19,9 +19,17 @@ impl Verdict {
     /// Audits a plan.
     pub fn on(instance: &Instance, plan: &Plan) -> Self {
         Self(audit(instance, plan).map(|()| {
+            let does = match (plan.variant().is_igp(), plan.survive.names()) {
+                (false, _) => {
+                    format!("serves all demand by {}", counted(plan.routes.len(), "route"))
+                }
+                (true, kinds) if kinds.is_empty() => "carries all traffic by the IGP".to_owned(),
+                (true, kinds) => {
+                    format!("holds after each single failure of {}", listed(&kinds, 4))
+                }
+            };
             format!(
-                "it serves all demand by {}, with {}, for a total cost of {}",
-                counted(plan.routes.len(), "route"),
+                "it {does}, with {}, for a total cost of {}",
                 counted(plan.migrated.len(), "migrated router"),
                 amount(plan.total_cost.unwrap_or_default()),
             )

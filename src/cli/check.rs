@@ -24,7 +24,7 @@ Exit status: 0 if the plan passes, 1 if it fails, 2 for bad input.";
 /// Audit a plan against the network, with no solver
 ///
 /// The audit checks demand, sources, capacities, the one-arc rule, the operator's terms, the budget
-/// and the costs. It does not check that the plan is optimal.
+/// and the costs. Under an IGP it simulates every case from the steering. It does not check that the plan is optimal.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -48,8 +48,9 @@ impl Stages for Args {
 
 impl Args {
     pub(super) fn run(mut self) -> anyhow::Result<Answer> {
-        let instance = self.input.load(&mut self.flags.request, false)?.instance;
-        let verdict = Verdict::on(&instance, &input::read_plan(&self.plan)?);
+        let (request, plan) = (&mut self.flags.request, input::read_plan(&self.plan)?);
+        request.follow(&plan)?;
+        let verdict = Verdict::on(&self.input.load(request, false)?.instance, &plan);
         match self.json {
             true => print_json(&verdict)?,
             false => {

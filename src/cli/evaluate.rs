@@ -29,7 +29,7 @@ Exit status: 0 even if demand goes unserved, 2 for bad input.";
 ///
 /// The plan's routers, copies and upgrades stay, and nothing is bought. Each case serves as much
 /// demand as it can, at the least traffic cost. A solver helps only with small cases that the search
-/// cannot prove.
+/// cannot prove. A plan that follows the IGP keeps its steering too, and each case is simulated.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -40,7 +40,7 @@ pub(super) struct Args {
     /// The plan, as `plan -o` or `import -o` wrote it
     #[arg(help_heading = None::<&str>)]
     plan: PathBuf,
-    /// Add a case for each failure of these kinds: links, caches, or links,caches
+    /// Add a case for each failure of these kinds: links, caches, and under an IGP risks, routers
     #[arg(long, help_heading = None::<&str>, value_name = "KINDS")]
     fail: Option<Failures>,
     #[command(flatten)]
@@ -59,6 +59,7 @@ impl Args {
         let mut options = request.auto_options(&solvers()?)?;
         self.output.check([self.input.files(request), vec![self.plan.clone()]].concat())?;
         let plan = input::read_plan(&self.plan)?;
+        request.follow(&plan)?;
         let loaded = self.input.load(request, verbosity.quiet)?;
         options.time_limit = request.time_limit;
 

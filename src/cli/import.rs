@@ -53,8 +53,10 @@ impl Args {
         let (request, verbosity) = (&mut self.flags.request, self.verbosity);
         let mut options = request.exchange_options(&solvers()?)?;
         verbosity.note_threads(request.threads, options.backend.as_deref());
-        self.output.check([self.input.files(request), vec![self.solution.clone()]].concat())?;
+        let inputs = [self.input.files(request), vec![self.solution.clone()]].concat();
+        self.output.check(inputs.clone())?;
         let loaded = self.input.load(request, verbosity.quiet)?;
+        self.output.check_for(&loaded, inputs)?;
         options.time_limit = request.time_limit;
 
         let (instance, extent) = (&loaded.instance, self.output.extent());

@@ -28,7 +28,8 @@ pub(super) struct OutputArgs {
     /// Write a self-contained page with the maps, the costs and the budget curve
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// Write the plan to this folder as routers.csv, copies.csv, links.csv and routes.csv
+    /// Write the plan to this folder as routers.csv, copies.csv, links.csv and routes.csv, and under
+    /// an IGP steering.csv and cases.csv
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
 }
@@ -39,7 +40,20 @@ impl OutputArgs {
         if let Some(folder) = &self.tables {
             fs::create_dir_all(folder).map_err(FileError::of("create", folder))?;
         }
-        let tables: Vec<_> = Table::names().filter_map(|name| self.table_file(name)).collect();
+        self.check_with(inputs, Table::names())
+    }
+
+    /// The same once the input is read, which may call for more tables.
+    pub(super) fn check_for(&self, loaded: &Loaded, inputs: Vec<PathBuf>) -> anyhow::Result<()> {
+        if loaded.is_igp { self.check_with(inputs, Table::names_under_igp()) } else { Ok(()) }
+    }
+
+    fn check_with(
+        &self,
+        inputs: Vec<PathBuf>,
+        tables: impl Iterator<Item = &'static str>,
+    ) -> anyhow::Result<()> {
+        let tables: Vec<_> = tables.filter_map(|name| self.table_file(name)).collect();
         let files = self.files().chain(tables.iter().map(PathBuf::as_path));
         Ok(check_outputs(inputs, files.chain(printed(self.prints_json())))?)
     }

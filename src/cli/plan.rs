@@ -57,6 +57,7 @@ impl Args {
             self.output.print(&nothing)?;
         }
         let loaded = loaded?;
+        self.output.check_for(&loaded, self.input.files(request))?;
         options.time_limit = request.time_limit;
 
         let extent = self.output.extent();

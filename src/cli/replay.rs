@@ -46,10 +46,11 @@ impl Stages for Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> anyhow::Result<Answer> {
-        let request = &self.flags.request;
+    pub(super) fn run(mut self) -> anyhow::Result<Answer> {
+        let request = &mut self.flags.request;
         self.output.check([self.input.files(request), vec![self.plan.clone()]].concat())?;
         let plan = input::read_plan(&self.plan)?;
+        request.follow(&plan)?;
         let (loaded, requests) = self.input.load_requests(request, self.requests, self.quiet)?;
         let found = analysis::replay(&loaded, requests, &plan, &steps::monitor(self.quiet))
             .with_context(|| format!("cannot replay {}", self.plan.display()))?;

@@ -26,7 +26,7 @@ use std::time::Duration;
 
 use icnplan_backends::{Backend, Monitor, Settings, solver_names};
 use icnplan_icn::internal::Scope;
-use icnplan_icn::{Caching, Formulated, Formulation, FormulationError, Instance};
+use icnplan_icn::{Caching, Formulated, Formulation, FormulationError, Instance, Variant};
 use icnplan_milp::file::ModelFile;
 use icnplan_milp::{Model, Sense};
 
@@ -60,7 +60,7 @@ pub fn model(
     Ok(Report::new(panel.trials(&[Subject::of_model(model)], monitor), model.sense()))
 }
 
-/// As [`model`], for the request's formulation or else for each, and beside the planner's answer.
+/// As [`model`], for the request's formulation or else for each that suits, and beside the planner's answer.
 pub fn network(
     instance: &Instance,
     request: &Request,
@@ -70,16 +70,16 @@ pub fn network(
 ) -> Result<Report, Error> {
     let panel = Panel::new(request, names, solvers)?;
     let (mut built, mut skipped) = (Vec::new(), Vec::new());
-    for &formulation in request.formulation.as_ref().map_or(Formulation::ALL, std::slice::from_ref)
-    {
-        match formulate(instance, request, formulation) {
+    let variant = request.implied_variant()?.fitted_to(instance).map_err(Error::Refused)?;
+    let suited = Formulation::NAMED.iter().copied().filter(|&it| variant.check(it).is_ok());
+    for formulation in request.formulation.map_or_else(|| suited.collect(), |it| vec![it]) {
+        match formulate(instance, request, variant, formulation) {
             Ok(formulated) => built.push((formulation, formulated)),
             Err(error) if request.formulation.is_some() => return Err(error.into()),
             Err(error) => skipped.push(Trial::skipped_formulation(formulation, error)),
         }
     }
-    let subjects =
-        built.iter().map(|(name, it)| Subject::of_network(instance, request.variant, *name, it));
+    let subjects = built.iter().map(|(name, it)| Subject::of_network(instance, variant, *name, it));
     let trials = panel.trials(&subjects.collect::<Vec<_>>(), monitor);
 
     let time_limit = panel.settings.time_limit;
@@ -104,6 +104,7 @@ pub fn as_model(path: &Path) -> Result<Option<ModelFile>, Error> {
 fn formulate<'a>(
     instance: &'a Instance,
     request: &Request,
+    variant: Variant,
     formulation: Formulation,
 ) -> Result<Formulated<'a>, FormulationError> {
     let requesters = instance.consumers.len() + instance.routers.len();
@@ -117,7 +118,7 @@ fn formulate<'a>(
         )));
     }
     let scope = to_solve_here(Scope::default());
-    Ok(Formulated::within(instance, request.variant, formulation, &scope)?.conditioned())
+    Ok(Formulated::within(instance, variant, formulation, &scope)?.conditioned())
 }
 
 /// The solvers that take part, and their limits.

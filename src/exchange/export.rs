@@ -57,7 +57,8 @@ pub fn export(
 ) -> Result<Written, Error> {
     let format = format_for(&files.model, files.format)?;
     check_outputs(&files.start_from, files.outputs())?;
-    let formulation = options.formulation.unwrap_or_default();
+    let options = &*options.fitted_to(instance)?;
+    let formulation = options.formulation.unwrap_or(options.variant.formulation());
     let formulated = Formulated::within(instance, options.variant, formulation, &to_build_here())?;
     // Found before anything is written, so that a failure leaves both files as they were.
     let find_start = |_| start_point(instance, &formulated, files, options, monitor);

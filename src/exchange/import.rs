@@ -39,7 +39,7 @@ pub fn import(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Imported, Error> {
-    let started = Instant::now();
+    let (started, options) = (Instant::now(), &*options.fitted_to(instance)?);
     let (file, mut plan) = read(instance, solution.as_ref(), options, monitor)?;
     let mut notes = Vec::from_iter(file.values.is_none().then(|| no_solution(&file)));
     let left = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
@@ -69,7 +69,8 @@ fn read(
     monitor: &Monitor,
 ) -> Result<(SolutionFile, Plan), Error> {
     let text = read_text_within(path, MAX_MODEL_BYTES)?.content;
-    let (variant, formulation) = (options.variant, options.formulation.unwrap_or_default());
+    let (variant, formulation) =
+        (options.variant, options.formulation.unwrap_or(options.variant.formulation()));
     let formulated = Formulated::within(instance, variant, formulation, &to_build_here())?;
     let refused = |reason: &dyn Display| {
         Error::Refused(format!(

@@ -42,6 +42,12 @@ impl Error {
         self.more += other.more;
     }
 
+    /// The same with this after each message.
+    pub(super) fn with_advice(mut self, advice: &str) -> Self {
+        self.mistakes.iter_mut().for_each(|mistake| mistake.message += advice);
+        self
+    }
+
     pub(super) fn into_result(self) -> Result<(), Self> {
         if self.mistakes.is_empty() { Ok(()) } else { Err(self) }
     }
@@ -98,6 +104,8 @@ pub(super) struct Findings {
     sheet: Option<String>,
     error: Error,
     notes: Vec<String>,
+    /// Whether the file is read for routing by an IGP, which has a use for more of it.
+    pub(super) is_igp: bool,
 }
 
 impl Findings {
@@ -107,7 +115,7 @@ impl Findings {
 
     /// None yet, about the same file and sheet.
     pub(super) fn fresh(&self) -> Self {
-        Self { sheet: self.sheet.clone(), ..Self::new(&self.file) }
+        Self { sheet: self.sheet.clone(), is_igp: self.is_igp, ..Self::new(&self.file) }
     }
 
     /// What is found from here on is in this sheet of the file. Notes what its user cannot see.

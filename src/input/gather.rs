@@ -6,7 +6,7 @@ use icnplan_icn::{Object, Router};
 use super::logs::{self, Sites};
 use super::requests::Trace;
 use super::tables::{Held, Tables};
-use super::{Error, Scenario};
+use super::{Error, Peaks, Scenario};
 
 /// `listed` are an instance's objects. Each request of the logs that counts also goes to `trace`.
 pub(super) fn gather(
@@ -17,12 +17,15 @@ pub(super) fn gather(
     mut trace: Option<&mut Trace>,
     monitor: &Monitor,
 ) -> Result<Tables, Error> {
-    let mut tables = Tables::read(scenario, routers, held)?;
+    let mut tables = Tables::read(scenario, routers, listed.is_none(), held)?;
     if !scenario.logs.is_empty() {
         let sites = Sites::new(&tables.router_names, &tables.sites);
         let (tally, notes) =
             logs::read(scenario, sites, held.frames, trace.as_deref_mut(), monitor)?;
         let ends = tally.span.ends();
+        if scenario.peaks == Some(Peaks::Hourly) {
+            tables.peaks = Some(tally.hourly_peaks());
+        }
         let (objects, rates) = tally.into_rates();
         logs::check_interrupt(monitor)?;
         let ids = tables.take_logged_demand(objects, rates, listed)?;

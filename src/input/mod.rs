@@ -25,6 +25,7 @@ mod names;
 mod plan;
 mod quantity;
 mod requests;
+mod risks;
 mod scenario;
 mod source;
 pub(crate) mod tables;
@@ -40,7 +41,7 @@ pub use instance::{read_instance, write_instance};
 pub use logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
 pub use plan::{plan_from_text, read_plan};
 pub use requests::Requests;
-pub use scenario::{Budget, LinkData, LinkRows, Quota, Scenario, UpgradePrice};
+pub use scenario::{Budget, LinkData, LinkRows, Peaks, Quota, Scenario, UpgradePrice};
 pub use source::Source;
 
 pub(crate) use assemble::OtherOrigins;
@@ -62,6 +63,10 @@ pub struct Loaded {
     pub given: Vec<String>,
     /// What was drawn as in the paper's scenario, in short phrases.
     pub drawn: Vec<String>,
+    /// What demand with no objects is taken to be for, in short phrases.
+    pub assumed: Vec<String>,
+    /// Whether it is for routing by an IGP, as the scenario or the instance says.
+    pub is_igp: bool,
     /// The Zipf exponent, if demand was drawn.
     pub alpha: Option<f64>,
     /// `Gbit/s`, unless the input is an instance file, which states no unit.
@@ -72,6 +77,8 @@ pub struct Loaded {
     pub positions: Vec<Option<[f64; 2]>>,
     /// Where an object comes from that the logs do not have.
     pub(crate) other_origins: Option<OtherOrigins>,
+    /// The scenario's.
+    pub(crate) seed: u64,
 }
 
 /// The instance that a scenario makes of an instance file, a topology file, a workbook or a

@@ -20,10 +20,14 @@ const OPTIONAL_IN_PLAN: &[&str] = &[
     "caches",
     "upgrades",
     "routes",
+    "steering",
+    "modules",
+    "appliances",
+    "survive",
 ];
 const OPTIONAL_IN_ROUTE: &[&str] = &["relays"];
 /// Keys of a plan that are close to an optional one.
-const LOOKALIKES: &[&str] = &["routing", "caching"];
+const LOOKALIKES: &[&str] = &["routing", "caching", "contents", "model"];
 
 /// Reads a plan file. It is not audited, and keys that only inform the reader are passed over.
 pub fn read_plan(path: impl AsRef<Path>) -> Result<Plan, Error> {
@@ -56,7 +60,9 @@ fn parse(text: &str, mut found: Findings) -> Result<Plan, Error> {
 /// The parser's message, without Rust's names for numbers.
 fn in_plain_words(error: &serde_json::Error) -> String {
     let message = json::without_line(error).replace("expected f64", "expected a number");
-    message.replace("expected u32", "expected a whole number")
+    message
+        .replace("expected u32", "expected a whole number")
+        .replace("expected u64", "expected a whole number")
 }
 
 fn refuse_misspellings(members: &Members<'_>, optional: &[&str], found: &mut Findings) {

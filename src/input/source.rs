@@ -14,11 +14,11 @@ use super::frame::Frame;
 use super::gather::gather;
 use super::json::{self, Document};
 use super::requests::{Requests, Trace};
-use super::tables::{Held, Kind, Tables, sheet_names};
+use super::tables::{Held, Kind, Tables, only_for_igp, sheet_names};
 use super::topology::{self, Topology, builtin};
-use super::{LinkRows, Loaded, Scenario, assemble, instance};
+use super::{LinkRows, Loaded, Peaks, Scenario, assemble, instance};
 use crate::files::{Contents, Worksheet};
-use crate::text::{hint, option};
+use crate::text::{hint, option, setting};
 
 /// An instance file, a topology file, a workbook or a built-in topology, read and checked.
 ///
@@ -28,6 +28,10 @@ pub struct Source {
     name: String,
     content: Content,
     notes: Vec<String>,
+    /// A topology as an IGP reads it, if that is not just the same.
+    by_igp: Option<Result<(Topology, Vec<String>), Error>>,
+    /// Why only routing by an IGP can use it.
+    refusal: Option<Error>,
     /// A workbook's path and sheets, which serve as the tables that a scenario does not name.
     workbook: Option<(PathBuf, Vec<Worksheet>)>,
     frames: HashMap<PathBuf, Frame>,
@@ -70,9 +74,10 @@ impl Source {
 
     /// Reads a table of links. Messages call it `name`.
     pub fn from_links(name: &str, links: &Frame) -> Result<Self, Error> {
-        let mut found = Findings::new(Path::new(name));
-        let topology = topology::from_table(&links.csv(usize::MAX), &mut found)?;
-        Self::new(name.to_owned(), Content::Topology(topology), found)
+        let text = links.csv(usize::MAX);
+        Self::of_topology(name.to_owned(), Findings::new(Path::new(name)), |found| {
+            topology::from_table(&text, found)
+        })
     }
 
     /// An instance, which scenarios amend as they do an instance file.
@@ -96,33 +101,57 @@ impl Source {
         }
     }
 
-    fn from_workbook(sheets: Vec<Worksheet>, mut found: Findings) -> Result<Self, Error> {
-        let links = topology::LINKS.find(&sheets, &mut found.fresh())?;
-        let used = [Kind::DEMAND, Kind::CATALOG, Kind::ROUTERS].map(|kind| kind.named(&sheets));
-        let is_used = |name: &str| used.iter().flatten().chain([&links]).any(|it| it.name == name);
-        let unused = sheet_names(sheets.iter().filter(|sheet| !is_used(&sheet.name)));
-        if !unused.is_empty() {
-            found.note(format_args!(
-                "ignored {unused}: only links, demand, catalog and routers are read"
-            ));
-        }
-        found.turn_to(links);
-        let content = Content::Topology(topology::from_table(&links.text, &mut found)?);
-        let workbook = Some((found.file().to_owned(), sheets));
-        Ok(Self { workbook, ..Self::new(stem(found.file()), content, found)? })
+    fn from_workbook(sheets: Vec<Worksheet>, found: Findings) -> Result<Self, Error> {
+        let (links, path) =
+            (topology::LINKS.find(&sheets, &mut found.fresh())?, found.file().to_owned());
+        let source = Self::of_topology(stem(&path), found, |found| {
+            note_unused(&sheets, links, found);
+            found.turn_to(links);
+            topology::from_table(&links.text, found)
+        })?;
+        Ok(Self { workbook: Some((path, sheets)), ..source })
     }
 
     fn parse(text: &str, mut found: Findings) -> Result<Self, Error> {
-        let content = if json::recognises(text) {
-            let document = Document::parse(text, &mut found)?;
-            match topology::from_json(document.root(), &mut found) {
-                Some(topology) => Content::Topology(topology?),
-                None => Content::Instance(instance::from_json(document.root(), &mut found)?),
-            }
-        } else {
-            Content::Topology(topology::from_text(text, &mut found)?)
-        };
-        Self::new(stem(found.file()), content, found)
+        let name = stem(found.file());
+        if !json::recognises(text) {
+            return Self::of_topology(name, found, |found| topology::from_text(text, found));
+        }
+        let document = Document::parse(text, &mut found)?;
+        if topology::from_json(document.root(), &mut found.fresh()).is_some() {
+            let read = |found: &mut _| {
+                topology::from_json(document.root(), found).unwrap_or(Err(Error::default()))
+            };
+            return Self::of_topology(name, found, read);
+        }
+        let instance = instance::from_json(document.root(), &mut found)?;
+        let needs_budget = instance.budget.is_infinite() && instance.igp_key().is_none();
+        let message = format!(
+            "the instance has no \"budget\", which only {} can do without",
+            setting("routing", "igp")
+        );
+        let refusal = needs_budget.then(|| found.fresh().stop(document.root().line(), message));
+        Ok(Self { refusal, ..Self::new(name, Content::Instance(instance), found)? })
+    }
+
+    /// Reads it both ways, as the routing is not known yet. It fails only if both do.
+    fn of_topology(
+        name: String,
+        found: Findings,
+        read: impl Fn(&mut Findings) -> Result<Topology, Error>,
+    ) -> Result<Self, Error> {
+        let [plain, by_igp] = [false, true].map(|is_igp| {
+            let mut found = found.clone();
+            found.is_igp = is_igp;
+            Ok((read(&mut found)?, found.finish()?))
+        });
+        let refusal = plain.as_ref().err().cloned();
+        let (topology, notes) = plain.or_else(|error: Error| by_igp.clone().map_err(|_| error))?;
+        Ok(Self {
+            by_igp: Some(by_igp),
+            refusal,
+            ..Self::holding(name, Content::Topology(topology), notes)
+        })
     }
 
     fn new(name: String, content: Content, mut found: Findings) -> Result<Self, Error> {
@@ -130,8 +159,8 @@ impl Source {
     }
 
     fn holding(name: String, content: Content, notes: Vec<String>) -> Self {
-        let (workbook, frames, tables, monitor) = Default::default();
-        Self { name, content, notes, workbook, frames, tables, monitor }
+        let (by_igp, refusal, workbook, frames, tables, monitor) = Default::default();
+        Self { name, content, notes, by_igp, refusal, workbook, frames, tables, monitor }
     }
 
     /// Tells a monitor how far its logs have been read, and gives up at its interrupt.
@@ -172,7 +201,7 @@ impl Source {
             )]));
         }
         let (scenario, mut trace) = (&*self.with_own_sheets(scenario), Trace::new());
-        scenario.check(matches!(self.content, Content::Instance(_)))?;
+        self.check(scenario)?;
         let loaded = self.assemble(scenario, &self.read_tables(scenario, Some(&mut trace))?)?;
         let consumer = |router| {
             assemble::consumer_at(&loaded.instance, router).map_or(0, |it| it.index() as u32)
@@ -185,9 +214,10 @@ impl Source {
         let (loaded, notes) = match &self.content {
             Content::Instance(it) => (assemble::amend(it.clone(), tables, scenario), &*self.notes),
             Content::Topology(topology) => {
+                let (topology, notes) = self.under(scenario)?.unwrap_or((topology, &self.notes));
                 let by_row = scenario.link_rows.map(|_| topology.by_row()).transpose()?;
                 let by_row = by_row.filter(|_| scenario.link_rows == Some(LinkRows::Directed));
-                let (topology, notes) = by_row.unwrap_or((topology, &self.notes));
+                let (topology, notes) = by_row.unwrap_or((topology, notes));
                 (assemble::populate(topology, tables, scenario), notes)
             }
         };
@@ -198,11 +228,22 @@ impl Source {
         let Some((path, sheets)) = &self.workbook else { return Cow::Borrowed(scenario) };
         let (mut scenario, has_logs_alone) =
             (scenario.clone(), !scenario.logs.is_empty() && scenario.demand.is_none());
-        let Scenario { demand, catalog, routers, .. } = &mut scenario;
+        let (is_igp, own) =
+            (scenario.is_igp(), |kind: Kind| kind.named(sheets).map(|_| path.clone()));
+        let Scenario { demand, catalog, routers, traffic, peaks, modules, appliances, .. } =
+            &mut scenario;
         for (table, kind) in
-            [(demand, Kind::DEMAND), (catalog, Kind::CATALOG), (routers, Kind::ROUTERS)]
+            [(demand, Kind::DEMAND), (catalog, Kind::CATALOG), (routers, Kind::routers(is_igp))]
         {
-            *table = table.take().or(kind.named(sheets).map(|_| path.clone()));
+            *table = table.take().or(own(kind));
+        }
+        if is_igp {
+            for (table, kind) in
+                [(traffic, Kind::TRAFFIC), (modules, Kind::MODULES), (appliances, Kind::APPLIANCES)]
+            {
+                *table = table.take().or(own(kind));
+            }
+            *peaks = peaks.take().or(own(Kind::PEAKS).map(Peaks::Table));
         }
         // A log takes the place of the sheet of demand.
         scenario.demand.take_if(|_| has_logs_alone);
@@ -229,9 +270,23 @@ impl Source {
         &self.notes
     }
 
+    fn check(&self, scenario: &Scenario) -> Result<(), Error> {
+        self.under(scenario)?;
+        scenario.check(matches!(self.content, Content::Instance(_)))
+    }
+
+    /// The topology and its notes, where a scenario's routing reads the input in a way of its own.
+    fn under(&self, scenario: &Scenario) -> Result<Option<(&Topology, &[String])>, Error> {
+        match (scenario.is_igp(), &self.by_igp, &self.refusal) {
+            (true, Some(Ok((topology, notes))), _) => Ok(Some((topology, notes))),
+            (true, Some(Err(error)), _) | (false, _, Some(error)) => Err(error.clone()),
+            _ => Ok(None),
+        }
+    }
+
     /// Checks the scenario, and reads its tables unless they have been read.
     fn tables(&self, scenario: &Scenario) -> Result<Arc<Tables>, Error> {
-        scenario.check(matches!(self.content, Content::Instance(_)))?;
+        self.check(scenario)?;
         let mut read = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, tables)) = read.iter().find(|(earlier, _)| earlier.reads_as(scenario)) {
             return Ok(Arc::clone(tables));
@@ -255,6 +310,35 @@ impl Source {
             trace,
             &self.monitor,
         )
+    }
+}
+
+/// Notes the sheets of a workbook that are not read.
+fn note_unused(sheets: &[Worksheet], links: &Worksheet, found: &mut Findings) {
+    let is_of = |sheet: &Worksheet, kinds: &[Kind]| {
+        kinds.iter().filter_map(|kind| kind.named(sheets)).any(|it| it.name == sheet.name)
+    };
+    let plain = [Kind::DEMAND, Kind::CATALOG, Kind::ROUTERS];
+    let others = sheets.iter().filter(|sheet| sheet.name != links.name && !is_of(sheet, &plain));
+    let (for_igp, unknown): (Vec<_>, Vec<_>) = others.partition(|sheet| {
+        is_of(
+            sheet,
+            &[Kind::routers(true), Kind::TRAFFIC, Kind::PEAKS, Kind::MODULES, Kind::APPLIANCES],
+        )
+    });
+    if !unknown.is_empty() {
+        let read = if found.is_igp {
+            "catalog, routers, traffic, peaks, modules and appliances"
+        } else {
+            "catalog and routers"
+        };
+        found.note(format_args!(
+            "ignored {}: only links, demand, {read} are read",
+            sheet_names(unknown.into_iter())
+        ));
+    }
+    if !for_igp.is_empty() && !found.is_igp {
+        found.note(format_args!("ignored {}{}", sheet_names(for_igp.into_iter()), only_for_igp()));
     }
 }
 

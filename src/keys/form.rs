@@ -21,6 +21,10 @@ pub(crate) enum Kind {
     Router,
     /// A count of routers, perhaps with a list of them.
     Quota,
+    /// One share, or two.
+    Shares,
+    /// Some of a few words.
+    Kinds,
     Table,
     /// A file, perhaps after a router.
     Log,

@@ -35,6 +35,10 @@ impl Group {
     pub(crate) const DRAWN: Self = Self::of(Stage::Input, "Drawn scenario");
     pub(crate) const OWN: Self = Self::of(Stage::Input, "Own data");
     pub(crate) const LOGS: Self = Self::of(Stage::Input, "Access logs");
+    pub(crate) const IGP: Self =
+        Self::of(Stage::Input, "The network as it runs (these imply igp routing)");
+    /// It bears on how an input is read.
+    pub(crate) const ROUTING: Self = Self::of(Stage::Input, Self::VARIANT.heading);
     pub(crate) const VARIANT: Self = Self::of(Stage::Variant, "What to solve");
     pub(crate) const METHOD: Self = Self::of(Stage::Method, "Solving");
     pub(crate) const SOLVER: Self = Self::of(Stage::Solver, "Solving");

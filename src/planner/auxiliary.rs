@@ -2,7 +2,7 @@
 
 use icnplan_backends::Monitor;
 use icnplan_icn::internal::{Goal, Scope, holds, is_proven, total_overload};
-use icnplan_icn::{Arc, Caching, Design, Instance, NetworkModel, Placement, Routing, Variant};
+use icnplan_icn::{Caching, Design, Instance, NetworkModel, Placement, Routing, Variant};
 
 use super::error::Error;
 use super::handover::second_opinion::search_briefly;
@@ -17,6 +17,7 @@ pub(crate) fn least(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Least, Error> {
+    let options = &*options.fitted_to(instance)?;
     minimise(&mut Run::start(instance, options, monitor), options.variant, goal)
 }
 
@@ -57,6 +58,7 @@ fn minimise(run: &mut Run, variant: Variant, goal: Goal) -> Result<Least, Error>
     let mut least = Least { design: None, value: f64::INFINITY, bound: 0.0 };
     if variant.model == NetworkModel::Icn
         && goal != Goal::Spending
+        && !variant.is_igp()
         && let Some(placement) = relieving_placement(run, variant)
     {
         least.try_task(
@@ -106,12 +108,19 @@ fn relieving_placement(run: &Run, variant: Variant) -> Option<Placement> {
 fn value(instance: &Instance, goal: Goal, design: &Design) -> f64 {
     match goal {
         Goal::Cost => design.costs(instance).total(),
-        Goal::Spending => design.placement.costs(instance).total(),
-        Goal::Overload => total_overload(instance, &design.loads(instance)),
+        Goal::Spending => design.costs(instance).migration + design.costs(instance).storage,
+        Goal::RackSpace => design
+            .lacking_rack_space(instance)
+            .iter()
+            .map(|(router, needed)| needed - instance[*router].rack_units.unwrap_or(0.0))
+            .sum(),
+        Goal::Overload => total_overload(instance, &design.needs(instance)),
         Goal::Congestion => {
-            let loads = instance.arcs.iter().map(Arc::limit).zip(design.loads(instance));
+            let loads =
+                instance.arc_ids().map(|arc| instance.limit(arc)).zip(design.needs(instance));
             let limits = instance.routers.iter().map(|it| it.max_rate.unwrap_or(f64::INFINITY));
-            let used = loads.chain(limits.zip(design.supplies(instance))).filter(|it| it.1 > 0.0);
+            let used =
+                loads.chain(limits.zip(design.most_supplies(instance))).filter(|it| it.1 > 0.0);
             used.map(|(limit, load)| load / limit).fold(0.0, f64::max)
         }
     }

@@ -29,6 +29,11 @@ impl Clock {
         self.memory = Some(Arc::new(watch));
     }
 
+    /// Stops this much sooner, or at half the limit.
+    pub(crate) fn keep_back(&mut self, time: Duration) {
+        self.limit = self.limit.map(|limit| limit - time.min(limit / 2));
+    }
+
     pub(crate) fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }

@@ -11,6 +11,9 @@ use crate::memory::available_memory;
 
 /// Bytes for a consumer and a node, in its trees and lists of sources.
 const PER_PAIR: f64 = 64.0;
+/// Under an IGP, for a stream and each arc of its path, and again for each failure that moves it. A
+/// path has about as many arcs as the root of the number of routers.
+const PER_STREAM: f64 = 24.0;
 /// For a demand: in designs, in the plan's names and in the audit.
 const PER_DEMAND: f64 = 220.0;
 /// For a row of up to eight demands: in the search's arrays. Sparse demand has a row each.
@@ -36,7 +39,14 @@ fn estimate(instance: &Instance, options: &Options) -> f64 {
     let pairs = instance.consumers.len() as f64 * instance.node_count() as f64;
     // `greedy` keeps a number for each router and object.
     let routers = if options.method == Method::Greedy { instance.routers.len() } else { 0 };
+    let streams = if options.variant.is_igp() { pairs } else { 0.0 };
+    let failures = if options.variant.survive.is_empty() {
+        1.0
+    } else {
+        (instance.routers.len() as f64).sqrt()
+    };
     PER_PAIR * pairs
+        + PER_STREAM * streams * failures * (instance.routers.len() as f64).sqrt()
         + PER_DEMAND * instance.demand_count() as f64
         + PER_ROW * rows(instance)
         + (PER_OBJECT + 8.0 * routers as f64) * instance.objects.len() as f64

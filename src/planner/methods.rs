@@ -14,6 +14,7 @@ use super::{baselines, handover, memory, phases};
 /// with its bound. So it does if the engine fails or the memory runs low. Short of that, the
 /// result does not depend on the number of threads.
 pub fn plan(instance: &Instance, options: &Options, monitor: &Monitor) -> Result<Plan, Error> {
+    let options = &*options.fitted_to(instance)?;
     options.check()?;
     let watch = memory::reserve(instance, options)?;
     let mut run = Run::start(instance, options, monitor);

@@ -13,6 +13,7 @@ mod demand;
 mod error;
 mod extensible;
 mod handover;
+mod kit;
 mod memory;
 mod methods;
 mod options;

@@ -1,11 +1,12 @@
 //! What to solve, and how.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
 use icnplan_backends::{Backend, Settings};
-use icnplan_icn::{Formulation, Variant};
+use icnplan_icn::{Formulation, Instance, Routing, Variant};
 
 use super::error::Error;
 
@@ -60,7 +61,7 @@ pub struct Options {
     pub variant: Variant,
     /// How to solve it.
     pub method: Method,
-    /// The formulation for `Milp` and `Rounding`. `None` means compact.
+    /// The formulation for `Milp` and `Rounding`. `None` means the routing's own.
     pub formulation: Option<Formulation>,
     /// The solver for `Auto`, `Milp` and `Rounding`. `None` means the build's default engine.
     pub backend: Option<Arc<dyn Backend>>,
@@ -119,6 +120,21 @@ impl Options {
         Self { method: Method::Auto, formulation: None, solver_options: Vec::new(), ..self.clone() }
     }
 
+    /// These options with the routing that they and the instance imply.
+    pub(crate) fn fitted_to(&self, instance: &Instance) -> Result<Cow<'_, Self>, Error> {
+        let mut variant = self.variant;
+        if self.formulation == Some(Formulation::Igp) && variant.routing == Routing::default() {
+            variant.routing = Routing::Igp;
+        }
+        let variant = variant.fitted_to(instance).map_err(Error::Options)?;
+        self.formulation.map_or(Ok(()), |it| variant.check(it)).map_err(Error::Options)?;
+        Ok(if variant == self.variant {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(Self { variant, ..self.clone() })
+        })
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         let (method, refuse) = (self.method, |reason| Err(Error::Options(reason)));
         if !(0.0..=1.0).contains(&self.gap) {
@@ -146,7 +162,7 @@ impl Options {
         }
         match (method, self.formulation) {
             (_, None) | (Method::Milp | Method::Rounding, _) => Ok(()),
-            (Method::Auto, Some(Formulation::Compact)) => Ok(()),
+            (Method::Auto, Some(Formulation::Compact | Formulation::Igp)) => Ok(()),
             (_, Some(formulation)) => refuse(format!(
                 "the {method} method cannot use the {formulation} formulation; milp and rounding can"
             )),

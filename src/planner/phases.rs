@@ -4,6 +4,8 @@
 //! gap goes through all the plans of a wider one. `search` does without the hand-over to an engine.
 
 use icnplan_backends::Limit;
+use icnplan_icn::internal::Scope;
+use icnplan_icn::{NetworkModel, Placement};
 
 use super::error::Error;
 use super::options::{Method, Options};
@@ -13,7 +15,12 @@ use super::tree::Search;
 use super::{handover, tolerance};
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
-    let problem = Problem::new(run.instance, run.options);
+    if run.options.variant.is_igp() && links_alone(run) {
+        return Ok(());
+    }
+    let Some(problem) = Problem::unless(run.instance, run.options, &run.poll()) else {
+        return Ok(());
+    };
     search(&problem, run)?;
     if run.was_misled() {
         run.stage(format_args!("searching again, as a plan that pruned the tree fails the audit"));
@@ -22,8 +29,32 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     Ok(())
 }
 
+/// Under an IGP, submits what the links need with no caches. With no sites there is nothing to steer,
+/// so it says whether that is the answer.
+fn links_alone(run: &mut Run) -> bool {
+    let (instance, model) = (run.instance, run.options.variant.model);
+    let is_site = |router| Scope::default().migrates(instance, model, router) != Some(false);
+    if model == NetworkModel::Ip || instance.allows_no_migration() {
+        let started = run.clock.elapsed();
+        run.submit_routed_in_turn(&Placement::new(instance, model));
+        // The last plan takes as long to simulate and audit as this one did.
+        run.clock.keep_back(run.clock.elapsed() - started);
+    }
+    let is_answer = !instance.router_ids().any(is_site) && run.has_no_rejects();
+    is_answer.then(|| run.prove(run.cost())).is_some()
+}
+
 fn search(problem: &Problem, run: &mut Run) -> Result<(), Error> {
-    let has_engine = run.options.method == Method::Auto && run.options.solver().is_ok();
+    let shares = run.instance.demand_count() * problem.sites.len();
+    let igp_model = problem
+        .carriage
+        .binding_igp()
+        .map(|igp| shares + igp.footprints.size()[1] * igp.factors.len());
+    let [is_small, suits_engine] =
+        problem.settings.igp_models.map(|most| igp_model.map(|size| size <= most));
+    let has_engine = run.options.method == Method::Auto
+        && run.options.solver().is_ok()
+        && suits_engine != Some(false);
     // The whole model's size grows as this product does.
     let size = run.instance.routers.len() * run.instance.arcs.len() * run.instance.consumers.len();
     let mut phases = Phases {
@@ -32,6 +63,8 @@ fn search(problem: &Problem, run: &mut Run) -> Result<(), Error> {
         has_engine,
         patience: problem.settings.engine_leaves + size / problem.settings.size_per_leaf,
         work_limit: None,
+        is_brief: has_engine && is_small == Some(true),
+        milestone: (0, f64::INFINITY),
     };
     phases.run(run)?;
     let verdict = if run.is_proven() { "proven" } else { "not proven" };
@@ -47,6 +80,10 @@ struct Phases<'a> {
     patience: usize,
     /// Set once the default gap is proven.
     work_limit: Option<usize>,
+    /// Whether the engine is soon to get the whole model.
+    is_brief: bool,
+    /// The work and the gap when the run's progress was last judged.
+    milestone: (usize, f64),
 }
 
 impl Phases<'_> {
@@ -74,12 +111,29 @@ impl Phases<'_> {
         if run.is_proven() || run.is_stopped() {
             Ok(())
         } else if self.has_engine {
-            run.stage(format_args!("solving the whole compact model, from the best plan so far"));
+            run.stage(format_args!("solving the whole model, from the best plan so far"));
             handover::solve_whole(run)
         } else {
+            if self.problem.variant.is_igp() && run.options.method == Method::Auto {
+                run.limit.get_or_insert(Limit::Stalled);
+            }
             run.stage(format_args!("a closer bound needs the auto method and an engine"));
             Ok(())
         }
+    }
+
+    /// Under an IGP the proof can take for ever, so a run with no time limit needs another end.
+    fn has_stalled(&mut self, run: &Run) -> bool {
+        let (settings, work) = (self.problem.settings, self.search.work());
+        if !self.problem.variant.is_igp()
+            || run.options.time_limit.is_some()
+            || work < 2 * self.milestone.0
+        {
+            return false;
+        }
+        let gap = run.cost() - run.bound();
+        let (_, before) = std::mem::replace(&mut self.milestone, (work, gap));
+        work > settings.patient_work && gap >= (1.0 - settings.least_progress) * before
     }
 
     /// Says whether a closer phase may follow, which it may not if this one was given up.
@@ -97,7 +151,12 @@ impl Phases<'_> {
                     return false;
                 }
             }
-            if self.search.frontier.is_full() {
+            if self.is_brief && self.has_engine && self.search.work() > settings.brief_work {
+                return false;
+            } else if self.has_stalled(run) {
+                (run.limit, self.has_engine) = (Some(Limit::Stalled), false);
+                return false;
+            } else if self.search.frontier.is_full() {
                 run.limit = Some(Limit::Nodes);
                 return false;
             }

@@ -1,13 +1,12 @@
 //! An instance as budgeted facility location on a network, laid out for the inner loops.
 
-use icnplan_icn::internal::{Scope, spending_limit, upgrade};
-use icnplan_icn::{
-    Arc, Caching, Instance, ObjectId, PathTree, Placement, RouterId, Routing, Variant,
-};
+use icnplan_icn::internal::{Factors, Footprints, Scope, spending_limit, upgrade};
+use icnplan_icn::{Arc, Caching, Instance, ObjectId, Placement, RouterId, Routing, Variant};
 
 use super::capacity::Capacities;
-use super::carriage::{ArcPrices, Carriage, Demands, SiteList, Sources};
+use super::carriage::{ArcPrices, Carriage, Demands, Igp, SiteList, Sources};
 use super::demand::{Demand, Tile};
+use super::kit::{Kit, kits};
 use super::options::Options;
 use super::rules::Rules;
 use super::settings::Settings;
@@ -17,7 +16,12 @@ use super::workers::Workers;
 /// A router that may migrate.
 pub(crate) struct Site {
     pub(crate) router: RouterId,
+    /// With that of its cheapest kit.
     pub(crate) price: f64,
+    /// Where there are appliances. Their prices are what they add to that.
+    pub(crate) kits: Vec<Kit>,
+    /// The most that it can serve.
+    pub(crate) rate: f64,
     /// The most that it can store; infinite if everything fits.
     pub(crate) storage: f64,
     /// Whether it is open in every plan.
@@ -49,20 +53,31 @@ pub(crate) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub(crate) fn new(instance: &'a Instance, options: &'a Options) -> Self {
+        Self::unless(instance, options, &|| false).expect("nothing stops it")
+    }
+
+    /// `None` if it is told to stop, which only the paths of an IGP take long enough to ask.
+    pub(crate) fn unless(
+        instance: &'a Instance,
+        options: &'a Options,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Self> {
         let variant = options.variant;
-        let demand = Demand::new(instance, |consumer| {
-            let is_kept = variant.caching == Caching::OnPath;
-            let paths = is_kept.then(|| PathTree::toward(instance, consumer));
-            move |object| paths.as_ref()?.nearest_origin(object)
-        });
+        let demand = Demand::new(instance, variant);
         let sizes = || demand.objects().map(|id| instance[id].size);
-        let sites = sites(instance, variant, sizes().sum());
+        let sites = sites(instance, options, sizes().sum());
         let common_size =
             sizes().next().filter(|&first| first > 0.0 && sizes().all(|it| it == first));
         let routers: Vec<_> = sites.iter().map(|site| site.router).collect();
         let capacities = Capacities::new(instance);
-        let carriage =
-            Carriage::new(instance, &demand, &capacities, routers.iter().map(|it| it.index()));
+        let carriage = if variant.is_igp() {
+            let footprints =
+                Footprints::new(instance, variant.survive, routers.clone(), false, stop)?;
+            let limits = sites.iter().map(|site| (site.rate, !site.kits.is_empty()));
+            Carriage::by_igp(instance, Igp::new(instance, &demand, footprints, limits))
+        } else {
+            Carriage::new(instance, &demand, &capacities, routers.iter().map(|it| it.index()))
+        };
         let regrown =
             if carriage.narrow.is_empty() { 0 } else { demand.clients.len() * instance.arcs.len() };
         let mut problem = Self {
@@ -70,14 +85,18 @@ impl<'a> Problem<'a> {
             variant,
             settings: &options.settings,
             workers: Workers::new(demand.row_count * sites.len() + 4 * regrown, options.threads),
-            has_whole_costs: carriage.narrow.is_empty() && has_whole_costs(instance),
+            has_whole_costs: !carriage.can_bind() && !variant.is_igp() && has_whole_costs(instance),
             demand,
             capacities,
             carriage,
             sites,
             rules: Rules::new(instance, variant.model, &routers),
             storage_price: instance.storage_cost,
-            budget: spending_limit(instance.budget),
+            budget: spending_limit(if instance.budget.is_finite() {
+                instance.budget
+            } else {
+                everything(instance)
+            }),
             common_size,
             uncached_cost: 0.0,
             least_traffic_cost: 0.0,
@@ -91,11 +110,11 @@ impl<'a> Problem<'a> {
                 problem.least_traffic_cost += rates.sum() * origin.min(sources.nearest());
             }
         }
-        problem
+        Some(problem)
     }
 
     pub(crate) fn is_capacitated(&self) -> bool {
-        !self.carriage.narrow.is_empty()
+        self.carriage.can_bind()
     }
 
     /// Whether it is small, with objects of one size and no limit but the budget.
@@ -221,15 +240,46 @@ impl<'a> Problem<'a> {
     }
 }
 
-fn sites(instance: &Instance, variant: Variant, catalogue: f64) -> Vec<Site> {
-    let migrates = |router| Scope::default().migrates(instance, variant.model, router);
+fn sites(instance: &Instance, options: &Options, catalogue: f64) -> Vec<Site> {
+    let migrates = |router| Scope::default().migrates(instance, options.variant.model, router);
+    let wanted =
+        (!instance.appliances.is_empty()).then(|| [catalogue, Factors::most_need(instance)]);
     let site = |router: RouterId| {
         let limit = instance[router].max_storage.map(spending_limit);
         let storage = limit.filter(|&limit| limit < catalogue).unwrap_or(f64::INFINITY);
-        let is_required = migrates(router) == Some(true);
-        Site { router, price: instance.migration_price(router), storage, is_required }
+        let (is_required, rate) =
+            (migrates(router) == Some(true), instance[router].max_rate.unwrap_or(f64::INFINITY));
+        let mut site = Site {
+            router,
+            price: instance.migration_price(router),
+            kits: Vec::new(),
+            rate,
+            storage,
+            is_required,
+        };
+        if let Some(wanted) = wanted {
+            site.take_kits(kits(
+                instance,
+                router,
+                wanted,
+                is_required || instance.may_need(router),
+                options.settings.most_kits,
+            ));
+        }
+        site
     };
     instance.router_ids().filter(|&router| migrates(router) != Some(false)).map(site).collect()
+}
+
+impl Site {
+    fn take_kits(&mut self, mut kits: Vec<Kit>) {
+        let least = kits[0].price;
+        kits.iter_mut().for_each(|kit| kit.price -= least);
+        [self.storage, self.rate] = kits
+            .iter()
+            .fold([0.0; 2], |most, kit| [kit.storage.max(most[0]), kit.rate.max(most[1])]);
+        (self.price, self.kits) = (self.price + least, kits);
+    }
 }
 
 /// Whether a plan that serves each demand by one path costs a whole number.
@@ -243,18 +293,32 @@ fn has_whole_costs(instance: &Instance) -> bool {
         .all(|amount| amount.fract() == 0.0)
 }
 
-/// Twice the cost of every router full and all demand on every arc.
+/// The cost of every router full.
+fn everything(instance: &Instance) -> f64 {
+    let (size, need): (f64, _) =
+        (instance.objects.iter().map(|object| object.size).sum(), Factors::most_need(instance));
+    let appliances = instance
+        .appliances
+        .iter()
+        .map(|it| it.price * (size / it.storage).max(need / it.rate).ceil());
+    let site = instance.storage_cost * size + appliances.sum::<f64>();
+    instance.router_ids().map(|router| instance.migration_price(router) + site).sum()
+}
+
+/// Twice that, and all traffic on every arc.
 fn ceiling(instance: &Instance) -> f64 {
-    let catalogue: f64 = instance.object_ids().map(|object| instance.copy_price(object)).sum();
-    let everything: f64 =
-        instance.router_ids().map(|router| instance.migration_price(router) + catalogue).sum();
-    let demand = instance.total_demand();
-    let cost = |arc: &Arc| {
-        arc.price * arc.limit().min(demand)
-            + arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, demand)
+    let (demand, need) = (instance.total_demand(), Factors::most_need(instance));
+    let cost = |(id, arc): (_, &Arc)| {
+        arc.price * instance.limit(id).min(demand)
+            + arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, need)
     };
-    let traffic: f64 = instance.arcs.iter().map(cost).sum();
-    2.0 * (everything.min(instance.budget) + traffic)
+    let best = instance.offers().iter().map(|offer| instance.modules[offer.modules[0]]);
+    let links = instance
+        .arc_ids()
+        .zip(&instance.arcs)
+        .map(cost)
+        .chain(best.map(|it| it.price * (need / it.capacity).ceil()));
+    2.0 * (everything(instance).min(instance.budget) + links.sum::<f64>())
 }
 
 #[cfg(test)]

@@ -47,6 +47,15 @@ impl Rules {
         rules
     }
 
+    /// Whether these sites keep to them.
+    pub(crate) fn allow(&self, is_open: &[bool]) -> bool {
+        (self.fewest..=self.most).contains(&is_open.iter().filter(|&&it| it).count())
+            && self
+                .rows
+                .iter()
+                .all(|row| row.activity(|site| f64::from(is_open[site])) >= row.least)
+    }
+
     /// Whether opening a site could ever break a rule.
     pub(crate) fn may_forbid(&self, site: usize, sites: usize) -> bool {
         let mut terms = self.rows.iter().flat_map(|row| &row.terms);

@@ -7,7 +7,7 @@ use icnplan_backends::{Limit, Monitor, Outcome};
 use icnplan_icn::internal::{conclude, is_proven, overloads, total_overload};
 use icnplan_icn::internal::{route_freely, route_in_turn};
 use icnplan_icn::{
-    ArcId, Design, Faults, FormulationError, Instance, PathTree, Placement, Plan, audit,
+    ArcId, Design, Faults, FormulationError, Instance, Overload, PathTree, Placement, Plan, audit,
 };
 
 use super::clock::Clock;
@@ -32,8 +32,8 @@ pub(crate) struct Run<'a> {
     deferred: Option<Placement>,
     /// Whether one has turned out worse than was claimed. From then on, none waits.
     is_misled: bool,
-    /// The loads of the routing that came closest to fitting, and its overload.
-    closest: Option<(Vec<f64>, f64)>,
+    /// The overloads of the attempt that came closest to fitting, and their sum.
+    closest: Option<(Vec<(ArcId, Overload)>, f64)>,
     rejected: Option<Faults>,
     /// What kept an engine from going on.
     failure: Option<Error>,
@@ -43,9 +43,8 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub(crate) fn start(instance: &'a Instance, options: &'a Options, monitor: &Monitor) -> Self {
-        let closing = CLOSING_PER_DEMAND.mul_f64(instance.demand_count() as f64);
-        let clock =
-            Clock::start(options.time_limit.map(|limit| limit - closing.min(limit / 2)), monitor);
+        let mut clock = Clock::start(options.time_limit, monitor);
+        clock.keep_back(CLOSING_PER_DEMAND.mul_f64(instance.demand_count() as f64));
         Self {
             instance,
             options,
@@ -84,6 +83,11 @@ impl<'a> Run<'a> {
 
     pub(crate) fn is_proven(&self) -> bool {
         is_proven(self.cost(), self.bound(), self.options.gap)
+    }
+
+    /// Whether no plan has failed the audit.
+    pub(crate) fn has_no_rejects(&self) -> bool {
+        self.rejected.is_none()
     }
 
     /// Goes on to a gap other than the one that was asked for.
@@ -147,9 +151,29 @@ impl<'a> Run<'a> {
 
     /// Keeps the loads of a routing that does not fit, if it is the closest so far.
     pub(crate) fn submit_overloaded(&mut self, loads: &[f64]) {
-        let overload = total_overload(self.instance, loads);
+        let instance = self.instance;
+        self.keep_if_closest(loads, || overloads(instance, loads));
+    }
+
+    /// Submits a design that may not keep to the capacities and serving limits.
+    pub(crate) fn attempt(&mut self, design: Design) {
+        let instance = self.instance;
+        let overloads = design.overloads(instance);
+        if !overloads.is_empty() {
+            self.keep_if_closest(&design.needs(instance), || overloads);
+        } else if design.fits_its_sites(instance) {
+            self.submit(design);
+        }
+    }
+
+    fn keep_if_closest(
+        &mut self,
+        needs: &[f64],
+        overloads: impl FnOnce() -> Vec<(ArcId, Overload)>,
+    ) {
+        let overload = total_overload(self.instance, needs);
         if self.closest.as_ref().is_none_or(|closest| overload < closest.1) {
-            self.closest = Some((loads.to_vec(), overload));
+            self.closest = Some((overloads(), overload));
         }
     }
 
@@ -172,6 +196,9 @@ impl<'a> Run<'a> {
 
     /// By the cheapest paths, whatever the capacities.
     pub(crate) fn route_freely(&self, placement: Placement) -> Design {
+        if self.options.variant.is_igp() {
+            return Design::steered_freely(self.instance, self.options.variant.survive, placement);
+        }
         let trees = self.instance.consumer_ids().map(|id| PathTree::toward(self.instance, id));
         route_freely(self.instance, self.options.variant.caching, trees, placement)
     }
@@ -179,6 +206,9 @@ impl<'a> Run<'a> {
     /// Submits what comes of routing each demand in turn from a placement, at the arcs' own prices.
     pub(crate) fn submit_routed_in_turn(&mut self, placement: &Placement) {
         let (instance, variant) = (self.instance, self.options.variant);
+        if variant.is_igp() {
+            return self.attempt(self.route_freely(placement.clone()));
+        }
         let price = |arc: ArcId| instance[arc].price;
         if let Some(design) =
             route_in_turn(instance, variant, placement, instance.consumer_ids(), price)
@@ -256,7 +286,11 @@ impl<'a> Run<'a> {
             self.limit = Some(error.limit());
         }
         let limit = stopped.or(self.limit);
-        if self.best.is_none() && limit.is_some() && !self.is_proven() {
+        if self.best.is_none()
+            && limit.is_some()
+            && !self.is_proven()
+            && !(variant.is_igp() && self.closest.is_some())
+        {
             // Leaving the network as it is may still be a plan.
             self.submit_routed_in_turn(&Placement::new(self.instance, variant.model));
         }
@@ -266,11 +300,8 @@ impl<'a> Run<'a> {
             (None, Some(faults)) if !proven && limit.is_none() => return Err(faults.into()),
             (None, _) => Plan::empty(variant),
         };
-        if let Some((loads, _)) = self.closest.filter(|_| plan.total_cost.is_none()) {
-            plan.overloads = overloads(self.instance, &loads)
-                .into_iter()
-                .map(|(_, overload)| overload)
-                .collect();
+        if let Some((overloads, _)) = self.closest.filter(|_| plan.total_cost.is_none()) {
+            plan.overloads = overloads.into_iter().map(|(_, overload)| overload).collect();
         }
         let bound = Some(bound).filter(|&bound| bound > f64::NEG_INFINITY);
         conclude(&mut plan, bound, self.options.gap, limit.map(Limit::name));

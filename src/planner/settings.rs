@@ -23,6 +23,10 @@ pub(crate) struct Settings {
     /// How many steps are judged together: this many, and this share of those taken.
     pub(crate) window: f64,
     pub(crate) window_growth: f64,
+    /// And this many more at a leaf that is stuck.
+    pub(crate) patient_window: f64,
+    /// New inequalities bring the share of the longest step back up to this.
+    pub(crate) step_factor_after_cuts: f64,
     /// The old direction's weight in the new, for the assignment multipliers and for the prices.
     /// More cancels more zigzag, and turns later.
     pub(crate) assignment_momentum: f64,
@@ -61,15 +65,31 @@ pub(crate) struct Settings {
     pub(crate) core_objects: usize,
     pub(crate) core_nodes: usize,
 
+    /// The most mixes of appliances that are listed for one site.
+    pub(crate) most_kits: usize,
+
     // Covers.
     /// The most times that they are added at one node.
     pub(crate) cut_rounds: usize,
+    /// The same under an IGP, before the first plan.
+    pub(crate) first_cut_rounds: usize,
     /// The most routers in one.
     pub(crate) cover_routers: usize,
     /// One is added if it is broken by this share of its deficit. Weaker ones slow the ascent.
     pub(crate) broken_cover: f64,
     /// One whose deficit can be bought for this share of a site's price is not worth its row.
     pub(crate) cheap_deficit: f64,
+    /// As `broken_cover`, for a relief inequality.
+    pub(crate) broken_relief: f64,
+    /// A deficit is not rounded if its last step is less than this share of one.
+    pub(crate) least_last_step: f64,
+    /// As `broken_cover`, for a burden inequality, as a share of its arc's capacity.
+    pub(crate) broken_burden: f64,
+
+    /// The share of the work that goes into looking for an IGP's broken cases: in a node's first
+    /// steps, and later.
+    pub(crate) case_shares: [f64; 2],
+    pub(crate) early_steps: i32,
 
     // The tree.
     /// The gaps that are searched to in turn. A wide one prunes a tree while its plans are poor.
@@ -78,6 +98,8 @@ pub(crate) struct Settings {
     pub(crate) root: Effort,
     pub(crate) inner: Effort,
     pub(crate) leaf: Effort,
+    /// More for one that has nothing to split.
+    pub(crate) stuck_leaf: Effort,
     pub(crate) light_root: Effort,
     pub(crate) light_inner: Effort,
     /// What is missing from a bound counts as at most this share of it, as the plan may be poor.
@@ -106,15 +128,14 @@ pub(crate) struct Settings {
     pub(crate) decided: f64,
     /// Closing a site tends to change less than opening one, so doubt peaks above one half.
     pub(crate) most_doubtful: f64,
-    /// The most splits to probe at one node, and the effort in each child.
+    /// The most splits to probe at one node.
     pub(crate) probes: usize,
-    pub(crate) probe: Effort,
+    /// On chosen paths; and under an IGP, where steps are dear and the tree is deep.
+    pub(crate) probing: [Probing; 2],
     /// A fork or a copy is probed if this many times its kind's mean score would be the best.
     pub(crate) pooled_hope: f64,
     /// Above the leaves, a fork with one way left is idle if that gains less than this share.
     pub(crate) idle_fork: f64,
-    /// A record is probed again after this many uses, times the square of its probes.
-    pub(crate) uses_per_probe: u64,
     /// A gain is scored as a share of what the bound is missing, which counts as at most the first
     /// share of the bound. No gain scores below the second, so that the other child's still matters.
     pub(crate) widest_gap: f64,
@@ -133,6 +154,14 @@ pub(crate) struct Settings {
     /// for so much of the product of routers, arcs and consumers.
     pub(crate) engine_leaves: usize,
     pub(crate) size_per_leaf: usize,
+    /// Under an IGP, by the shares and the terms of the cases: the largest model that it gets whole
+    /// after this much work, and the largest that it gets at all.
+    pub(crate) igp_models: [usize; 2],
+    pub(crate) brief_work: usize,
+    /// Under an IGP with no time limit: after this much work, the search ends once doubling its work
+    /// closes less than this share of the gap.
+    pub(crate) patient_work: usize,
+    pub(crate) least_progress: f64,
     /// The nodes of a search that only seeks a second opinion.
     pub(crate) brief_nodes: usize,
 
@@ -168,6 +197,7 @@ pub(crate) struct Settings {
     pub(crate) negotiation_pace: f64,
     pub(crate) negotiation_reach: f64,
     pub(crate) polish: Polish,
+    pub(crate) annealing: Annealing,
 
     // Routing.
     /// The most passes over the consumers in one solve.
@@ -196,6 +226,14 @@ pub(crate) struct Effort {
     pub(crate) progress: f64,
     /// How many rounds may fail to.
     pub(crate) patience: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Probing {
+    /// In each child.
+    pub(crate) effort: Effort,
+    /// A record is probed again after this many uses, times the square of its probes.
+    pub(crate) uses_per_probe: u64,
 }
 
 /// How much trouble a dive takes.
@@ -229,6 +267,40 @@ pub(crate) struct Polish {
     pub(crate) temperature: f64,
 }
 
+/// The search for a steering, under an IGP.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Annealing {
+    /// As `heuristic_shares`.
+    pub(crate) shares: [f64; 2],
+    /// The most for each set of producers. With more, each has fewer slices to share out.
+    pub(crate) bands: usize,
+    /// The moves for each client in the first run, the second, and the longest.
+    pub(crate) sweeps: [usize; 3],
+    /// Those that end each run, with true costs and no loss allowed.
+    pub(crate) last_sweeps: usize,
+    /// At the start of a run and at its end, as shares of a client's part of the cost.
+    pub(crate) temperatures: [f64; 2],
+    /// The share of that schedule which a run from the best steering so far leaves out.
+    pub(crate) restart: f64,
+    /// The shares of the moves that change the sites, and the bands of one.
+    pub(crate) move_shares: [f64; 2],
+    /// The share of the others in which a second client makes room.
+    pub(crate) exchanges: f64,
+    /// How likely a client is to pass over a source for a dearer one.
+    pub(crate) reach: f64,
+    /// The logarithm of the most that a site's prices are moved by, to draw its clients.
+    pub(crate) noise: f64,
+    /// At first all of a whole unit's price is charged by its use. The share at the end is drawn from
+    /// this range.
+    pub(crate) softness: [f64; 2],
+    /// How evenly it is charged, at the start and at the end.
+    pub(crate) straightness: [f64; 2],
+    /// The shares of an appliance's price that are then put on its storage, and on its rate.
+    pub(crate) appliance_shares: [f64; 2],
+    /// Capacity that cannot be had costs this many times what any that can does: in a run, and at its end.
+    pub(crate) penalties: [f64; 2],
+}
+
 impl Settings {
     pub(crate) const DEFAULT: Self = Self {
         longest_step: 0.1,
@@ -241,6 +313,8 @@ impl Settings {
         step_decay: 0.67,
         window: 1.2,
         window_growth: 0.008,
+        patient_window: 8.0,
+        step_factor_after_cuts: 0.1,
         assignment_momentum: 0.86,
         price_momentum: 0.94,
         square_momentum: 0.93,
@@ -262,17 +336,26 @@ impl Settings {
         most_whole_objects: 40,
         core_objects: 32,
         core_nodes: 600,
+        most_kits: 100,
 
         cut_rounds: 14,
+        first_cut_rounds: 2,
         cover_routers: 20,
         broken_cover: 0.2,
         cheap_deficit: 0.1,
+        broken_relief: 0.1,
+        least_last_step: 0.01,
+        broken_burden: 0.05,
+
+        case_shares: [0.5, 0.15],
+        early_steps: 100,
 
         gaps: [1e-2, 2e-3, 1e-4],
         first_look: Effort { steps: 25, rounds: 2, progress: 0.0, patience: 0 },
         root: Effort { steps: 20, rounds: 14, progress: 0.05, patience: 1 },
         inner: Effort { steps: 20, rounds: 5, progress: 0.3, patience: 0 },
         leaf: Effort { steps: 30, rounds: 10, progress: 0.1, patience: 1 },
+        stuck_leaf: Effort { steps: 60, rounds: 7, progress: 0.1, patience: 1 },
         light_root: Effort { steps: 14, rounds: 14, progress: 0.1, patience: 0 },
         light_inner: Effort { steps: 14, rounds: 4, progress: 0.5, patience: 0 },
         most_missing: 0.02,
@@ -289,10 +372,18 @@ impl Settings {
         decided: 0.05,
         most_doubtful: 0.6,
         probes: 4,
-        probe: Effort { steps: 12, rounds: 8, progress: 0.12, patience: 1 },
+        probing: [
+            Probing {
+                effort: Effort { steps: 12, rounds: 8, progress: 0.12, patience: 1 },
+                uses_per_probe: 30,
+            },
+            Probing {
+                effort: Effort { steps: 12, rounds: 3, progress: 0.12, patience: 1 },
+                uses_per_probe: 300,
+            },
+        ],
         pooled_hope: 3.0,
         idle_fork: 0.02,
-        uses_per_probe: 30,
         widest_gap: 0.05,
         least_gain: 0.002,
 
@@ -302,6 +393,10 @@ impl Settings {
         small_model: [5_000, 100_000],
         engine_leaves: 20,
         size_per_leaf: 200,
+        igp_models: [4_000, 20_000],
+        brief_work: 200_000_000,
+        patient_work: 20_000_000_000,
+        least_progress: 0.1,
         brief_nodes: 20,
 
         hasty: Thoroughness {
@@ -342,6 +437,22 @@ impl Settings {
             noise: 0.2,
             temperature: 5e-4,
         },
+        annealing: Annealing {
+            shares: [0.5, 1.5],
+            bands: 20,
+            sweeps: [500, 2000, 32_000],
+            last_sweeps: 40,
+            temperatures: [0.05, 0.0005],
+            restart: 0.35,
+            move_shares: [0.08, 0.25],
+            exchanges: 0.25,
+            reach: 0.33,
+            noise: 0.9,
+            softness: [0.2, 1.0],
+            straightness: [0.8, 0.2],
+            appliance_shares: [0.45, 0.9],
+            penalties: [3.0, 1000.0],
+        },
 
         pricing_sweeps: 300,
         routing_accuracy: 0.02,
@@ -377,4 +488,8 @@ pub(super) const SWITCHES: &[(&str, Switch)] = &[
     ("negotiation", |it| (it.hasty.rounds, it.thorough.rounds) = (1, 1)),
     ("polish", |it| (it.polish.share, it.polish.negotiations) = (0.0, 0.0)),
     ("repairs", |it| it.repairs = 0),
+    ("patience at leaves", |it| it.stuck_leaf.steps = 0),
+    ("reliefs", |it| it.broken_relief = f64::INFINITY),
+    ("burdens", |it| it.broken_burden = f64::INFINITY),
+    ("soft units", |it| it.annealing.straightness = [1e-9; 2]),
 ];

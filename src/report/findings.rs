@@ -3,20 +3,23 @@
 use std::collections::BTreeSet;
 
 use icnplan_icn::{
-    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Placement, Plan,
-    RouterId, Status, Variant,
+    Caching, Costs, Design, Instance, Migration, NetworkModel, Node, ObjectId, Plan, RouterId,
+    Status, Variant,
 };
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::names::{label, node_name, object_names};
 use super::saving::Saving;
+use super::words::Words;
 use crate::Error;
 use crate::analysis::{Assessment, Diagnosis};
 use crate::error::refuse;
 use crate::input::Loaded;
 use crate::planner::Options;
-use crate::text::{amount, counted, indented, listed, percent, printable, setting, shortfall};
+use crate::text::{
+    amount, counted, in_case, indented, listed, percent, printable, setting, shortfall,
+};
 
 /// A gap this small is the rounding error of the sums that gave it.
 pub(super) const NO_GAP: f64 = 1e-9;
@@ -24,10 +27,13 @@ pub(super) const NO_GAP: f64 = 1e-9;
 /// With a wider gap than this, a plan that changes nothing is no advice to change nothing.
 const WIDE_GAP: f64 = 0.01;
 
+const IP_NETWORK: &str = "IP network";
+
 /// An audited plan beside the IP network's.
 pub(super) struct Findings<'a> {
     pub(super) loaded: &'a Loaded,
     pub(super) plan: &'a Plan,
+    pub(super) words: Words,
     pub(super) design: Design,
     pub(super) costs: Costs,
     pub(super) baseline: Option<&'a Plan>,
@@ -42,7 +48,7 @@ pub(super) struct Cache {
     /// It had migrated before this plan.
     pub(super) done: bool,
     pub(super) spend: f64,
-    pub(super) storage: f64,
+    pub(super) storage: String,
     /// The rate that it serves from its copies.
     pub(super) serves: f64,
     pub(super) copies: usize,
@@ -54,6 +60,8 @@ pub(super) struct Cache {
 #[derive(Serialize)]
 pub(super) struct Charge {
     pub(super) kind: &'static str,
+    /// What gives it its colour.
+    class: &'static str,
     pub(super) before: Option<f64>,
     pub(super) after: f64,
     pub(super) change: String,
@@ -72,7 +80,15 @@ impl<'a> Findings<'a> {
         let mut costs = design.costs(&loaded.instance);
         // A plan from elsewhere may buy more capacity than it uses.
         costs.upgrade = plan.upgrade_cost.unwrap_or(0.0);
-        Ok(Some(Self { loaded, plan, design, costs, baseline, before }))
+        Ok(Some(Self {
+            loaded,
+            plan,
+            words: Words::of(loaded, plan),
+            design,
+            costs,
+            baseline,
+            before,
+        }))
     }
 
     pub(super) fn instance(&self) -> &'a Instance {
@@ -88,27 +104,45 @@ impl<'a> Findings<'a> {
         self.costs.migration + self.costs.storage
     }
 
+    /// The part of that at a migrated router.
+    pub(super) fn spend_at(&self, router: RouterId) -> f64 {
+        let (instance, appliances) = (
+            self.instance(),
+            self.design.units().map(|it| it.appliance_cost(self.instance(), router)),
+        );
+        instance.migration_price(router)
+            + instance.storage_cost * self.design.placement.storage(instance, router)
+            + appliances.unwrap_or(0.0)
+    }
+
     pub(super) fn ip_cost(&self) -> Option<f64> {
         self.baseline?.total_cost
     }
 
     /// Whether the plan or the IP network buys capacity.
     pub(super) fn has_upgrades(&self) -> bool {
-        self.baseline.iter().chain([&self.plan]).any(|plan| !plan.upgrades.is_empty())
+        self.baseline
+            .iter()
+            .chain([&self.plan])
+            .any(|plan| !plan.upgrades.is_empty() || !plan.modules.is_empty())
     }
 
     /// What to call the network that the plan is compared with.
     pub(super) fn rival(&self) -> &'static str {
-        if self.baseline.is_some_and(|it| !it.upgrades.is_empty()) {
+        if self.words.is_igp {
+            "Links alone"
+        } else if self.baseline.is_some_and(|it| !it.upgrades.is_empty()) {
             "Upgrades alone"
         } else {
-            "IP network"
+            IP_NETWORK
         }
     }
 
     /// `12 on upgrading 2 links`, if the plan does.
     fn upgrading(&self, money: fn(f64) -> String) -> Option<String> {
         let ends = self.plan.upgrades.iter().map(|it| BTreeSet::from([&it.from, &it.to]));
+        let ends =
+            ends.chain(self.plan.modules.iter().map(|it| BTreeSet::from(it.link.each_ref())));
         let links = Some(ends.collect::<BTreeSet<_>>().len()).filter(|&count| count > 0)?;
         Some(format!("{} on upgrading {}", money(self.costs.upgrade), counted(links, "link")))
     }
@@ -124,32 +158,36 @@ impl<'a> Findings<'a> {
         if !self.is_icn() {
             let upgrading =
                 self.upgrading(money).map(|it| format!(", with {it}")).unwrap_or_default();
-            return format!("The IP network carries all demand for {total}{upgrading}.");
+            let who =
+                if self.words.is_igp { "Links alone carry" } else { "The IP network carries" };
+            return format!("{who} all demand for {total}{upgrading}.");
         }
         let (instance, placement) = (self.instance(), &self.design.placement);
         let used = placement.migrated().filter(|&router| {
             instance[router].migration != Migration::Done || !placement.cache(router).is_empty()
         });
         let names: Vec<_> = used.map(|router| label(instance, router.into())).collect();
+        let noun = if self.words.is_igp { "cache" } else { "router" };
         let routers = match names.len() {
             0 => return self.without_migration(money),
             count @ 1..=4 if names.concat().chars().count() <= 60 => {
-                format!("{} ({})", counted(count, "router"), listed(&names, count))
+                format!("{} ({})", counted(count, noun), listed(&names, count))
             }
-            count => counted(count, "router"),
+            count => counted(count, noun),
         };
-        let is_rival_upgraded = self.baseline.is_some_and(|it| !it.upgrades.is_empty());
+        let rival = Some(self.rival()).filter(|&it| it != IP_NETWORK).map(str::to_lowercase);
         let result = match (self.saving(), self.baseline.map(|baseline| baseline.status)) {
             (Some(saving), _) if saving.most < 0.0 => {
-                let rival = if is_rival_upgraded { "upgrades alone" } else { "IP" };
+                let rival = rival.as_deref().unwrap_or("IP");
                 format!(", which costs {} more than {rival}", saving.as_loss(money))
             }
-            (Some(saving), _) if is_rival_upgraded => {
-                format!(" to save {} against upgrades alone", saving.in_words(money))
+            (Some(saving), _) if let Some(rival) = &rival => {
+                format!(" to save {} against {rival}", saving.in_words(money))
             }
             (Some(saving), _) => format!(" to save {}", saving.in_words(money)),
             (_, Some(Status::Infeasible)) => {
-                format!(" to carry demand that IP cannot{}", self.on_its_paths())
+                let rival = if self.words.is_igp { "links alone" } else { "IP" };
+                format!(" to carry demand that {rival} cannot{}", self.on_its_paths())
             }
             _ => format!(", for a total cost of {total}"),
         };
@@ -163,9 +201,9 @@ impl<'a> Findings<'a> {
         let (total, gap) = (self.costs.total(), self.plan.gap());
         let is_optimal = self.plan.status == Status::Optimal;
         let upgrading = self.upgrading(money);
-        let (spent, rival) = upgrading
-            .as_deref()
-            .map_or(("nothing", "today's network"), |it| (it, "upgrades alone"));
+        let (spent, rival) = upgrading.as_deref().map_or(("nothing", "today's network"), |it| {
+            (it, if self.words.is_igp { "links alone" } else { "upgrades alone" })
+        });
         match gap {
             _ if self.plan.extension.is_some() => {
                 format!("Spend {spent}, for a total cost of {}.", money(total))
@@ -183,7 +221,16 @@ impl<'a> Findings<'a> {
                 && self.saving().is_some_and(|saving| saving.most == 0.0) =>
             {
                 let rules = if self.instance().rules.is_empty() { "" } else { " and the rules" };
-                format!("Spend {spent}: no migration within the budget{rules} pays for itself.")
+                let what = if self.words.is_igp { "cache" } else { "migration" };
+                match self.instance().budget.is_finite() {
+                    true => format!(
+                        "Spend {spent}: no {what} within the budget{rules} pays for itself."
+                    ),
+                    false => format!(
+                        "Spend {spent}: no {what}{} pays for itself.",
+                        rules.replace("and", "within")
+                    ),
+                }
             }
             _ => format!("Spend {spent}, for a total cost of {}.", money(total)),
         }
@@ -203,7 +250,15 @@ impl<'a> Findings<'a> {
         };
         let rows = self.plan.extension.as_ref().map_or(0, |extension| extension.rows);
         let proviso = (rows > 0).then(|| format!(" That is under {}.", counted(rows, "added row")));
-        proof + &proviso.unwrap_or_default() + &stopped(self.plan)
+        let is_loose = self.words.is_igp
+            && self.plan.status != Status::Optimal
+            && self.plan.gap() > Some(WIDE_GAP);
+        let reassurance = if is_loose {
+            " The plan is audited and holds in every case; only the proof that none is cheaper is loose."
+        } else {
+            ""
+        };
+        proof + &proviso.unwrap_or_default() + &stopped(self.plan) + reassurance
     }
 
     /// What to know about the IP network's cost, unless it is proven optimal.
@@ -220,6 +275,9 @@ impl<'a> Findings<'a> {
                     )
                 })
             ),
+            Some((Status::Infeasible, _)) if self.words.is_igp => {
+                "Without caches the links cannot carry the demand.".to_owned()
+            }
             Some((Status::Infeasible, _)) => format!(
                 "The IP baseline is infeasible: without caches the links cannot carry the demand{}.",
                 self.on_its_paths()
@@ -243,15 +301,15 @@ impl<'a> Findings<'a> {
         let (sent, served) = (self.design.supplies(instance), self.served());
         let describe = |router: RouterId| {
             let (mut cache, storage) =
-                (placement.cache(router).to_vec(), storage(instance, placement, router));
+                (placement.cache(router).to_vec(), placement.storage(instance, router));
             // Rates that differ by their rounding alone keep the catalogue's order.
             let rate = |object| served.get(&(router, object)).map_or(0.0, |&rate| rate as f32);
             cache.sort_by(|&one, &other| rate(other).total_cmp(&rate(one)));
             Cache {
                 name: node_name(instance, router),
                 done: instance[router].migration == Migration::Done,
-                spend: instance.migration_price(router) + instance.storage_cost * storage,
-                storage,
+                spend: self.spend_at(router),
+                storage: self.words.size(storage),
                 serves: sent[instance.node_index(router)],
                 copies: cache.len(),
                 objects: object_names(instance, &cache),
@@ -270,35 +328,41 @@ impl<'a> Findings<'a> {
                     .for_each(|&(it, rate)| *served.entry((router, it)).or_default() += rate);
             }
         }
+        for steer in self.design.steering() {
+            steer
+                .rates(self.instance())
+                .for_each(|(it, rate)| *served.entry((steer.cache, it)).or_default() += rate);
+        }
         served
     }
 
     /// Traffic, any upgrades, migration, storage, and last their total.
     pub(super) fn bill(&self) -> Vec<Charge> {
-        let charge = |kind, before: Option<f64>, after| Charge {
+        let charge = |kind, class, before: Option<f64>, after| Charge {
             kind,
+            class,
             before,
             after,
             change: before.map_or_else(String::new, |before| change(before, after)),
         };
         let before = |cost: fn(&Plan) -> Option<f64>| self.baseline.and_then(cost);
-        let mut bill = vec![charge("Traffic", before(|it| it.traffic_cost), self.costs.traffic)];
-        bill.extend(
-            self.has_upgrades()
-                .then(|| charge("Upgrades", before(|it| it.upgrade_cost), self.costs.upgrade)),
-        );
+        let mut bill =
+            vec![charge("Traffic", "traffic", before(|it| it.traffic_cost), self.costs.traffic)];
+        bill.extend(self.has_upgrades().then(|| {
+            charge("Upgrades", "upgrades", before(|it| it.upgrade_cost), self.costs.upgrade)
+        }));
         bill.extend([
-            charge("Migration", None, self.costs.migration),
-            charge("Storage", None, self.costs.storage),
-            charge("Total", self.ip_cost(), self.costs.total()),
+            charge(self.words.migration, "migration", None, self.costs.migration),
+            charge(
+                if self.instance().appliances.is_empty() { "Storage" } else { "Appliances" },
+                "storage",
+                None,
+                self.costs.storage,
+            ),
+            charge("Total", "total", self.ip_cost(), self.costs.total()),
         ]);
         bill
     }
-}
-
-/// The size of all copies at a router.
-pub(super) fn storage(instance: &Instance, placement: &Placement, router: RouterId) -> f64 {
-    placement.cache(router).iter().fold(0.0, |total, &object| total + instance[object].size)
 }
 
 fn price_upgrades() -> String {
@@ -330,7 +394,10 @@ pub(super) fn reason(found: &Assessment) -> Option<String> {
 
 fn closest_attempt(plan: &Plan) -> Option<String> {
     let count = Some(plan.overloads.len()).filter(|&count| count > 0)?;
-    let lines = plan.overloads.iter().map(|it| shortfall([&it.from, &it.to], it.capacity, it.load));
+    let lines = plan.overloads.iter().map(|it| {
+        shortfall([&it.from, &it.to], it.capacity, it.load)
+            + &in_case(it.peak.as_deref(), it.failed.as_ref())
+    });
     Some(format!("The closest attempt overloads {}:{}", counted(count, "link"), indented(lines)))
 }
 
@@ -342,6 +409,9 @@ fn stopped(plan: &Plan) -> String {
         Some("memory") => " The memory ran out.".to_owned(),
         Some("precision") => " The numbers lie too far apart to prove more.".to_owned(),
         Some("gap") => " The solver stopped at the gap in its own options.".to_owned(),
+        Some("stalled") => {
+            " The run ended by itself, as neither the plan nor the bound was improving.".to_owned()
+        }
         Some("nodes") => " The run stopped at its limit on nodes.".to_owned(),
         Some(limit) => format!(" The run stopped at the {} limit.", printable(limit)),
     }
@@ -351,7 +421,7 @@ fn stopped(plan: &Plan) -> String {
 pub(super) fn subject(instance: &Instance, variant: Variant) -> String {
     let mut parts = vec![
         counted(instance.routers.len(), "router"),
-        counted(instance.producers.len(), "producer"),
+        counted(instance.producers.len(), if variant.is_igp() { "origin" } else { "producer" }),
         counted(instance.consumers.len(), "consumer"),
         counted(instance.objects.len(), "object"),
     ];

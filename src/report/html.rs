@@ -15,9 +15,12 @@ const TEMPLATES: &[(&str, &str)] = &templates![
     "base.html",
     "chart.html",
     "evaluation.html",
+    "failures.html",
+    "igp.html",
     "macros.html",
     "map.html",
     "plan.html",
+    "purchases.html",
     "replay.html",
     "studies.html",
     "study.html",
@@ -42,6 +45,7 @@ fn fill(template: &str, page: &impl Serialize) -> Result<String, minijinja::Erro
     pages.add_filter("rounded", text::rounded);
     pages.add_filter("percent", text::percent);
     pages.add_filter("counted", text::counted);
+    pages.add_filter("printable", |text: &str| text::printable(text).into_owned());
     pages.add_filter("aligned", aligned);
     pages.add_filter("as_flags", Request::as_flags);
     pages.add_filter("tenths", |value: f64| format!("{value:.1}"));

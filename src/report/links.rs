@@ -25,21 +25,36 @@ pub(super) struct Line {
 
 /// By arc: the capacity that a plan adds.
 pub(super) fn added(instance: &Instance, plan: Option<&Plan>) -> Vec<f64> {
-    let upgrades = plan.into_iter().flat_map(|plan| &plan.upgrades);
-    let amounts = by_arc(instance, upgrades.map(|it| ((&*it.from, &*it.to), it.amount)));
-    amounts.into_iter().map(|amount| amount.unwrap_or(0.0)).collect()
+    bought(instance, plan).into_iter().map(|it| it.0).collect()
 }
 
-fn by_arc<'a>(
-    instance: &'a Instance,
-    by_ends: impl Iterator<Item = ((&'a str, &'a str), f64)>,
-) -> Vec<Option<f64>> {
-    let by_ends: FxHashMap<_, _> = by_ends.collect();
-    instance
-        .arcs
-        .iter()
-        .map(|arc| by_ends.get(&(instance.name(arc.from), instance.name(arc.to))).copied())
-        .collect()
+/// The same, with its cost. A module's arcs share its price.
+pub(super) fn bought(instance: &Instance, plan: Option<&Plan>) -> Vec<(f64, f64)> {
+    let (arcs, mut bought) = (arcs_by_ends(instance), vec![(0.0, 0.0); instance.arcs.len()]);
+    let mut add = |arc: ArcId, amount: f64, cost: f64| {
+        bought[arc.index()] = (bought[arc.index()].0 + amount, bought[arc.index()].1 + cost)
+    };
+    for upgrade in plan.into_iter().flat_map(|plan| &plan.upgrades) {
+        if let Some(&arc) = arcs.get(&(&*upgrade.from, &*upgrade.to)) {
+            add(arc, upgrade.amount, upgrade.amount * instance[arc].upgrade_price.unwrap_or(0.0));
+        }
+    }
+    for order in plan.into_iter().flat_map(|plan| &plan.modules) {
+        let ([one, other], count) = (order.link.each_ref().map(String::as_str), order.count as f64);
+        let both: Vec<_> = [(one, other), (other, one)]
+            .iter()
+            .filter_map(|ends| arcs.get(ends).copied())
+            .collect();
+        both.iter().for_each(|&arc| {
+            add(arc, count * order.capacity, count * order.price / both.len() as f64)
+        });
+    }
+    bought
+}
+
+pub(super) fn arcs_by_ends(instance: &Instance) -> FxHashMap<(&str, &str), ArcId> {
+    let ends = |id: ArcId| (instance.name(instance[id].from), instance.name(instance[id].to));
+    instance.arc_ids().map(|id| (ends(id), id)).collect()
 }
 
 /// The arcs that the plan or the IP network upgrades, the dearest first.
@@ -66,21 +81,26 @@ fn lines(findings: &Findings, arrow: &str) -> Vec<Line> {
         Some(design) => design.loads(instance).into_iter().map(Some).collect(),
         // With no IP routing, its closest attempt says what would overflow.
         None => {
-            let overloads = findings.baseline.into_iter().flat_map(|plan| &plan.overloads);
-            by_arc(instance, overloads.map(|it| ((&*it.from, &*it.to), it.load)))
+            let (arcs, mut loads) = (arcs_by_ends(instance), vec![None; instance.arcs.len()]);
+            for it in findings.baseline.into_iter().flat_map(|plan| &plan.overloads) {
+                arcs.get(&(&*it.from, &*it.to))
+                    .into_iter()
+                    .for_each(|arc| loads[arc.index()] = Some(it.load));
+            }
+            loads
         }
     };
     let after = findings.design.loads(instance);
-    let [added_before, added] =
-        [findings.baseline, Some(findings.plan)].map(|it| added(instance, it));
+    let (added_before, bought) =
+        (added(instance, findings.baseline), bought(instance, Some(findings.plan)));
     let line = |id: ArcId| Line {
         name: arc_name(instance, id, arrow),
         capacity: instance[id].capacity,
         before: before[id.index()],
         after: after[id.index()],
         added_before: added_before[id.index()],
-        added: added[id.index()],
-        cost: added[id.index()] * instance[id].upgrade_price.unwrap_or(0.0),
+        added: bought[id.index()].0,
+        cost: bought[id.index()].1,
     };
     instance.arc_ids().filter(|&id| instance[id].capacity.is_finite()).map(line).collect()
 }

@@ -8,10 +8,11 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use icnplan_icn::{ArcId, Instance, Migration, Node, Placement, RouterId, TOLERANCE};
 use serde::Serialize;
 
-use super::findings::{change, storage};
+use super::findings::change;
 use super::graph::Graph;
 use super::layout::{self, Layout, Point, WIDTH};
 use super::names::{label, node_name};
+use super::words::Words;
 use crate::input::Loaded;
 use crate::text::{amount, counted, listed, measured, percent};
 
@@ -31,11 +32,14 @@ const LONGEST_LABEL: usize = 24;
 /// What a map shows.
 pub(super) struct Scene<'a> {
     pub(super) loaded: &'a Loaded,
+    pub(super) words: Words,
     pub(super) placement: &'a Placement,
     pub(super) before: Option<State>,
     pub(super) after: State,
     /// Other loads that the reader can choose in place of those in `after`.
     pub(super) others: Vec<&'a [f64]>,
+    /// By arc, or empty: its worst case in words.
+    pub(super) worst: Vec<String>,
 }
 
 /// By arc.
@@ -56,6 +60,7 @@ pub(super) struct Map {
     links: Vec<Link>,
     /// How many routers have no position of their own.
     unplaced: usize,
+    words: Words,
     /// For each of the scene's other loads: a stroke for each link, in the order of their ids.
     #[serde(skip)]
     pub(super) others: Vec<Vec<Stroke>>,
@@ -149,6 +154,7 @@ impl Map {
             sites,
             links,
             unplaced,
+            words: scene.words,
             others,
             graph,
         }
@@ -193,7 +199,7 @@ impl<'a> Painter<'a> {
             points,
             most_traffic: most(&mut bundles.flat_map(|arcs| loads.clone().map(|on| sum(on, arcs)))),
             most_storage: most(
-                &mut instance.router_ids().map(|it| storage(instance, scene.placement, it)),
+                &mut instance.router_ids().map(|it| scene.placement.storage(instance, it)),
             ),
             most_demand: most(
                 &mut graph.groups.iter().map(|[_, consumers]| demand(instance, consumers)),
@@ -212,15 +218,16 @@ impl<'a> Painter<'a> {
         let (mut radius, mut migrated) = (self.plain_radius, false);
         let role = match node {
             Node::Router(router) if placement.is_migrated(router) => {
-                let area = storage(self.instance, placement, router) / self.most_storage;
+                let area = placement.storage(self.instance, router) / self.most_storage;
                 radius = SMALLEST_RADIUS + (LARGEST_RADIUS - SMALLEST_RADIUS) * area.sqrt();
                 migrated = true;
                 self.cache_tip(router)
             }
             Node::Router(router) if self.instance[router].migration == Migration::Forbidden => {
-                "IP router, which may not migrate".to_owned()
+                self.scene.words.forbidden_router.to_owned()
             }
-            Node::Router(_) => "IP router".to_owned(),
+            Node::Router(_) => self.scene.words.plain_router.to_owned(),
+            Node::Producer(_) if self.scene.words.is_igp => "Origin".to_owned(),
             Node::Producer(_) => "Producer".to_owned(),
             Node::Consumer(_) => "Consumer".to_owned(),
         };
@@ -266,12 +273,9 @@ impl<'a> Painter<'a> {
         let done = self.instance[router].migration == Migration::Done;
         format!(
             "{}, and stores {} (size {})",
-            if done { "Had migrated already" } else { "Migrates" },
+            self.scene.words.migrates[usize::from(done)],
             counted(self.scene.placement.cache(router).len(), "object"),
-            measured(
-                storage(self.instance, self.scene.placement, router),
-                self.scene.loaded.size_unit
-            ),
+            self.scene.words.size(self.scene.placement.storage(self.instance, router)),
         )
     }
 
@@ -280,7 +284,9 @@ impl<'a> Painter<'a> {
         let ends = arcs.iter().flat_map(|&arc| [self.instance[arc].from, self.instance[arc].to]);
         let members: Vec<_> = ends.filter(|node| !matches!(node, Node::Router(_))).collect();
         let names: Vec<_> = members.iter().map(|&node| node_name(self.instance, node)).collect();
-        format!("{}: {}", counted(arcs.len(), kind(members[0])), listed(&names, 4))
+        let kind =
+            if let Node::Producer(_) = members[0] { self.scene.words.producer } else { "consumer" };
+        format!("{}: {}", counted(arcs.len(), kind), listed(&names, 4))
     }
 
     fn link(&self, id: usize, (a, b): (usize, usize), arcs: &[ArcId]) -> Link {
@@ -356,7 +362,8 @@ impl<'a> Painter<'a> {
             capacity if load >= capacity * (1.0 - TOLERANCE) => "full".to_owned(),
             capacity => format!("{} of {}", percent(load / capacity), amount(capacity)),
         };
-        format!("{from} → {to}: {} ({room}), price {}", self.rate(load), amount(arc.price))
+        let worst = self.scene.worst.get(id.index()).map_or("", |it| it);
+        format!("{from} → {to}: {} ({room}), price {}{worst}", self.rate(load), amount(arc.price))
     }
 
     fn short_name(&self, node: Node) -> String {

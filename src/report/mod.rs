@@ -23,11 +23,15 @@ mod links;
 mod map;
 mod names;
 mod page;
+mod purchases;
 mod replay;
 mod saving;
+mod steering;
 mod summary;
+mod survival;
 mod tables;
 mod terminal;
+mod words;
 
 pub use evaluation::{evaluation_page, evaluation_summary};
 pub use page::page;

@@ -19,6 +19,27 @@ pub(super) fn node_name(instance: &Instance, node: impl Into<Node>) -> String {
     if letters(&id) == letters(&label) { id.into_owned() } else { format!("{label} ({id})") }
 }
 
+/// It looks at each in turn.
+pub(super) fn node_named(instance: &Instance, name: &str) -> Option<Node> {
+    instance.nodes().find(|&node| instance.name(node) == name)
+}
+
+/// The name of the node that has an id, if there is one.
+pub(super) fn name_of(instance: &Instance, id: &str) -> String {
+    node_named(instance, id)
+        .map_or_else(|| printable(id).into_owned(), |it| node_name(instance, it))
+}
+
+/// The id of the one router that a consumer or a producer hangs from, or else its own.
+pub(super) fn place_of<'a>(instance: &'a Instance, id: &'a str) -> &'a str {
+    match node_named(instance, id).map(|node| (instance.arcs_into(node), instance.arcs_from(node)))
+    {
+        Some((&[arc], [])) => instance.name(instance[arc].from),
+        Some(([], &[arc])) => instance.name(instance[arc].to),
+        _ => id,
+    }
+}
+
 /// `A -> B`, with this arrow.
 pub(super) fn arc_name(instance: &Instance, arc: ArcId, arrow: &str) -> String {
     let [from, to] = [instance[arc].from, instance[arc].to].map(|end| node_name(instance, end));

@@ -4,14 +4,17 @@ use icnplan_icn::{Design, Plan};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::evaluation::{chooser, simulated_account};
 use super::findings::{Findings, change, no_plan, reason, subject};
 use super::html::render;
 use super::map::{Map, Scene, State};
 use super::names::{label, node_name};
 use super::saving::Saving;
-use super::{curve, links};
+use super::survival::name_of_case;
+use super::words::Words;
+use super::{curve, links, steering};
 use crate::Error;
-use crate::analysis::Assessment;
+use crate::analysis::{self, Assessment};
 use crate::input::Loaded;
 use crate::text::{amount, percent, printable, rounded};
 
@@ -57,8 +60,10 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "routers": instance.routers.len(),
         "charges": charges,
         "rival": findings.rival(),
-        "upgrades": links::upgraded(findings, "→"),
-        "fullest": links::fullest(findings, "→"),
+        "upgrades": if findings.words.is_igp { Vec::new() } else { links::upgraded(findings, "→") },
+        "purchases": findings.purchases(),
+        "fullest": if findings.words.is_igp { Vec::new() } else { links::fullest(findings, "→") },
+        "igp": findings.survives().map(|survives| under_igp(findings, survives)).transpose()?,
         "total": total,
         "caches": findings.caches(),
         "loads": loads(findings),
@@ -67,6 +72,18 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "charts": charts.transpose()?,
     });
     render("plan.html", &page)
+}
+
+fn under_igp(findings: &Findings, survives: String) -> Result<Value, Error> {
+    let Findings { loaded, plan, .. } = *findings;
+    let found = analysis::survival(&loaded.instance, plan)?;
+    Ok(json!({
+        "survives": survives,
+        "cut_off": findings.cut_off(),
+        "worst": findings.worst_links(),
+        "chooser": (!plan.survive.is_empty()).then(|| chooser(loaded, plan, &found, &simulated_account(loaded, &found))),
+        "steering": steering::lines(findings),
+    }))
 }
 
 /// A saving in money, and as a share of the baseline's cost. Two amounts in full would not fit.
@@ -81,8 +98,16 @@ fn scene<'a>(findings: &'a Findings) -> Scene<'a> {
         loads: design.loads(instance),
         added: links::added(instance, plan),
     };
+    let worst = |&(case, load): &(_, f64)| match case == Default::default() {
+        true => String::new(),
+        false => {
+            format!("; at worst {} ({})", amount(load), printable(&name_of_case(instance, case)))
+        }
+    };
     Scene {
         loaded: findings.loaded,
+        words: findings.words,
+        worst: findings.worst_cases().iter().map(worst).collect(),
         placement: &findings.design.placement,
         before: findings.before.as_ref().map(|design| state(design, findings.baseline)),
         after: state(&findings.design, Some(findings.plan)),
@@ -99,7 +124,8 @@ pub(super) fn about(loaded: &Loaded, plan: &Plan) -> Value {
         "name": printable(&loaded.name),
         "subject": subject(instance, plan.variant()),
         "given": shown(&loaded.given),
-        "drawn": shown(&loaded.drawn),
+        "drawn": shown(&[&loaded.assumed[..], &loaded.drawn].concat()),
+        "words": Words::of(loaded, plan),
         "notes": shown(&loaded.notes),
         "budget": instance.budget,
         "migration_cost": is_default_used.then_some(instance.migration_cost),

@@ -33,6 +33,7 @@ pub fn replay_page(loaded: &Loaded, plan: &Plan, found: &Replay) -> Result<Strin
         "caution": caution(found),
         "header": HEADER,
         "rows": rows(found),
+        "is_igp": found.is_igp,
         "has_own_demand": found.has_own_demand,
         "charts": {"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?},
         "routers": found.routers.iter().map(router).collect::<Vec<_>>(),
@@ -114,7 +115,8 @@ fn caution(found: &Replay) -> Option<String> {
         (false, true) => {
             let unseen = Some(found.unseen_share).filter(|&share| share >= 0.01).map(percent);
             let unseen = unseen.map(|it| {
-                format!(", and {it} of the bytes are for objects that it has never seen")
+                let which = if found.is_igp { "does not store" } else { "has never seen" };
+                format!(", and {it} of the bytes are for objects that it {which}")
             });
             format!(
                 "The plan was fitted to too little data, or demand has moved since: it delivers \

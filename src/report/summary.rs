@@ -6,11 +6,12 @@ use super::terminal::table;
 use crate::Error;
 use crate::analysis::Assessment;
 use crate::input::Loaded;
-use crate::text::{amount, counted, listed, measured, percent, printable, seconds};
+use crate::text::{amount, counted, indented, listed, measured, percent, printable, seconds};
 
 /// The characters in which to list a cache. The plan file and the page list the rest.
 const CACHE_WIDTH: usize = 48;
 const MOST_UPGRADES: usize = 10;
+const MOST_CUT_OFF: usize = 4;
 
 /// The decision, the routers, the bill and the proof; or why there is no plan.
 pub fn summary(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
@@ -27,8 +28,9 @@ fn of_plan(findings: &Findings) -> String {
         format!("{}: {}", printable(&loaded.name), subject(&loaded.instance, plan.variant()));
     let mut blocks = vec![heading, findings.decision(amount)];
     blocks.extend(routers(findings));
-    blocks.extend(upgrades(findings));
+    blocks.extend(if findings.has_units() { purchases(findings) } else { upgrades(findings) });
     blocks.extend(findings.is_icn().then(|| bill(findings)));
+    blocks.extend(survival(findings));
     blocks.push(notes(findings));
     blocks.join("\n\n")
 }
@@ -41,12 +43,41 @@ fn routers(findings: &Findings) -> Option<String> {
             format!("{}{}", cache.name, if cache.done { " (already done)" } else { "" }),
             amount(cache.spend),
             percent(if demand > 0.0 { cache.serves / demand } else { 0.0 }),
-            measured(cache.storage, findings.loaded.size_unit),
+            cache.storage.clone(),
             contents(&cache.objects),
         ]
     });
-    let header = ["Migrate", "Spend", "Serves", "Storage", "Stores"];
+    let header = [
+        if findings.words.is_igp { "Cache" } else { "Migrate" },
+        "Spend",
+        "Serves",
+        "Storage",
+        "Stores",
+    ];
     (!caches.is_empty()).then(|| table(header, 1..=3, rows))
+}
+
+/// Every line, so that it adds up.
+fn purchases(findings: &Findings) -> Option<String> {
+    let lines = findings.purchases();
+    let rows = lines.iter().map(|it| {
+        [
+            printable(&it.place).into_owned(),
+            printable(&it.item).into_owned(),
+            amount(it.count),
+            amount(it.price),
+            amount(it.cost),
+        ]
+    });
+    let total = [
+        "Total".to_owned(),
+        String::new(),
+        String::new(),
+        String::new(),
+        amount(lines.iter().map(|it| it.cost).sum()),
+    ];
+    (!lines.is_empty())
+        .then(|| table(["Where", "Buy", "Count", "Price", "Cost"], 2..=4, rows.chain([total])))
 }
 
 fn upgrades(findings: &Findings) -> Option<String> {
@@ -85,17 +116,33 @@ fn bill(findings: &Findings) -> String {
     table(["Cost", findings.rival(), "This plan", "Change"], 1..=3, rows)
 }
 
+fn survival(findings: &Findings) -> Option<String> {
+    let (mut text, mut cut_off) = (findings.survives()?, findings.cut_off());
+    if !cut_off.is_empty() {
+        let more = cut_off.split_off(cut_off.len().min(MOST_CUT_OFF)).len();
+        cut_off.extend((more > 0).then(|| format!("and {}", counted(more, "smaller loss"))));
+        text += &format!(
+            "\nWhatever is bought, these failures cut traffic off:{}",
+            indented(cut_off.iter())
+        );
+    }
+    Some(text)
+}
+
 fn notes(findings: &Findings) -> String {
     let Findings { loaded, plan, .. } = findings;
     let mut lines = vec![findings.proof()];
     lines.extend(findings.baseline_caveat());
     let time = format!("Took {}.", seconds(plan.seconds));
-    lines.push(if findings.is_icn() {
+    lines.push(if findings.is_icn() && loaded.instance.budget.is_finite() {
         let [spend, budget] = [findings.spend(), loaded.instance.budget].map(amount);
         format!("Uses {spend} of a budget of {budget}. {time}")
     } else {
         time
     });
+    if !loaded.assumed.is_empty() {
+        lines.push(format!("Assumed: {}.", printable(&loaded.assumed.join(", "))));
+    }
     if !loaded.drawn.is_empty() {
         lines.push(format!("Drawn: {}.", printable(&loaded.drawn.join(", "))));
     }

@@ -6,27 +6,74 @@ use icnplan_icn::{ArcId, Node, RouterId};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::findings::{Findings, storage};
-use super::links::added;
+use super::findings::Findings;
+use super::links::bought;
+use super::purchases::Purchase;
+use super::steering;
+use super::survival::{case_name, name_of_case};
 use crate::Error;
-use crate::analysis::Assessment;
+use crate::analysis::{Assessment, Case, Failure, survival};
 use crate::input::Loaded;
 use crate::text::inert;
 
 type Rows = Vec<Vec<Value>>;
 
-/// Each table's name and columns, and what makes its rows.
-type Layout = (&'static str, &'static [&'static str], fn(&Findings) -> Rows);
+/// A table's name and columns, and what makes its rows.
+type Layout = (&'static str, &'static [&'static str], fn(&Findings) -> Result<Rows, Error>);
 
-const LAYOUTS: [Layout; 4] = [
-    ("routers", &["router", "migrated", "copies", "storage", "served", "spend"], routers),
-    ("copies", &["router", "object", "size", "served"], copies),
+const ROUTERS: Layout =
+    ("routers", &["router", "migrated", "copies", "storage", "served", "spend"], |it| {
+        Ok(routers(it))
+    });
+const COPIES: Layout = ("copies", &["router", "object", "size", "served"], |it| Ok(copies(it)));
+const ROUTES: Layout =
+    ("routes", &["consumer", "source", "object", "rate", "path", "relays"], |it| Ok(routes(it)));
+const LINK_COLUMNS: &[&str] = &[
+    "from",
+    "to",
+    "capacity",
+    "price",
+    "load",
+    "ip_load",
+    "upgrade",
+    "upgrade_cost",
+    "worst_load",
+    "worst_case",
+];
+
+const PLAIN: &[Layout] =
+    &[ROUTERS, COPIES, ("links", LINK_COLUMNS.split_at(8).0, |it| Ok(links(it))), ROUTES];
+const UNDER_IGP: &[Layout] = &[
+    ROUTERS,
+    COPIES,
+    ("links", LINK_COLUMNS, |it| Ok(links(it))),
+    ROUTES,
+    ("steering", &["router", "consumer", "cache", "share", "rate", "objects", "fallback"], |it| {
+        Ok(steering(it))
+    }),
     (
-        "links",
-        &["from", "to", "capacity", "price", "load", "ip_load", "upgrade", "upgrade_cost"],
-        links,
+        "cases",
+        &[
+            "case",
+            "peak",
+            "kind",
+            "failed",
+            "unserved",
+            "overload",
+            "from",
+            "to",
+            "load",
+            "capacity",
+            "traffic_cost",
+            "cut_off",
+        ],
+        cases,
     ),
-    ("routes", &["consumer", "source", "object", "rate", "path", "relays"], routes),
+    (
+        "purchases",
+        &["kind", "place", "item", "count", "price", "cost", "case", "load", "capacity"],
+        |it| Ok(purchases(it)),
+    ),
 ];
 
 /// One table of a plan. It serialises as its `name`, its `columns` and its `rows`.
@@ -37,21 +84,29 @@ pub struct Table {
     rows: Rows,
 }
 
-/// The routers, copies, links and routes. With no plan they have no rows.
+/// The routers, copies, links and routes, and under an IGP the steering, the cases and the purchases. With no plan they
+/// have no rows.
 pub fn tables(loaded: &Loaded, found: &Assessment) -> Result<Vec<Table>, Error> {
     let findings = Findings::new(loaded, found)?;
-    let table = |(name, columns, rows): Layout| Table {
-        name,
-        columns,
-        rows: findings.as_ref().map(rows).unwrap_or_default(),
+    let table = |&(name, columns, rows): &Layout| {
+        Ok(Table {
+            name,
+            columns,
+            rows: findings.as_ref().map(rows).transpose()?.unwrap_or_default(),
+        })
     };
-    Ok(LAYOUTS.map(table).into())
+    (if found.plan.variant().is_igp() { UNDER_IGP } else { PLAIN }).iter().map(table).collect()
 }
 
 impl Table {
-    /// The names of the tables.
+    /// The names of the tables that every plan has.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        LAYOUTS.into_iter().map(|(name, ..)| name)
+        PLAIN.iter().map(|layout| layout.0)
+    }
+
+    /// Those of a plan that follows an IGP.
+    pub(crate) fn names_under_igp() -> impl Iterator<Item = &'static str> {
+        UNDER_IGP.iter().map(|layout| layout.0)
     }
 
     /// Which table it is.
@@ -87,9 +142,8 @@ fn routers(findings: &Findings) -> Rows {
     let (instance, placement) = (findings.instance(), &findings.design.placement);
     let served = findings.design.supplies(instance);
     let row = |id: RouterId| {
-        let (migrated, size) = (placement.is_migrated(id), storage(instance, placement, id));
-        let spend =
-            f64::from(migrated) * instance.migration_price(id) + instance.storage_cost * size;
+        let (migrated, size) = (placement.is_migrated(id), placement.storage(instance, id));
+        let spend = if migrated { findings.spend_at(id) } else { 0.0 };
         row![instance[id].id, migrated, placement.cache(id).len(), size, served[id.index()], spend]
     };
     instance.router_ids().map(row).collect()
@@ -114,14 +168,21 @@ fn copies(findings: &Findings) -> Rows {
 
 fn links(findings: &Findings) -> Rows {
     let instance = findings.instance();
-    let (loads, added) = (findings.design.loads(instance), added(instance, Some(findings.plan)));
+    let (loads, bought) = (findings.design.loads(instance), bought(instance, Some(findings.plan)));
     let before = findings.before.as_ref().map(|design| design.loads(instance));
     let row = |id: ArcId| {
         let (arc, at) = (&instance[id], id.index());
         let [from, to] = [arc.from, arc.to].map(|end: Node| instance.name(end));
-        let (before, cost) =
-            (before.as_ref().map(|loads| loads[at]), added[at] * arc.upgrade_price.unwrap_or(0.0));
-        row![from, to, arc.capacity, arc.price, loads[at], before, added[at], cost]
+        let (before, (added, cost)) = (before.as_ref().map(|loads| loads[at]), bought[at]);
+        let mut row = row![from, to, arc.capacity, arc.price, loads[at], before, added, cost];
+        row.extend(
+            findings
+                .worst_cases()
+                .get(at)
+                .into_iter()
+                .flat_map(|&(case, load)| row![load, name_of_case(instance, case)]),
+        );
+        row
     };
     instance.arc_ids().map(row).collect()
 }
@@ -135,4 +196,57 @@ fn routes(findings: &Findings) -> Rows {
         rows.extend(route.objects.iter().map(row));
     }
     rows
+}
+
+fn steering(findings: &Findings) -> Rows {
+    let row = |it: steering::Line| {
+        row![it.router, it.consumer, it.cache, it.share, it.rate, it.objects, it.fallback]
+    };
+    steering::lines(findings).into_iter().map(row).collect()
+}
+
+fn purchases(findings: &Findings) -> Rows {
+    let row = |it: Purchase| {
+        row![
+            it.kind,
+            it.place,
+            it.item,
+            it.count,
+            it.price,
+            it.cost,
+            it.need.case,
+            it.need.load,
+            it.need.capacity
+        ]
+    };
+    findings.purchases().into_iter().map(row).collect()
+}
+
+fn cases(findings: &Findings) -> Result<Rows, Error> {
+    let row = |case: Case| {
+        let (kind, failed) = case
+            .failed
+            .map(|failure| match failure {
+                Failure::Link(ends) => ("link", ends.join(" - ")),
+                Failure::Risk(name) => ("risk", name),
+                Failure::Cache(name) => ("cache", name),
+                Failure::Router(name) => ("router", name),
+            })
+            .unzip();
+        let name = case_name(
+            case.peak.as_deref(),
+            kind.zip(failed.as_ref()).map(|(kind, name)| format!("{kind} {name}")),
+        );
+        let fullest = case
+            .fullest
+            .map_or(vec![Value::Null; 4], |it| row![it.from, it.to, it.load, it.capacity]);
+        let losers = Vec::from_iter(case.losses.into_iter().map(|loss| loss.consumer)).join("; ");
+        [
+            row![name, case.peak, kind, failed, case.unserved, case.overload],
+            fullest,
+            row![case.traffic_cost, losers],
+        ]
+        .concat()
+    };
+    Ok(survival(findings.instance(), findings.plan)?.cases.into_iter().map(row).collect())
 }

@@ -3,15 +3,31 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use icnplan_icn::{Caching, NetworkModel, Routing};
+use icnplan_icn::{Caching, Contents, Formulation, NetworkModel, Plan, Routing, Survive};
 
 use super::Request;
+use super::forms::{ROUTER, SURVIVE};
 use crate::input::{self, Scenario};
-use crate::keys::{self, About, Form, Key, key};
+use crate::keys::{self, About, Form, Group, Key, key};
 use crate::text::{hint, quoted};
 
-/// These are fields of a type in another crate.
+/// These are fields of a type in another crate, or are kept in two fields.
 const VARIANT_KEYS: &[Key<Request>] = &[
+    Key {
+        about: About::new::<_, Vec<String>>(
+            &["origin"],
+            "An origin of every object that `catalog` does not list.",
+            Group::OWN,
+            &ROUTER,
+        ),
+        set: |it, text, folder| match it.scenario.origin {
+            None => ROUTER.set(&mut it.scenario.origin, text, folder),
+            Some(_) => ROUTER.set(&mut it.scenario.more_origins, text, folder),
+        },
+        differs: |one, other| one.scenario.origins().ne(other.scenario.origins()),
+        complaint: |_| None,
+        files: |_| Vec::new(),
+    },
     key!(
         &["model"],
         "Plan a migration to ICN, or only route the IP network. Default: icn.",
@@ -21,8 +37,8 @@ const VARIANT_KEYS: &[Key<Request>] = &[
     ),
     key!(
         &["routing"],
-        "Whether an IP router may split one requester's traffic. Default: unsplittable.",
-        VARIANT,
+        "Whether the plan chooses paths, on which an IP router may split one requester's traffic or not, or traffic follows the IGP. Default: unsplittable, or igp if anything needs it.",
+        ROUTING,
         Form::<Routing>::one_of("ROUTING"),
         variant.routing: Routing
     ),
@@ -33,12 +49,27 @@ const VARIANT_KEYS: &[Key<Request>] = &[
         Form::<Caching>::one_of("CACHING"),
         variant.caching: Caching
     ),
+    key!(
+        &["survive"],
+        "Hold after each single failure of these kinds: links, risks, caches, routers. It implies igp routing.",
+        VARIANT,
+        SURVIVE,
+        variant.survive: Survive
+    ),
+    key!(
+        &["contents"],
+        "How a cache comes by what it stores. Default: planned.",
+        VARIANT,
+        Form::<Contents>::one_of("CONTENTS"),
+        variant.contents: Contents
+    ),
 ];
 
 impl Request {
     /// Sets an option by its name in a study file, to a value as a flag would take it. An option
-    /// that may be repeated, such as `solver_option`, gains the value.
+    /// that may be repeated, such as `solver_option`, gains the value; but `origin` is replaced.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), input::Error> {
+        self.scenario.origin.take_if(|_| key == "origin");
         self.set_within(Path::new(""), key, value.as_ref())
     }
 
@@ -71,7 +102,13 @@ impl Request {
 
     /// Every option, in the order of the help.
     pub(crate) fn all() -> impl Iterator<Item = &'static About> + Clone {
-        Scenario::keys().map(|key| &key.about).chain(Self::own_keys().map(|key| &key.about))
+        let (own, rest) = Self::own_keys()
+            .map(|key| &key.about)
+            .partition::<Vec<_>, _>(|it| it.group == Group::OWN);
+        let mut all: Vec<_> = Scenario::keys().map(|key| &key.about).collect();
+        let end = all.iter().rposition(|it| it.group == Group::OWN).map_or(0, |last| last + 1);
+        all.splice(end..end, own);
+        all.into_iter().chain(rest)
     }
 
     pub(crate) fn about(name: &str) -> Option<&'static About> {
@@ -91,12 +128,39 @@ impl Request {
         value: &OsStr,
     ) -> Option<Result<(), String>> {
         let is_it = |about: &About| about.names.contains(&name);
-        match Scenario::keys().find(|key| is_it(&key.about)) {
-            Some(key) => Some((key.set)(&mut self.scenario, value, folder)),
-            None => {
-                Some((Self::own_keys().find(|key| is_it(&key.about))?.set)(self, value, folder))
-            }
+        let result = match Scenario::keys().find(|key| is_it(&key.about)) {
+            Some(key) => (key.set)(&mut self.scenario, value, folder),
+            None => (Self::own_keys().find(|key| is_it(&key.about))?.set)(self, value, folder),
+        };
+        // The input is read under the routing.
+        if name == "routing" {
+            self.scenario.routing = Some(self.variant.routing);
+        } else if self.igp_option().is_some() {
+            self.scenario.routing.get_or_insert(Routing::Igp);
         }
+        Some(result)
+    }
+
+    /// Has the input read under a plan's routing, unless that is not the one that was asked for.
+    #[doc(hidden)]
+    pub fn follow(&mut self, plan: &Plan) -> Result<(), input::Error> {
+        if let Some(asked) =
+            self.scenario.routing.replace(plan.routing).filter(|&it| it != plan.routing)
+        {
+            let asked = crate::text::setting("routing", asked);
+            return Err(input::Error::in_options([format!(
+                "the plan's routing is {}, so it cannot go with {asked}",
+                plan.routing
+            )]));
+        }
+        Ok(())
+    }
+
+    /// One of its own that only routing by an IGP can honour.
+    pub(super) fn igp_option(&self) -> Option<String> {
+        let formulation = self.formulation.filter(|&it| it == Formulation::Igp);
+        let survive = (!self.variant.survive.is_empty()).then(|| crate::text::option("survive"));
+        survive.or(formulation.map(|it| crate::text::setting("formulation", it)))
     }
 
     fn own_keys() -> impl Iterator<Item = &'static Key<Self>> + Clone {

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use icnplan_backends::solver_names;
-use icnplan_icn::{Caching, Formulation, NetworkModel, Routing};
+use icnplan_icn::{Caching, Contents, Formulation, NetworkModel, Routing, Survive};
 
 use crate::keys::{Choice, Choices, Form, Kind, Parser};
 use crate::planner::Method;
-use crate::text::hint;
+use crate::text::{hint, quoted};
 
 pub(super) const GAP: Form<f64> = Form::new(Kind::Amount, "FRACTION", Parser::Text(gap));
 pub(super) const SECONDS: Form<Duration> =
@@ -20,17 +20,35 @@ pub(super) const SOLVER: Form<String> = Form {
     ..Form::new(Kind::Choice, "NAME", Parser::Text(solver))
 };
 
+pub(super) const ROUTER: Form<String> = Form::parsed(Kind::Router, "ROUTER");
+pub(super) const SURVIVE: Form<Survive> =
+    Form::new(Kind::Kinds, "KINDS", Parser::Text(kinds_of_failure));
+
 macro_rules! choices_by_name {
-    ($($type:ty),*) => {$(
+    ($values:ident of $($type:ty),*) => {$(
         impl Choices for $type {
             fn named() -> Vec<(&'static str, Self)> {
-                Self::ALL.iter().map(|&choice| (choice.name(), choice)).collect()
+                Self::$values.iter().map(|&choice| (choice.name(), choice)).collect()
             }
         }
     )*};
 }
 
-choices_by_name!(NetworkModel, Routing, Caching, Formulation, Method);
+choices_by_name!(NAMED of NetworkModel, Routing, Caching, Contents, Formulation);
+choices_by_name!(ALL of Method);
+
+/// A list such as `links,caches`, or `none`.
+pub(crate) fn kinds_of_failure(text: &str) -> Result<Survive, String> {
+    let names = text.split(',').map(str::trim).filter(|_| !text.eq_ignore_ascii_case("none"));
+    let unknown = |kind| {
+        format!(
+            "unknown kind of failure {}{}",
+            quoted(kind),
+            hint(kind, Survive::KINDS.into_iter())
+        )
+    };
+    Survive::of(names).map_err(unknown)
+}
 
 fn gap(text: &str) -> Result<f64, String> {
     let gap = match text.strip_suffix('%') {

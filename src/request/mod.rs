@@ -10,8 +10,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use icnplan_backends::Settings;
-use icnplan_icn::{Formulation, Variant};
+use icnplan_icn::{Formulation, Routing, Variant};
 
+pub(crate) use self::forms::kinds_of_failure;
 use self::forms::{GAP, SECONDS, SOLVER, SOLVER_OPTION, THREADS};
 use crate::error::refuse;
 use crate::input::Scenario;
@@ -41,7 +42,8 @@ with_keys! {
         pub scenario: Scenario,
         /// The problem to solve.
         pub variant: Variant,
-        /// How to write the MILP; both have the same optimum. Default: compact.
+        /// How to write the MILP; compact and paper have the same optimum. Default: compact, or
+        /// igp under that routing.
         #[key(VARIANT, Form::<Formulation>::one_of("FORMULATION"))]
         pub formulation: Option<Formulation>,
         /// How to find the plan. Default: auto, or milp with `solver` or `formulation`.
@@ -93,7 +95,9 @@ impl Request {
     /// Refuses the options that describe a network, for an input that is a model.
     #[doc(hidden)]
     pub fn check_for_model(&self, path: &Path) -> Result<(), Error> {
-        let is_plain = self.scenario == Scenario::default() && self.variant == Variant::default();
+        let is_plain = self.scenario.changes_nothing()
+            && self.scenario.seed.is_none()
+            && self.variant == Variant::default();
         if !is_plain || self.formulation.is_some() {
             refuse!("{} is a model, so options for a network do not apply", path.display());
         }
@@ -107,6 +111,19 @@ impl Request {
         (settings.time_limit, settings.threads) = (self.time_limit, self.threads);
         settings.options.clone_from(&self.solver_options);
         settings
+    }
+
+    /// Its variant, with the routing that its other options imply.
+    #[doc(hidden)]
+    pub fn implied_variant(&self) -> Result<Variant, Error> {
+        if let Some(refusal) = self.igp_option().and_then(|name| self.scenario.refusal_of(&name)) {
+            refuse!("{refusal}");
+        }
+        let mut variant = self.variant;
+        if self.scenario.is_igp() && variant.routing == Routing::default() {
+            variant.routing = Routing::Igp;
+        }
+        Ok(variant)
     }
 
     pub(crate) fn chosen_method(&self) -> Method {
@@ -136,7 +153,7 @@ impl Request {
             found => found.transpose()?,
         };
         let Settings { gap, time_limit, threads, options: solver_options, .. } = self.settings();
-        let (variant, seed) = (self.variant, self.seed());
+        let (variant, seed) = (self.implied_variant()?, self.seed());
         let options = Options {
             variant,
             method,

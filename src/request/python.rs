@@ -16,7 +16,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._types import Amount, Logs, Pairs, Quota, Router, Seconds, Table, Time
+    from ._types import Amount, Kinds, Logs, Pairs, Quota, Routers, Seconds, Shares, Table, Time
 "#;
 
 const CLASSES: [(&str, Stage); 4] = [
@@ -30,6 +30,7 @@ fn annotation(about: &About) -> String {
     match about.kind {
         Kind::Whole => "int".to_owned(),
         Kind::Text => "str".to_owned(),
+        Kind::Router => "Routers".to_owned(),
         Kind::Log => "Logs".to_owned(),
         Kind::Choice => {
             let names: Vec<_> =

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::file::{Question, SOLVER_OPTION, Sweep};
+use super::file::{Question, REPEATED, SOLVER_OPTION, Sweep};
 use super::{Case, Study};
 use crate::error::refuse;
 use crate::files::FileError;
@@ -109,6 +109,9 @@ impl Reader<'_> {
     fn set(&self, request: &mut Request, key: &str, value: &str) -> Result<(), Error> {
         Ok(match key.split_once('.') {
             Some((SOLVER_OPTION, name)) => request.set(SOLVER_OPTION, &format!("{name}={value}")),
+            _ if key == "origin" => value
+                .split(REPEATED)
+                .try_for_each(|it| request.set_within(self.folder, key, it.as_ref())),
             _ => request.set_within(self.folder, key, value.as_ref()),
         }?)
     }

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::refuse;
 use crate::files::{Text, read_text_within};
 use crate::input::{self, Mistake};
-use crate::keys::About;
+use crate::keys::{About, Kind};
 use crate::text::{amount, nearest};
 use crate::{Error, Request};
 
@@ -34,6 +34,9 @@ const OUTPUT_OPTIONS: [&str; 6] = ["json", "o", "output", "report", "quiet", "ve
 
 /// As a table, it gives a key `solver_option.NAME` for each of its own.
 pub(super) const SOLVER_OPTION: &str = "solver_option";
+
+/// What stands between the origins of one value.
+pub(super) const REPEATED: &str = " + ";
 
 /// What a study file says.
 pub(super) struct Sweep {
@@ -227,7 +230,7 @@ impl Sweep {
         for value in values {
             let line = self.line(value.span().start);
             let choices = &mut self.keys[key].choices;
-            match scalar(value.get_ref()) {
+            match scalar(value.get_ref()).or_else(|| list(name, value.get_ref())) {
                 Some(text) if choices.iter().any(|choice| choice.text == text) => {
                     self.mistake(line, format!("`{name}` lists {text:?} twice"));
                 }
@@ -241,6 +244,19 @@ impl Sweep {
     fn line(&self, offset: usize) -> usize {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
+}
+
+/// A list within the list of a key's values is one value, where the option takes several.
+fn list(key: &str, value: &DeValue) -> Option<String> {
+    let about = Request::about(key)?;
+    let separator = match about.kind {
+        Kind::Kinds | Kind::Shares => ",",
+        Kind::Router => REPEATED,
+        _ => return None,
+    };
+    let items: Option<Vec<_>> = value.as_array()?.iter().map(|it| scalar(it.get_ref())).collect();
+    Some(items?.join(separator))
+        .map(|it| if it.is_empty() && about.kind == Kind::Kinds { "none".into() } else { it })
 }
 
 fn scalar(value: &DeValue) -> Option<String> {

@@ -129,7 +129,7 @@ impl<'a> Solver<'a> {
         scenario.seed = Some(seed);
         let loaded = case.source.load(&scenario)?;
         let instance = &loaded.instance;
-        (row.alpha, row.budget) = (loaded.alpha, Some(instance.budget));
+        (row.alpha, row.budget) = (loaded.alpha, Some(instance.budget).filter(|it| it.is_finite()));
         let mut options = case.options.clone().map_err(Error::Refused)?;
         options.seed = seed;
         if self.study.sweep.question == Question::Splitting {
@@ -158,6 +158,9 @@ impl<'a> Solver<'a> {
         options: &Options,
         row: &mut Row,
     ) -> Result<(), Error> {
+        if options.fitted_to(instance)?.variant.is_igp() {
+            refuse!("a study of splitting compares two routings, and neither is igp");
+        }
         let started = Instant::now();
         let [unsplit, split] = [Routing::Unsplittable, Routing::Splittable].map(|routing| {
             let mut options = options.clone();

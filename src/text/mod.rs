@@ -32,6 +32,14 @@ pub(crate) fn measured(value: f64, unit: Option<&str>) -> String {
     unit.map_or_else(|| amount(value), |unit| format!("{} {unit}", amount(value)))
 }
 
+/// A size in GB, in the largest unit that suits: `240 TB`.
+pub(crate) fn bytes(gigabytes: f64) -> String {
+    let units = [(1e6, "PB"), (1e3, "TB"), (1.0, "GB"), (1e-3, "MB")];
+    let (unit, name) =
+        units.into_iter().find(|it| gigabytes >= 0.9995 * it.0).unwrap_or((1.0, "GB"));
+    format!("{} {name}", significant(gigabytes / unit, 3))
+}
+
 /// An amount to three significant digits, for headlines and axes: `2.95M`, `197k`, `0.384`.
 pub(crate) fn rounded(value: f64) -> String {
     let units = [(1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")];
@@ -71,6 +79,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     match noun.strip_suffix('y') {
         _ if count == 1 => format!("1 {noun}"),
         Some(stem) if !stem.ends_with('e') => format!("{number} {stem}ies"),
+        _ if noun.ends_with('s') => format!("{number} {noun}es"),
         _ => format!("{number} {noun}s"),
     }
 }
@@ -100,6 +109,13 @@ pub(crate) fn shortfall(ends: [&str; 2], capacity: f64, load: f64) -> String {
     let [from, to] = ends.map(printable);
     let [excess, load, capacity] = [load - capacity, load, capacity].map(|rate| figure(rate, 5));
     format!("{from} -> {to} is short by {excess}: it needs {load} and has {capacity}")
+}
+
+/// What follows a shortfall: ` when link A - B fails at the peak "evening"`, or nothing.
+pub(crate) fn in_case(peak: Option<&str>, failed: Option<&impl Display>) -> String {
+    let failed = failed.map(|it| format!(" when {it} fails")).unwrap_or_default();
+    let peak = peak.map(|it| format!(" at the peak {}", quoted(it))).unwrap_or_default();
+    printable(&(failed + &peak)).into_owned()
 }
 
 /// An error and each of its causes, on one line.

@@ -6,6 +6,7 @@ mod engines;
 mod evaluate;
 mod exchange;
 mod help;
+mod igp;
 mod inputs;
 mod logs;
 mod outputs;

@@ -1,13 +1,13 @@
 //! The optimum of a tiny instance whose capacities do not bind, by trying every placement.
 
-use icnplan::icn::{Instance, Migration, NetworkModel, Node, RouterId};
+use icnplan::icn::{Arc, Instance, Migration, NetworkModel, Node, RouterId};
 
 /// A limit may be passed by this factor, so that 0.1 + 0.2 fits in 0.3.
-const ROUNDING: f64 = 1.0 + 1e-9;
+pub(crate) const ROUNDING: f64 = 1.0 + 1e-9;
 
 /// With off-path caching.
 pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
-    let distance = floyd_warshall(instance);
+    let distance = floyd_warshall(instance, |arc| arc.price);
     let objects = instance.objects.len();
     let bits = if model == NetworkModel::Icn { instance.routers.len() * objects } else { 0 };
     let cost = |placement: u32| {
@@ -50,7 +50,7 @@ pub(crate) fn optimum(instance: &Instance, model: NetworkModel) -> f64 {
 }
 
 /// Of the sets of routers that have every cache, and keep to the terms and the rules.
-fn cheapest_migration(instance: &Instance, has_cache: impl Fn(RouterId) -> bool) -> f64 {
+pub(crate) fn cheapest_migration(instance: &Instance, has_cache: impl Fn(RouterId) -> bool) -> f64 {
     let price = |set: u32| {
         let is_in = |router: &RouterId| set >> router.index() & 1 == 1;
         let keeps_terms = instance.router_ids().all(|it| match instance[it].migration {
@@ -69,11 +69,11 @@ fn cheapest_migration(instance: &Instance, has_cache: impl Fn(RouterId) -> bool)
     (0..1 << instance.routers.len()).filter_map(price).fold(f64::INFINITY, f64::min)
 }
 
-fn floyd_warshall(instance: &Instance) -> Vec<Vec<f64>> {
+pub(crate) fn floyd_warshall(instance: &Instance, length: impl Fn(&Arc) -> f64) -> Vec<Vec<f64>> {
     let nodes = instance.node_count();
     let mut distance = vec![vec![f64::INFINITY; nodes]; nodes];
     for arc in &instance.arcs {
-        distance[instance.node_index(arc.from)][instance.node_index(arc.to)] = arc.price;
+        distance[instance.node_index(arc.from)][instance.node_index(arc.to)] = length(arc);
     }
     for via in 0..nodes {
         let onward = distance[via].clone();

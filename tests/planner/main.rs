@@ -13,6 +13,7 @@ mod failures;
 #[cfg(feature = "highs")]
 mod formulations;
 mod heuristics;
+mod igp;
 mod limits;
 mod magnitudes;
 #[cfg(feature = "highs")]

@@ -2,8 +2,14 @@
 //!
 //! After a deliberate change, `cargo insta review` shows the rows that differ.
 
-use icnplan::icn::{Arc, Caching, Consumer, Draft, Formulated, Formulation, Instance, Migration};
+use icnplan::icn::{
+    Appliance, Arc, Caching, Consumer, Draft, Formulated, Formulation, Instance, Migration, Module,
+};
+use icnplan::icn::{MaxLoad, OtherTraffic, Peak, Risk, Survive};
 use icnplan::icn::{NetworkModel, Object, Producer, Router, Routing, SiteRule, Variant};
+
+/// Those that choose the paths.
+const ROUTED: [Formulation; 2] = [Formulation::Compact, Formulation::Paper];
 
 /// `P` reaches `C` through `A` and `B`, which are linked both ways, or straight from `A`.
 fn tiny(capacity: f64) -> Draft {
@@ -33,9 +39,9 @@ fn assert_snapshot(name: &str, draft: Draft, variant: Variant, formulation: Form
 
 #[test]
 fn off_path() {
-    for &formulation in Formulation::ALL {
+    for formulation in ROUTED {
         for &model in NetworkModel::ALL {
-            for &routing in Routing::ALL {
+            for routing in [Routing::Unsplittable, Routing::Splittable] {
                 assert_snapshot(
                     routing.name(),
                     tiny(2.5),
@@ -60,7 +66,7 @@ fn no_capacity_binds() {
 
 #[test]
 fn the_operators_terms() {
-    for &formulation in Formulation::ALL {
+    for formulation in ROUTED {
         let mut draft = tiny(4.0);
         draft.objects[1].size = 2.0;
         draft.routers[0].migration = Migration::Done;
@@ -72,7 +78,7 @@ fn the_operators_terms() {
 
 #[test]
 fn upgrades_and_serving_limits() {
-    for &formulation in Formulation::ALL {
+    for formulation in ROUTED {
         let mut draft = tiny(2.5);
         (draft.arcs[1].upgrade_price, draft.routers[1].max_rate) = (Some(21.0), Some(1.5));
         assert_snapshot("upgrades", draft, Variant::default(), formulation);
@@ -81,7 +87,7 @@ fn upgrades_and_serving_limits() {
 
 #[test]
 fn rules_on_sites() {
-    for &formulation in Formulation::ALL {
+    for formulation in ROUTED {
         let (mut draft, mut rule) = (tiny(4.0), SiteRule::default());
         draft.routers[0].migration = Migration::Required;
         (rule.at_least, rule.at_most) = (Some(1), Some(1));
@@ -89,4 +95,45 @@ fn rules_on_sites() {
         let variant = Variant::new(NetworkModel::Icn, Routing::Splittable, Caching::OffPath);
         assert_snapshot("rules", draft, variant, formulation);
     }
+}
+
+/// The paths by `A` alone and by `B` are equally long.
+fn under_igp() -> (Draft, Variant) {
+    let (mut draft, mut variant) = (tiny(2.5), Variant::default());
+    (variant.routing, variant.survive) = (Routing::Igp, Survive::of(Survive::KINDS).unwrap());
+    (draft.arcs[3].metric, draft.arcs[1].upgrade_price) = (2.0, Some(21.0));
+    draft.risks = vec![Risk::new("duct", [(draft.arcs[3].from, draft.arcs[3].to)])];
+    (draft, variant)
+}
+
+#[test]
+fn an_igp_with_every_kind_of_failure() {
+    let (draft, mut variant) = under_igp();
+    assert_snapshot("failures", draft.clone(), variant, Formulation::Igp);
+    variant.model = NetworkModel::Ip;
+    assert_snapshot("failures", draft, variant, Formulation::Igp);
+}
+
+#[test]
+fn an_igp_with_peaks_and_other_traffic() {
+    let ((mut draft, variant), mut peak) = (under_igp(), Peak::new("match", 0.5));
+    let [a, b] = ["A", "B"].map(|id| draft.router_named(id).unwrap());
+    peak.consumers = draft.consumer_ids().map(|it| (it, 1.5)).collect();
+    (draft.peaks, draft.traffic) = (vec![peak], vec![OtherTraffic::new(a, b, 1.0)]);
+    (draft.max_load, draft.routers[1].max_rate) = (MaxLoad::new(0.5, 1.0), Some(1.5));
+    draft.objects[1].is_cacheable = false;
+    assert_snapshot("peaks", draft, variant, Formulation::Igp);
+}
+
+#[test]
+fn an_igp_with_whole_units() {
+    let (mut draft, variant) = under_igp();
+    let [a, b] = ["A", "B"].map(|id| draft.router_named(id).unwrap());
+    draft.modules = vec![Module::new(a, b, 1.0, 12.0), Module::new(a, b, 4.0, 30.0)];
+    draft.appliances =
+        vec![Appliance::new("flash", 7.0, 1.0, 3.0), Appliance::new("disk", 9.0, 2.0, 1.0)];
+    (draft.routers[0].migration, draft.routers[0].installed) =
+        (Migration::Done, vec![("disk".to_owned(), 1)]);
+    draft.routers[1].rack_units = Some(2.0);
+    assert_snapshot("units", draft, variant, Formulation::Igp);
 }

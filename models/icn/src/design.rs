@@ -1,6 +1,6 @@
 //! A solution in an instance's own indices: what the planning methods produce and compare.
 
-use crate::routing::upgrade;
+use crate::igp::design::Steered;
 use crate::{ArcId, ConsumerId, Instance, Migration, NetworkModel, Node, ObjectId, RouterId};
 
 /// Which routers are migrated, and what each stores.
@@ -56,6 +56,11 @@ impl Placement {
     /// Whether a router stores an object.
     pub fn stores(&self, router: RouterId, object: ObjectId) -> bool {
         self.cache(router).binary_search(&object).is_ok()
+    }
+
+    /// The size of all that a router stores.
+    pub fn storage(&self, instance: &Instance, router: RouterId) -> f64 {
+        self.cache(router).iter().fold(0.0, |total, &object| total + instance[object].size)
     }
 
     /// What migration and storage cost. Traffic and upgrades are left at zero.
@@ -131,9 +136,9 @@ pub struct Costs {
     pub traffic: f64,
     /// Migrating routers.
     pub migration: f64,
-    /// Storing copies.
+    /// Storing copies, and appliances.
     pub storage: f64,
-    /// Adding capacity to arcs.
+    /// Adding capacity to arcs, by any amount or in modules.
     pub upgrade: f64,
 }
 
@@ -144,7 +149,7 @@ impl Costs {
     }
 }
 
-/// A placement, and the flows that serve all demand from it.
+/// A placement, and the flows or the [steering](Self::steering) that serve all demand from it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Design {
@@ -152,16 +157,22 @@ pub struct Design {
     pub placement: Placement,
     /// How demand is served.
     pub flows: Vec<Flow>,
+    /// Under an IGP, in place of the flows.
+    #[doc(hidden)]
+    pub steered: Option<Steered>,
 }
 
 impl Design {
     /// The design with this placement and these flows.
     pub fn new(placement: Placement, flows: Vec<Flow>) -> Self {
-        Self { placement, flows }
+        Self { placement, flows, steered: None }
     }
 
-    /// The rate on each arc.
+    /// The rate on each arc, with the demand as given and no failure.
     pub fn loads(&self, instance: &Instance) -> Vec<f64> {
+        if let Some(steered) = &self.steered {
+            return steered.loads.clone();
+        }
         let mut loads = vec![0.0; instance.arcs.len()];
         for flow in &self.flows {
             let rate = flow.rate();
@@ -172,6 +183,9 @@ impl Design {
 
     /// The rate that starts at each node, in the order of [`Draft::nodes`](crate::Draft::nodes).
     pub fn supplies(&self, instance: &Instance) -> Vec<f64> {
+        if let Some(steered) = &self.steered {
+            return steered.supplies.clone();
+        }
         let mut supplies = vec![0.0; instance.node_count()];
         for flow in &self.flows {
             supplies[instance.node_index(flow.source(instance))] += flow.rate();
@@ -179,20 +193,38 @@ impl Design {
         supplies
     }
 
-    /// The capacity that it buys: what each arc that can be upgraded carries beyond its own.
-    pub fn upgrades(&self, instance: &Instance) -> Vec<(ArcId, f64)> {
-        let loads = instance.arc_ids().zip(self.loads(instance));
-        let amounts = loads.map(|(id, load)| (id, upgrade(&instance[id], load)));
-        amounts.filter(|&(_, amount)| amount > 0.0).collect()
+    /// The same, each at its highest peak.
+    #[doc(hidden)]
+    pub fn most_supplies(&self, instance: &Instance) -> Vec<f64> {
+        self.steered.as_ref().map_or_else(|| self.supplies(instance), |it| it.most_supplies.clone())
+    }
+
+    /// The capacity that each arc needs: for its load, or under an IGP for its worst case.
+    pub fn needs(&self, instance: &Instance) -> Vec<f64> {
+        self.steered.as_ref().map_or_else(|| self.loads(instance), |it| it.needs(instance))
     }
 
     /// What the design costs.
     pub fn costs(&self, instance: &Instance) -> Costs {
         let mut costs = self.placement.costs(instance);
-        for (arc, load) in instance.arcs.iter().zip(self.loads(instance)) {
-            costs.traffic += arc.price * load;
-            costs.upgrade += arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, load);
+        for (arc, amount) in self.upgrades(instance) {
+            costs.upgrade += instance[arc].upgrade_price.unwrap_or(0.0) * amount;
         }
-        costs
+        let Some(Steered { traffic_cost, units, .. }) = &self.steered else {
+            instance
+                .arcs
+                .iter()
+                .zip(self.loads(instance))
+                .for_each(|(arc, load)| costs.traffic += arc.price * load);
+            return costs;
+        };
+        self.placement
+            .migrated()
+            .for_each(|router| costs.storage += units.appliance_cost(instance, router));
+        Costs {
+            traffic: *traffic_cost,
+            upgrade: costs.upgrade + units.module_cost(instance),
+            ..costs
+        }
     }
 }

@@ -4,7 +4,9 @@ use std::ops::{Deref, Index};
 
 use serde::{Deserialize, Serialize};
 
+use crate::igp::terms::{MaxLoad, OtherTraffic, Peak, Risk};
 use crate::rules::{SiteRow, SiteRule};
+use crate::units::{self, Appliance, Module, Offer};
 use crate::{ArcId, ConsumerId, InvalidInstance, Node, ObjectId, ProducerId, RouterId, validate};
 
 /// A piece of content, or a class of content.
@@ -15,6 +17,8 @@ pub struct Object {
     pub id: String,
     /// The storage that one copy takes.
     pub size: f64,
+    /// Whether a cache may serve it. Only routing by an IGP has objects that none may.
+    pub is_cacheable: bool,
 }
 
 /// Whether a router may migrate.
@@ -61,6 +65,10 @@ pub struct Router {
     pub max_storage: Option<f64>,
     /// The greatest rate that it serves from its own copies.
     pub max_rate: Option<f64>,
+    /// Under an IGP: the space that it has for appliances.
+    pub rack_units: Option<f64>,
+    /// The same, for one that is done: how many it has of each model, which are free.
+    pub installed: Vec<(String, u64)>,
 }
 
 /// An origin of content.
@@ -98,12 +106,14 @@ pub struct Arc {
     pub price: f64,
     /// The price of each unit of rate added to its capacity. With none, it cannot be upgraded.
     pub upgrade_price: Option<f64>,
+    /// Its length to an IGP, which is above zero.
+    pub metric: f64,
 }
 
 impl Object {
     /// An object of size 1.
     pub fn new(id: impl Into<String>) -> Self {
-        Self { id: id.into(), size: 1.0 }
+        Self { id: id.into(), size: 1.0, is_cacheable: true }
     }
 }
 
@@ -136,7 +146,7 @@ impl Consumer {
 impl Arc {
     /// An arc with this capacity, which may be infinite, and this price.
     pub fn new(from: impl Into<Node>, to: impl Into<Node>, capacity: f64, price: f64) -> Self {
-        Self { from: from.into(), to: to.into(), capacity, price, upgrade_price: None }
+        Self { from: from.into(), to: to.into(), capacity, price, upgrade_price: None, metric: 1.0 }
     }
 
     /// Whether it has a capacity, and more can be bought.
@@ -144,7 +154,7 @@ impl Arc {
         self.capacity.is_finite() && self.upgrade_price.is_some()
     }
 
-    /// The greatest rate that any plan can put on it.
+    /// The greatest rate that any plan can put on it, but for modules.
     #[doc(hidden)]
     pub fn limit(&self) -> f64 {
         if self.is_upgradable() { f64::INFINITY } else { self.capacity }
@@ -169,10 +179,22 @@ pub struct Draft {
     pub migration_cost: f64,
     /// The price of storing a copy of size 1.
     pub storage_cost: f64,
-    /// The most that migration and storage may cost together.
+    /// The most that migration and storage may cost together. Under an IGP it may be infinite.
     pub budget: f64,
     /// Bounds on how many routers migrate.
     pub rules: Vec<SiteRule>,
+    /// What several arcs can fail by together.
+    pub risks: Vec<Risk>,
+    /// Under an IGP: what else the links carry.
+    pub traffic: Vec<OtherTraffic>,
+    /// Under an IGP: the other demands that they must carry.
+    pub peaks: Vec<Peak>,
+    /// Under an IGP: how full they may be.
+    pub max_load: MaxLoad,
+    /// Under an IGP: what can be ordered for the links.
+    pub modules: Vec<Module>,
+    /// The same for the sites. If there are any, a cache is made of them.
+    pub appliances: Vec<Appliance>,
 }
 
 /// Gives a draft's list an `add_` method, an iterator of ids, and indexing by id.
@@ -271,10 +293,11 @@ impl Draft {
         self.consumers.iter().fold(0.0, |total, consumer| total + consumer.total_demand())
     }
 
-    /// Multiplies all demand.
+    /// Multiplies all demand, and other traffic.
     pub fn grow(&mut self, factor: f64) {
         let rates = self.consumers.iter_mut().flat_map(|consumer| &mut consumer.demand);
         rates.for_each(|(_, rate)| *rate *= factor);
+        self.traffic.iter_mut().for_each(|traffic| traffic.rate *= factor);
     }
 
     /// How many pairs of a consumer and an object have a rate.
@@ -295,6 +318,9 @@ pub struct Instance {
     origins: Vec<Vec<ProducerId>>,
     /// A row for each rule, and then any that were added.
     site_rows: Vec<SiteRow>,
+    offers: Vec<Offer>,
+    /// By arc, unless there are no modules: the position of its offer.
+    offer_of: Vec<Option<usize>>,
 }
 
 impl Instance {
@@ -310,6 +336,7 @@ impl Instance {
             consumer.demand.retain(|&(_, rate)| rate > 0.0);
             consumer.demand.sort_unstable_by_key(|&(object, _)| object);
         }
+        draft.traffic.retain(|traffic| traffic.rate > 0.0 && traffic.from != traffic.to);
         let mut arcs_from = vec![Vec::new(); draft.node_count()];
         let mut arcs_into = arcs_from.clone();
         for (id, arc) in draft.arc_ids().zip(&draft.arcs) {
@@ -317,7 +344,34 @@ impl Instance {
             arcs_into[draft.node_index(arc.to)].push(id);
         }
         let site_rows = draft.rules.iter().map(|rule| rule.row(&draft)).collect();
-        Ok(Self { draft, arcs_from, arcs_into, origins, site_rows })
+        let (offers, offer_of) = Default::default();
+        let mut instance =
+            Self { draft, arcs_from, arcs_into, origins, site_rows, offers, offer_of };
+        instance.offers = units::offers(&instance);
+        for (position, offer) in instance.offers.iter().enumerate() {
+            instance.offer_of.resize(instance.draft.arcs.len(), None);
+            offer.arcs.iter().for_each(|arc| instance.offer_of[arc.index()] = Some(position));
+        }
+        Ok(instance)
+    }
+
+    /// One for each link that has modules.
+    #[doc(hidden)]
+    pub fn offers(&self) -> &[Offer] {
+        &self.offers
+    }
+
+    /// The position of an arc's among those.
+    #[doc(hidden)]
+    #[inline]
+    pub fn offer_of(&self, arc: ArcId) -> Option<usize> {
+        *self.offer_of.get(arc.index())?
+    }
+
+    /// The greatest rate that any plan can put on an arc.
+    #[doc(hidden)]
+    pub fn limit(&self, arc: ArcId) -> f64 {
+        if self.offer_of(arc).is_some() { f64::INFINITY } else { self[arc].limit() }
     }
 
     /// The same with rows that no rule can state. They are no part of its draft.

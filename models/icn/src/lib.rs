@@ -1,4 +1,4 @@
-//! Network instances, migration plans, their audit, and the IP and BC-ICN formulations.
+//! Network instances, migration plans, their audit, and the formulations.
 //!
 //! An [`Instance`] is [`Formulated`] as a MILP. A solution of that becomes a [`Design`], which a
 //! [`Plan`] tells in names, and [`audit`] checks. Nothing here knows a solver.
@@ -26,13 +26,17 @@ mod audit;
 mod design;
 mod formulation;
 mod ids;
+mod igp;
 mod instance;
+mod ordered_map;
+mod overload;
 mod paths;
 mod plan;
 mod proof;
 mod reach;
 mod routing;
 mod rules;
+mod units;
 mod validate;
 mod variant;
 
@@ -40,22 +44,33 @@ pub use audit::{Fault, Faults, Rule, audit};
 pub use design::{Costs, Design, Flow, Placement};
 pub use formulation::{Extensible, Formulated, FormulationError};
 pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
+pub use igp::cases::Failure;
+pub use igp::design::{CutOff, Steer};
+pub use igp::terms::{MaxLoad, OtherTraffic, Peak, Risk, Survive};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
+pub use overload::Overload;
 pub use paths::PathTree;
-pub use plan::{Extension, Overload, Plan, Route, Status, Upgrade};
+pub use plan::{Extension, ModuleOrder, Performance, Plan, Route, Status, Steering, Upgrade};
 pub use rules::SiteRule;
+pub use units::{Appliance, Module};
 pub use validate::{InvalidInstance, Mistake, Place};
-pub use variant::{Caching, Formulation, NetworkModel, Routing, Variant};
+pub use variant::{Caching, Contents, Formulation, NetworkModel, Routing, Variant};
 
 /// What the planner in the `icnplan` crate builds on. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, spending_limit};
+    pub use crate::igp::cases::{Case, Factors, Outage};
+    pub use crate::igp::design::Steered;
+    pub use crate::igp::ecmp::Ecmp;
+    pub use crate::igp::footprints::{ArcLoads, Client, Footprints, Terms};
+    pub use crate::igp::simulation::{Outcome, Simulation};
+    pub use crate::overload::{overloads, total_overload};
     pub use crate::paths::distances;
-    pub use crate::plan::{overloads, total_overload};
     pub use crate::proof::{conclude, is_proven, sufficient_bound};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn, upgrade};
     pub use crate::rules::SiteRow;
+    pub use crate::units::{Mix, Offer, Units, mixes};
 }
 
 /// The relative error that the audit allows in every amount.

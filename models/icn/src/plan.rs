@@ -5,9 +5,10 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::routing::holds;
+use crate::units::Units;
 use crate::{
-    ArcId, Caching, Design, Flow, Instance, NetworkModel, Node, Placement, Routing, Variant,
+    ArcId, Caching, Contents, CutOff, Design, Flow, Instance, NetworkModel, Node, Overload,
+    Placement, Routing, Steer, Survive, Variant, ordered_map,
 };
 
 /// What is proven about a plan.
@@ -65,41 +66,41 @@ pub struct Upgrade {
     pub amount: f64,
 }
 
-/// An arc that would have to carry more than it can.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// Some modules of one kind, for one link.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Overload {
-    /// Where content enters it.
-    pub from: String,
-    /// Where content leaves it.
-    pub to: String,
-    /// What it can carry.
+pub struct ModuleOrder {
+    /// Its ends.
+    pub link: [String; 2],
+    /// The rate that one adds.
     pub capacity: f64,
-    /// What it would have to carry.
-    pub load: f64,
+    /// The price of one.
+    pub price: f64,
+    /// How many.
+    pub count: u64,
 }
 
-/// The arcs that these loads overfill and that cannot be upgraded, the largest excess first.
-pub fn overloads(instance: &Instance, loads: &[f64]) -> Vec<(ArcId, Overload)> {
-    let loads = instance.arc_ids().zip(loads.iter().copied());
-    let overload = |(id, load): (ArcId, f64)| {
-        let arc = &instance[id];
-        let [from, to] = [arc.from, arc.to].map(|end| instance.name(end).to_owned());
-        (id, Overload { from, to, capacity: arc.capacity, load })
-    };
-    let mut found: Vec<_> = loads
-        .filter(|&(id, load)| !holds(&instance[id], load) && !instance[id].is_upgradable())
-        .map(overload)
-        .collect();
-    let excess = |(_, overload): &(_, Overload)| overload.load - overload.capacity;
-    found.sort_by(|one, other| excess(other).total_cmp(&excess(one)));
-    found
+/// The part of one consumer's demand that goes to one cache.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Steering {
+    /// Whose demand it is.
+    pub consumer: String,
+    /// The router that serves it.
+    pub cache: String,
+    /// The share of the demand for each object.
+    #[serde(with = "ordered_map")]
+    pub objects: Vec<(String, f64)>,
 }
 
-/// The rate over capacity, summed over the arcs that cannot be upgraded.
-pub fn total_overload(instance: &Instance, loads: &[f64]) -> f64 {
-    let excesses = instance.arcs.iter().zip(loads).map(|(arc, load)| load - arc.limit());
-    excesses.fold(0.0, |total, excess| total + excess.max(0.0))
+/// What a plan's caches make of some demand.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Performance {
+    /// The share that they save of what it costs to carry with no caches.
+    pub saving: f64,
+    /// The share of it that they serve from what they store.
+    pub byte_hit_ratio: f64,
 }
 
 /// What a plan owes to the rows and the objective of an [`Extensible`](crate::Extensible) model.
@@ -126,10 +127,16 @@ pub struct Plan {
     pub version: u32,
     /// IP or ICN.
     pub model: NetworkModel,
-    /// Whether traffic may split.
+    /// Which paths traffic may take.
     pub routing: Routing,
     /// Which caches a demand may use.
     pub caching: Caching,
+    /// How a cache comes by what it stores.
+    #[serde(default)]
+    pub contents: Contents,
+    /// Under an IGP: the failures that it survives.
+    #[serde(default)]
+    pub survive: Survive,
     /// What is proven.
     pub status: Status,
     /// What stopped the run early, such as `time` or `interrupt`.
@@ -162,9 +169,24 @@ pub struct Plan {
     /// The capacity that is bought.
     #[serde(default)]
     pub upgrades: Vec<Upgrade>,
-    /// How demand is served.
+    /// Under an IGP: the modules that are bought.
+    #[serde(default)]
+    pub modules: Vec<ModuleOrder>,
+    /// The same: how many of each model a router has, with those that were installed.
+    #[serde(default, with = "ordered_map::nested")]
+    pub appliances: Vec<(String, Vec<(String, u64)>)>,
+    /// How demand is served, unless it follows an IGP.
     #[serde(default)]
     pub routes: Vec<Route>,
+    /// Under an IGP: what goes to each cache. The rest comes from the nearest producers.
+    #[serde(default)]
+    pub steering: Vec<Steering>,
+    /// Under an IGP: the traffic that each failure leaves with no path, whatever is bought.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cut_off: Vec<CutOff>,
+    /// Under an IGP: what its caches make of the very demand that it was made for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fitted: Option<Performance>,
     /// With no plan: the arcs that overflow in the attempt that came closest, the worst first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub overloads: Vec<Overload>,
@@ -190,6 +212,8 @@ impl Plan {
             model: variant.model,
             routing: variant.routing,
             caching: variant.caching,
+            contents: variant.contents,
+            survive: variant.survive,
             status: Status::Unknown,
             limit: None,
             seconds: 0.0,
@@ -203,7 +227,12 @@ impl Plan {
             caches: Vec::new(),
             sizes: Vec::new(),
             upgrades: Vec::new(),
+            modules: Vec::new(),
+            appliances: Vec::new(),
             routes: Vec::new(),
+            steering: Vec::new(),
+            cut_off: Vec::new(),
+            fitted: None,
             overloads: Vec::new(),
             nodes: None,
             iterations: None,
@@ -242,14 +271,20 @@ impl Plan {
                 .map(|&it| (instance[it].id.clone(), instance[it].size))
                 .collect(),
             upgrades: design.upgrades(instance).into_iter().map(upgrade).collect(),
+            modules: design.units().map(|it| it.named_modules(instance)).unwrap_or_default(),
+            appliances: design.units().map(|it| it.named_appliances(instance)).unwrap_or_default(),
             routes: design.flows.iter().map(|flow| Route::of(instance, flow)).collect(),
+            steering: design.steering().iter().map(|it| Steering::of(instance, it)).collect(),
+            cut_off: design.steered.as_ref().map(|it| it.cut_off.clone()).unwrap_or_default(),
+            fitted: design.steered.as_ref().map(|it| Performance::of(instance, &it.steering)),
             ..Self::empty(variant)
         }
     }
 
     /// The problem that the plan answers.
     pub fn variant(&self) -> Variant {
-        Variant::new(self.model, self.routing, self.caching)
+        let Self { model, routing, caching, survive, contents, .. } = *self;
+        Variant { model, routing, caching, survive, contents }
     }
 
     /// The share of the total cost that a better plan could save at most.
@@ -281,15 +316,29 @@ impl Design {
                 placement.store(router(name)?, *objects.get(object)?);
             }
         }
+        let consumer = |name| match node(name)? {
+            Node::Consumer(consumer) => Some(consumer),
+            _ => None,
+        };
+        let amounts = |named: &[(String, f64)]| -> Option<Vec<_>> {
+            named.iter().map(|(name, amount)| Some((*objects.get(name)?, *amount))).collect()
+        };
+        if plan.variant().is_igp() {
+            let steering = plan.steering.iter().map(|it| {
+                Some(Steer::new(consumer(&it.consumer)?, router(&it.cache)?, amounts(&it.objects)?))
+            });
+            let steering = steering.collect::<Option<_>>()?;
+            let mut design = Self::steered(instance, plan.survive, placement, steering);
+            design.steered.as_mut()?.units = Units::of_plan(instance, plan)?;
+            return Some(design);
+        }
         let mut flows = Vec::new();
         for route in &plan.routes {
-            let Node::Consumer(consumer) = node(&route.consumer)? else { return None };
-            let rates = route.objects.iter().map(|(name, rate)| Some((*objects.get(name)?, *rate)));
             flows.push(Flow {
-                consumer,
+                consumer: consumer(&route.consumer)?,
                 arcs: route.path.array_windows().map(arc).collect::<Option<_>>()?,
                 relays: route.relays.iter().map(router).collect::<Option<_>>()?,
-                objects: rates.collect::<Option<_>>()?,
+                objects: amounts(&route.objects)?,
             });
         }
         Some(Self::new(placement, flows))
@@ -304,47 +353,19 @@ impl Route {
             consumer: consumer.clone(),
             path: tails.chain([consumer.as_str()]).map(str::to_owned).collect(),
             relays: flow.relays.iter().map(|&relay| instance[relay].id.clone()).collect(),
-            objects: flow
-                .objects
-                .iter()
-                .map(|&(object, rate)| (instance[object].id.clone(), rate))
-                .collect(),
+            objects: named(instance, &flow.objects),
         }
     }
 }
 
-/// Pairs as a JSON object. Order and repeated keys survive, so the audit sees what the file says.
-mod ordered_map {
-    use std::fmt;
-    use std::marker::PhantomData;
-
-    use serde::de::{MapAccess, Visitor};
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub(super) fn serialize<T: Serialize, S: Serializer>(
-        pairs: &[(String, T)],
-        to: S,
-    ) -> Result<S::Ok, S::Error> {
-        to.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+impl Steering {
+    fn of(instance: &Instance, steer: &Steer) -> Self {
+        let (consumer, cache) =
+            (instance[steer.consumer].id.clone(), instance[steer.cache].id.clone());
+        Self { consumer, cache, objects: named(instance, &steer.objects) }
     }
+}
 
-    pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-        from: D,
-    ) -> Result<Vec<(String, T)>, D::Error> {
-        from.deserialize_map(Pairs(PhantomData))
-    }
-
-    struct Pairs<T>(PhantomData<T>);
-
-    impl<'de, T: Deserialize<'de>> Visitor<'de> for Pairs<T> {
-        type Value = Vec<(String, T)>;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("an object whose keys are names")
-        }
-
-        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-            std::iter::from_fn(|| map.next_entry().transpose()).collect()
-        }
-    }
+fn named(instance: &Instance, amounts: &[(crate::ObjectId, f64)]) -> Vec<(String, f64)> {
+    amounts.iter().map(|&(object, amount)| (instance[object].id.clone(), amount)).collect()
 }

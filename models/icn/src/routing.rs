@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// The share by which an arc may be overfilled, so that the audit still passes after rounding.
-const OVERFILL: f64 = TOLERANCE / 2.0;
+pub(crate) const OVERFILL: f64 = TOLERANCE / 2.0;
 
 /// A share of a demand, or of a capacity, that is only rounding error.
 const DUST: f64 = 1e-9;
@@ -23,13 +23,10 @@ pub fn upgrade(arc: &Arc, load: f64) -> f64 {
     if arc.is_upgradable() && !holds(arc, load) { load - arc.capacity } else { 0.0 }
 }
 
-/// Whether a design keeps to every capacity and serving limit, with no upgrade.
+/// Whether a design keeps to every capacity and serving limit, and to the budget, with no upgrade.
 pub fn fits(instance: &Instance, design: &Design) -> bool {
-    let mut served = instance.routers.iter().zip(design.supplies(instance));
-    instance.arcs.iter().zip(design.loads(instance)).all(|(arc, load)| holds(arc, load))
-        && served.all(|(router, rate)| {
-            router.max_rate.is_none_or(|most| rate <= most * (1.0 + OVERFILL))
-        })
+    instance.arcs.iter().zip(design.needs(instance)).all(|(arc, load)| holds(arc, load))
+        && design.fits_its_sites(instance)
 }
 
 /// Serves each demand from its nearest source by the cheapest path, whatever the capacities.

@@ -58,6 +58,16 @@ impl Instance {
         required.all(&is_migrated) && self.site_rows().iter().all(|row| row.holds(&is_migrated))
     }
 
+    /// Whether migrating a router can help to meet a rule.
+    #[doc(hidden)]
+    pub fn may_need(&self, router: RouterId) -> bool {
+        let helps =
+            |row: &SiteRow, by: f64| if by > 0.0 { row.lower } else { row.upper }.is_finite();
+        self.site_rows()
+            .iter()
+            .any(|row| row.terms.iter().any(|&(it, by)| it == router && helps(row, by)))
+    }
+
     /// Whether a plan may migrate nothing more, which makes every IP plan an ICN plan too.
     #[doc(hidden)]
     pub fn allows_no_migration(&self) -> bool {

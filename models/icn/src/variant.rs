@@ -4,24 +4,32 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// Declares a choice with the names that files and flags use.
+use crate::{Draft, Survive};
+
+/// Declares a choice with the names that files and flags use. The values that go only with an IGP
+/// stand apart, so that a loop over `ALL` can pair each with any other choice.
 macro_rules! choice {
-    (#[$doc:meta] $name:ident { $($(#[$attribute:meta])* $value:ident = $text:literal,)* }) => {
+    (#[$doc:meta] $name:ident { $($(#[$attribute:meta])* $value:ident = $text:literal,)* } $(and { #[$igp_doc:meta] $igp:ident = $igp_text:literal })?) => {
         #[$doc]
         #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
         #[non_exhaustive]
         pub enum $name {
             $($(#[$attribute])* #[serde(rename = $text)] $value,)*
+            $(#[$igp_doc] #[serde(rename = $igp_text)] $igp,)?
         }
 
         impl $name {
-            /// Every value, the default first.
+            /// Every value that needs no IGP, the default first.
             pub const ALL: &[Self] = &[$(Self::$value),*];
+
+            /// Those, and any that does.
+            pub const NAMED: &[Self] = &[$(Self::$value,)* $(Self::$igp)?];
 
             /// The name in files and flags.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$value => $text,)*
+                    $(Self::$igp => $igp_text,)?
                 }
             }
         }
@@ -46,13 +54,16 @@ choice! {
 }
 
 choice! {
-    /// Whether an IP router may spread one requester's traffic over several arcs.
+    /// Which paths traffic may take.
     Routing {
         /// At a producer or an unmigrated router, one requester's traffic leaves by one arc.
         #[default]
         Unsplittable = "unsplittable",
         /// Traffic may split anywhere.
         Splittable = "splittable",
+    } and {
+        /// Traffic takes the shortest paths by metric, and a plan only steers it to caches.
+        Igp = "igp"
     }
 }
 
@@ -68,13 +79,25 @@ choice! {
 }
 
 choice! {
-    /// A way to write the problem as a MILP. All have the same optimum.
+    /// How a cache comes by what it stores.
+    Contents {
+        /// The plan chooses it.
+        #[default]
+        Planned = "planned",
+    }
+}
+
+choice! {
+    /// A way to write the problem as a MILP. Those that suit a routing have the same optimum.
     Formulation {
         /// Shares of demand and flows per consumer: small, with a tight relaxation.
         #[default]
         Compact = "compact",
         /// The paper's equations (1)-(24), corrected: the slow reference.
         Paper = "paper",
+    } and {
+        /// Shares of demand on fixed paths, with rows for each case: the one for that routing.
+        Igp = "igp"
     }
 }
 
@@ -88,11 +111,67 @@ pub struct Variant {
     pub routing: Routing,
     /// Which caches a demand may use.
     pub caching: Caching,
+    /// Under an IGP: the failures that a plan must survive.
+    pub survive: Survive,
+    /// How a cache comes by what it stores.
+    pub contents: Contents,
 }
 
 impl Variant {
     /// The variant with these three choices.
     pub fn new(model: NetworkModel, routing: Routing, caching: Caching) -> Self {
-        Self { model, routing, caching }
+        Self { model, routing, caching, ..Self::default() }
+    }
+
+    /// The formulation to use where none is chosen.
+    pub fn formulation(self) -> Formulation {
+        if self.is_igp() { Formulation::Igp } else { Formulation::Compact }
+    }
+
+    /// Whether traffic follows an IGP.
+    pub fn is_igp(self) -> bool {
+        self.routing == Routing::Igp
+    }
+
+    /// Refuses a formulation that is for another routing.
+    #[doc(hidden)]
+    pub fn check(self, formulation: Formulation) -> Result<(), String> {
+        let routing = self.routing;
+        match (formulation == Formulation::Igp) == self.is_igp() {
+            true => Ok(()),
+            false => Err(format!(
+                "`formulation = {formulation}` cannot go with `routing = {routing}`, whose formulation is {}",
+                self.formulation()
+            )),
+        }
+    }
+
+    /// The same with the routing that it and an instance imply, or why they cannot go together. The
+    /// default routing gives way.
+    #[doc(hidden)]
+    pub fn fitted_to(mut self, instance: &Draft) -> Result<Self, String> {
+        let in_instance = instance.igp_key().map(|key| format!("the instance's \"{key}\""));
+        let needs_igp = (!self.survive.is_empty()).then(|| "`survive`".to_owned()).or(in_instance);
+        if needs_igp.is_some() && self.routing == Routing::default() {
+            self.routing = Routing::Igp;
+        }
+        Err(match (needs_igp, self.routing, self.caching) {
+            (Some(term), _, Caching::OnPath) => {
+                format!("{term} needs `routing = igp`, which cannot go with `caching = on-path`")
+            }
+            (None, Routing::Igp, Caching::OnPath) => {
+                "`routing = igp` steers demand to any cache, so it cannot go with `caching = on-path`".into()
+            }
+            (Some(term), routing, _) if routing != Routing::Igp => {
+                format!("{term} needs `routing = igp`, and cannot go with `routing = {routing}`")
+            }
+            _ if instance.budget.is_infinite() && !self.is_igp() => {
+                "the instance has no budget, which only `routing = igp` allows".into()
+            }
+            _ if self.survive.risks && instance.risks.is_empty() => {
+                "`survive` names risks, but no link has any; give links a column `risks` or `duct`".into()
+            }
+            _ => return Ok(self),
+        })
     }
 }

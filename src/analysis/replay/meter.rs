@@ -68,7 +68,7 @@ impl Meter {
         {
             self.bytes += u128::from(bytes);
             let (consumer, bytes) = (site as usize, bytes as f64);
-            let way = self.ways.of(consumer, sources).ok_or_else(foreign)?;
+            let way = self.ways.of(consumer, object, sources).ok_or_else(foreign)?;
             let held = match part {
                 None => self.serve_whole(&way, object, size, bytes),
                 Some(part) => self.serve_range(&way, object, part.within(size)),

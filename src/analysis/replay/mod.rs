@@ -5,6 +5,7 @@ mod lru;
 mod meter;
 mod promise;
 mod sizes;
+mod steering;
 mod uses;
 mod ways;
 
@@ -49,7 +50,8 @@ pub struct Replay {
     pub in_sample: bool,
     /// Whether they show that the plan was fitted to too little data.
     pub overfitted: bool,
-    /// The share of the bytes that were for objects that the plan has never seen.
+    /// The share of the bytes that were for objects that the plan has never seen. Under an IGP, where
+    /// a plan lists no others, they are those that it does not store.
     pub unseen_share: f64,
     /// The share of the bytes that a copy served to one request and no other.
     pub single_use_share: f64,
@@ -63,6 +65,8 @@ pub struct Replay {
     /// Whether the promised cost is that of this demand, and can be set beside the others.
     #[serde(skip)]
     pub(crate) has_own_demand: bool,
+    #[serde(skip)]
+    pub(crate) is_igp: bool,
     #[serde(skip)]
     pub(crate) ends: [LogTime; 2],
 }
@@ -101,7 +105,8 @@ pub struct Slice {
 }
 
 /// Serves each request with no caches, with the planned copies, and with LRU caches of the same
-/// sizes at the same routers. Paths are the cheapest, and no capacity or serving limit is enforced.
+/// sizes at the same routers. Paths are the cheapest, or those of the plan's IGP and
+/// steering, and no capacity or serving limit is enforced.
 ///
 /// ```
 /// use icnplan::{analysis, backends::Monitor, input::Source, planner};
@@ -119,11 +124,12 @@ pub fn replay(
     monitor: &Monitor,
 ) -> Result<Replay, Error> {
     let instance = &loaded.instance;
-    let Purchases { placement, mut notes, .. } = Purchases::of(instance, plan)?;
+    let Purchases { placement, steering, mut notes, .. } = Purchases::of(instance, plan)?;
     if plan.caching == Caching::OnPath {
         notes.push("the plan is for on-path caching, but a replay uses any cache".to_owned());
     }
-    let ways = Ways::new(instance, &placement);
+    let steering = plan.variant().is_igp().then_some(&steering[..]);
+    let ways = Ways::new(instance, &placement, steering, loaded.seed);
     let sizes = Sizes::new(instance, &placement, plan, &mut notes);
 
     let (count, drawn, [first, last]) = (requests.count, requests.is_drawn(), requests.ends);
@@ -166,7 +172,7 @@ pub fn replay(
     };
     let (policies, promised) = (Vec::from_iter((0..3).map(policy)), Promise::of(loaded, plan));
     let single_use_share = uses.bytes_served_once() / whole;
-    let likeness = promise::likeness(instance, plan);
+    let likeness = promise::likeness(instance, plan, steering);
     let in_sample = !drawn && likeness != Likeness::Other;
     let falls_short = promised.byte_hit_ratio - policies[1].byte_hit_ratio > SHORTFALL
         || promised.saving.is_some_and(|saving| saving - policies[1].saving > SHORTFALL);
@@ -187,6 +193,7 @@ pub fn replay(
         routers: by_router(loaded, &consumers),
         notes,
         has_own_demand: likeness == Likeness::Same,
+        is_igp: steering.is_some(),
         ends: [first, last].map(LogTime),
     })
 }

@@ -1,7 +1,8 @@
-//! What a plan says of the demand that it was made for, which its routes still hold.
+//! What a plan says of the demand that it was made for, which it still holds in its routes, or
+//! as `fitted`.
 
-use icnplan_icn::internal::distances;
-use icnplan_icn::{Instance, Node, Plan, Route, TOLERANCE};
+use icnplan_icn::internal::{Simulation, distances};
+use icnplan_icn::{Instance, Node, Performance, Plan, Route, Steer, TOLERANCE};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
@@ -26,6 +27,10 @@ fn rate(route: &Route) -> f64 {
 
 impl Promise {
     pub(super) fn of(loaded: &Loaded, plan: &Plan) -> Self {
+        let traffic_cost = plan.traffic_cost.unwrap_or_default();
+        if let Some(Performance { saving, byte_hit_ratio, .. }) = plan.fitted {
+            return Self { byte_hit_ratio, traffic_cost, saving: Some(saving) };
+        }
         let is_cached =
             |route: &&Route| route.path.first().is_some_and(|it| plan.migrated.contains(it));
         let [cached, all] = [true, false].map(|only_cached| {
@@ -34,7 +39,6 @@ impl Promise {
                 .filter(|route| !only_cached || is_cached(route))
                 .fold(0.0, |sum, it| sum + rate(it))
         });
-        let traffic_cost = plan.traffic_cost.unwrap_or_default();
         let uncached = uncached_cost(loaded, plan).filter(|cost| cost.is_normal());
         Self {
             byte_hit_ratio: if all > 0.0 { cached / all } else { 0.0 },
@@ -82,7 +86,10 @@ pub(super) enum Likeness {
 }
 
 /// Demand is alike if each consumer has the share that it has in the plan, over as many objects.
-pub(super) fn likeness(instance: &Instance, plan: &Plan) -> Likeness {
+pub(super) fn likeness(instance: &Instance, plan: &Plan, steering: Option<&[Steer]>) -> Likeness {
+    if let Some(steering) = steering {
+        return steered_likeness(instance, plan, steering);
+    }
     let mut planned = FxHashMap::<_, (f64, usize)>::default();
     for route in &plan.routes {
         let (total, count) = planned.entry(&route.consumer).or_default();
@@ -103,10 +110,29 @@ pub(super) fn likeness(instance: &Instance, plan: &Plan) -> Likeness {
     }
 }
 
-/// The bytes of the objects that are on none of the plan's routes.
+/// Under an IGP it is alike if the steering makes the same of it.
+fn steered_likeness(instance: &Instance, plan: &Plan, steering: &[Steer]) -> Likeness {
+    let (here, cost) = (
+        Performance::of(instance, steering),
+        Simulation::new(instance, steering).as_given().traffic_cost,
+    );
+    let is_alike = plan.fitted.is_some_and(|own| {
+        (own.saving - here.saving).abs().max((own.byte_hit_ratio - here.byte_hit_ratio).abs())
+            <= TOLERANCE
+    });
+    match is_alike {
+        true if plan.traffic_cost.is_some_and(|own| (own - cost).abs() <= TOLERANCE * own) => {
+            Likeness::Same
+        }
+        true if here.byte_hit_ratio > 0.0 => Likeness::Grown,
+        _ => Likeness::Other,
+    }
+}
+
+/// The bytes of the objects that are on none of the plan's routes, and in none of its caches.
 pub(super) fn unseen_bytes(instance: &Instance, plan: &Plan, bytes: &[f64]) -> f64 {
-    let seen: FxHashSet<_> =
-        plan.routes.iter().flat_map(|route| &route.objects).map(|it| &it.0).collect();
+    let routed = plan.routes.iter().flat_map(|route| &route.objects).map(|it| &it.0);
+    let seen: FxHashSet<_> = routed.chain(plan.caches.iter().flat_map(|it| &it.1)).collect();
     instance
         .objects
         .iter()

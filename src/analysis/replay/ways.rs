@@ -1,8 +1,10 @@
 //! What it costs to reach each consumer, from origins and from caches.
 
-use icnplan_icn::internal::distances;
-use icnplan_icn::{Instance, Node, Placement};
+use icnplan_icn::internal::{Ecmp, distances};
+use icnplan_icn::{Instance, Node, ObjectId, Placement, RouterId, Steer};
 use rustc_hash::FxHashMap;
+
+use super::steering::Steering;
 
 pub(super) struct Ways {
     /// By object, and one more: its set of origins, and where its copies start.
@@ -12,6 +14,8 @@ pub(super) struct Ways {
     consumers: Vec<View>,
     /// By cache and set of origins.
     refills: Vec<Vec<f64>>,
+    /// Under an IGP, in place of the nearest cache.
+    steering: Option<Steering>,
 }
 
 /// The distances to one consumer.
@@ -45,7 +49,12 @@ pub(super) struct Through {
 }
 
 impl Ways {
-    pub(super) fn new(instance: &Instance, placement: &Placement) -> Self {
+    pub(super) fn new(
+        instance: &Instance,
+        placement: &Placement,
+        steering: Option<&[Steer]>,
+        seed: u64,
+    ) -> Self {
         let routers: Vec<_> = placement.migrated().collect();
         let mut copies = Vec::new();
         for (cache, &router) in (0..).zip(&routers) {
@@ -56,7 +65,7 @@ impl Ways {
             (FxHashMap::default(), Vec::new(), Vec::new(), 0);
         for object in instance.object_ids() {
             let set = *numbers.entry(instance.origins(object)).or_insert_with(|| {
-                sets.push(instance.origins(object));
+                sets.push(object);
                 sets.len() as u32 - 1
             });
             objects.push((set, start as u32));
@@ -64,23 +73,13 @@ impl Ways {
         }
         objects.push((0, start as u32));
 
-        let view = |target: Node| {
-            let distance = distances(instance, target, |arc| instance[arc].price);
-            let nearest = |set: &&[_]| {
-                set.iter()
-                    .map(|&it| distance[instance.node_index(it)])
-                    .fold(f64::INFINITY, f64::min)
-            };
-            let caches: Vec<_> = routers.iter().map(|router| distance[router.index()]).collect();
-            let nearest_cache =
-                (0..caches.len()).min_by(|&one, &other| caches[one].total_cmp(&caches[other]));
-            View { origins: sets.iter().map(nearest).collect(), caches, nearest_cache }
-        };
+        let view = |target: Node| View::new(instance, target, &sets, &routers, steering.is_some());
         Self {
             objects,
             copies: copies.into_iter().map(|(_, cache)| cache).collect(),
             consumers: instance.consumer_ids().map(|it| view(it.into())).collect(),
             refills: routers.iter().map(|&it| view(it.into()).origins).collect(),
+            steering: steering.map(|it| Steering::new(instance, &routers, it, seed)),
         }
     }
 
@@ -100,28 +99,72 @@ impl Ways {
 
     /// `None` for a consumer that the instance lacks.
     #[inline]
-    pub(super) fn of(&self, consumer: usize, Sources { set, start, end }: Sources) -> Option<Way> {
+    pub(super) fn of(
+        &mut self,
+        consumer: usize,
+        object: u32,
+        Sources { set, start, end }: Sources,
+    ) -> Option<Way> {
         let view = self.consumers.get(consumer)?;
         let origin = view.origins[set as usize];
+        let copies =
+            (start as usize..end as usize).map(|at| (at, view.caches[self.copies[at] as usize]));
+        let through = |cache: usize| {
+            let on_hit = view.caches[cache];
+            Some(Through { cache, on_hit, on_miss: on_hit + self.refills[cache][set as usize] })
+                .filter(|it| it.on_miss.is_finite())
+        };
+        if let Some([planned, learning]) =
+            self.steering.as_mut().map(|it| it.draw(consumer, object))
+        {
+            let copy = copies
+                .filter(|it| it.1.is_finite())
+                .find(|it| Some(self.copies[it.0] as usize) == planned);
+            return Some(Way { origin, copy, through: learning.and_then(through) });
+        }
         // Sums of the same prices in another order may differ in their last bits.
         let nearer = origin * (1.0 - 1e-12);
-        let mut copy = None;
-        for at in start as usize..end as usize {
-            let distance = view.caches[self.copies[at] as usize];
-            copy = if distance < copy.map_or(nearer, |(_, best)| best) {
-                Some((at, distance))
-            } else {
-                copy
-            };
-        }
-        let through = view.nearest_cache.map(|cache| {
-            let on_hit = view.caches[cache];
-            Through { cache, on_hit, on_miss: on_hit + self.refills[cache][set as usize] }
-        });
+        let copy = copies.filter(|it| it.1 < nearer).min_by(|one, other| one.1.total_cmp(&other.1));
         Some(Way {
             origin,
             copy,
-            through: through.filter(|it| it.on_hit < nearer && it.on_miss.is_finite()),
+            through: view.nearest_cache.and_then(through).filter(|it| it.on_hit < nearer),
         })
+    }
+}
+
+impl View {
+    /// `sets` has an object for each set of origins.
+    fn new(
+        instance: &Instance,
+        target: Node,
+        sets: &[ObjectId],
+        routers: &[RouterId],
+        is_igp: bool,
+    ) -> Self {
+        let (origins, caches): (_, Vec<_>) = if is_igp {
+            let paths = Ecmp::toward(instance, target, &[]);
+            let origins = sets.iter().map(|&object| paths.price_from(&paths.origins(object)));
+            (
+                origins.collect(),
+                routers.iter().map(|&it| paths.price_from(&[(it.into(), 1.0)])).collect(),
+            )
+        } else {
+            let distance = distances(instance, target, |arc| instance[arc].price);
+            let nearest = |&object: &ObjectId| {
+                instance
+                    .origins(object)
+                    .iter()
+                    .map(|&it| distance[instance.node_index(it)])
+                    .fold(f64::INFINITY, f64::min)
+            };
+            (
+                sets.iter().map(nearest).collect(),
+                routers.iter().map(|it| distance[it.index()]).collect(),
+            )
+        };
+        let nearest_cache =
+            (0..caches.len()).min_by(|&one, &other| caches[one].total_cmp(&caches[other]));
+        Self { origins, caches, nearest_cache }
     }
 }

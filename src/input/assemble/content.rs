@@ -6,11 +6,22 @@ use super::{Assembly, OtherOrigins};
 use crate::input::draw::{self, Topic};
 use crate::input::tables::{Catalog, Demand};
 use crate::input::{Error, Scenario, limits};
-use crate::text::{amount, counted, measured, printable, quoted};
+use crate::text::{amount, counted, measured, option, printable, quoted};
 
 impl Assembly<'_> {
     pub(super) fn add_content(&mut self) -> Result<(), Error> {
         let (scenario, tables) = (self.scenario, self.tables);
+        if self.is_own && self.draws_access() {
+            let [demand, log, origin, catalog] = ["demand", "log", "origin", "catalog"].map(option);
+            return Err(Error::in_options([match tables.demand {
+                None => format!(
+                    "there is no demand; give {demand} or {log}, or give the routers a column \"rate\""
+                ),
+                Some(_) => format!(
+                    "it is not known where content enters the network; give {origin} or {catalog}"
+                ),
+            }]));
+        }
         let objects =
             tables.objects().map(<[_]>::len).or(scenario.objects).unwrap_or(draw::OBJECTS);
         let producers = scenario.producers.unwrap_or(draw::PRODUCERS);
@@ -44,11 +55,14 @@ impl Assembly<'_> {
             let name = names.claim(&format!("P-{}", draft[router].id));
             let producer = draft.add_producer(Producer::new(name, objects.iter().copied()));
             draft.add_arc(Arc::new(producer, router, f64::INFINITY, 0.0));
-            if tables.origin == Some(router) {
+            if tables.origins == [router] {
                 *other_origins = Some(OtherOrigins::At(producer));
             }
         }
-        given.push(format!("catalog of {}", counted(draft.objects.len(), "object")));
+        given.push(match tables.assumed.is_empty() {
+            true => format!("catalog of {}", counted(draft.objects.len(), "object")),
+            false => counted(draft.producers.len(), "origin"),
+        });
         self.note_missing_sizes(catalog);
     }
 

@@ -1,12 +1,13 @@
 //! Gives each link its capacity and price, from the file or as in the paper.
 
-use icnplan_icn::{Arc, RouterId};
+use icnplan_icn::{Arc, Module, RouterId};
 
-use super::Assembly;
-use crate::input::Error;
+use super::{Assembly, units};
 use crate::input::draw::{self, Topic};
+use crate::input::error::{Error, Findings};
+use crate::input::risks::Risks;
 use crate::input::topology::{LinkChoice, Topology};
-use crate::text::{amount, counted, option};
+use crate::text::{amount, counted, option, quoted};
 
 /// How many links there are, and how many have terms of their own.
 #[derive(Default)]
@@ -14,6 +15,7 @@ struct Tally {
     links: usize,
     speeds: usize,
     costs: usize,
+    metrics: usize,
     total_cost: f64,
     /// Of those that have a capacity: how many have an upgrade price, and how many have none.
     upgradable: usize,
@@ -30,24 +32,52 @@ impl Assembly<'_> {
         let (mut dice, mut tally) = (self.dice(Topic::LinkPrices), Tally::default());
         let own = topology.links().flat_map(|(_, ways)| ways).flatten();
         let usual_price = median(own.filter_map(|terms| choice.apply(terms).price).collect());
+        let usual_price = if self.is_own { Some(0.0) } else { usual_price };
+        let mut risks = Risks::default();
         for (ends, ways) in topology.links() {
             let price = usual_price.unwrap_or(dice.price());
             let [Some(a), Some(b)] = ends.map(|end| kept[end]) else { continue };
-            let ways = ways.map(|way| way.map(|terms| choice.apply(terms)));
-            for ((from, to), way) in [(a, b), (b, a)].into_iter().zip(ways) {
+            let ways = ways.each_ref().map(|way| way.as_ref().map(|terms| choice.apply(terms)));
+            for ((from, to), way) in [(a, b), (b, a)].into_iter().zip(&ways) {
                 let Some(terms) = way else { continue };
                 let capacity = terms.capacity.unwrap_or(self.capacity());
                 let mut arc = Arc::new(from, to, capacity, terms.price.unwrap_or(price));
-                arc.upgrade_price = terms.upgrade_price;
+                (arc.upgrade_price, arc.metric) =
+                    (terms.upgrade_price, terms.metric.unwrap_or(arc.metric));
+                terms.risks.iter().for_each(|name| risks.add(name, &arc));
+                if self.is_own && terms.capacity.or(self.scenario.capacity).is_none() {
+                    let [from, to] = [a, b].map(|end| quoted(&self.draft[end].id));
+                    let message = format!(
+                        "the link between {from} and {to} has no capacity; give it one, or give {}",
+                        option("capacity")
+                    );
+                    return Err(topology.locate(terms, message));
+                }
                 self.draft.add_arc(arc);
             }
             let mut ways = ways.iter().flatten();
+            let first = self.draft.modules.len();
+            for module in ways
+                .clone()
+                .flat_map(|terms| &terms.modules)
+                .map(|it| Module::new(a, b, it.0, it.1))
+            {
+                if !self.draft.modules[first..].contains(&module) {
+                    self.draft.modules.push(module);
+                }
+            }
+            self.lengths
+                .extend(ways.clone().find_map(|terms| terms.km).map(|km| (units::link(a, b), km)));
             if ways.clone().any(|terms| terms.capacity.unwrap_or(self.capacity()).is_finite()) {
-                let is_priced = ways.clone().any(|terms| terms.upgrade_price.is_some());
+                let is_priced = self.tables.modules.is_some()
+                    || ways
+                        .clone()
+                        .any(|terms| terms.upgrade_price.is_some() || !terms.modules.is_empty());
                 *(if is_priced { &mut tally.upgradable } else { &mut tally.fixed }) += 1;
             }
             let own_price = ways.clone().try_fold(0.0, |_, terms| terms.price);
             tally.links += 1;
+            tally.metrics += usize::from(ways.clone().all(|terms| terms.metric.is_some()));
             tally.speeds += usize::from(ways.all(|terms| terms.capacity.is_some()));
             tally.costs += usize::from(own_price.is_some());
             tally.total_cost += own_price.unwrap_or(0.0);
@@ -61,7 +91,12 @@ impl Assembly<'_> {
             return Err(Error::in_options([message]));
         }
         self.account_for(&tally, choice, usual_price);
-        self.warn_of_scale(&tally);
+        if !self.is_own {
+            self.warn_of_scale(&tally);
+        }
+        if self.scenario.is_igp() {
+            self.account_for_igp(&tally, risks);
+        }
         Ok(())
     }
 
@@ -72,7 +107,7 @@ impl Assembly<'_> {
         usual_price: Option<f64>,
     ) {
         let [capacity, access] = [self.capacity(), self.access_capacity()].map(in_words);
-        let draws_access = self.draws_access();
+        let (draws_access, is_own) = (self.draws_access(), self.is_own);
         let Self { given, drawn, notes, scenario, .. } = self;
         let of_all = |count| format!("{} of {}", amount(count as f64), counted(links, "link"));
         match speeds {
@@ -82,6 +117,7 @@ impl Assembly<'_> {
             _ => given.push(format!("capacities of {}", of_all(speeds))),
         }
         match costs {
+            0 if is_own => {}
             _ if usual_price.is_none() => drawn.push("link prices".to_owned()),
             _ if costs == links => given.push("link prices".to_owned()),
             _ => given.push(format!("prices of {}", of_all(costs))),
@@ -92,7 +128,9 @@ impl Assembly<'_> {
         if choice.speeds && speeds < links {
             notes.push(format!("no capacity for {}: taken as {capacity}", of_all(links - speeds)));
         }
-        if let Some(price) = usual_price.filter(|_| costs < links).map(amount) {
+        if is_own && (1..links).contains(&costs) {
+            notes.push(format!("no price for {}: taken as 0", of_all(links - costs)));
+        } else if let Some(price) = usual_price.filter(|_| costs < links && !is_own).map(amount) {
             let lacking = of_all(links - costs);
             notes.push(format!(
                 "no price for {lacking}: taken as {price}, the median of the others"
@@ -102,6 +140,26 @@ impl Assembly<'_> {
             let lacking = of_all(fixed);
             notes.push(format!("no upgrade price for {lacking}: taken as not upgradable"));
         }
+    }
+
+    fn account_for_igp(&mut self, &Tally { links, metrics, .. }: &Tally, risks: Risks) {
+        let Self { draft, given, notes, .. } = self;
+        match metrics {
+            0 => notes
+                .push("no link has a metric, so paths are the shortest by hop count".to_owned()),
+            _ if metrics == links => given.push("metrics".to_owned()),
+            _ => notes.push(format!(
+                "no metric for {} of {}: taken as 1",
+                amount((links - metrics) as f64),
+                counted(links, "link")
+            )),
+        }
+        let mut found = Findings::new("the links".as_ref());
+        risks.names.note_lookalikes("risks", &mut found);
+        notes.extend(found.finish().unwrap_or_default());
+        given.extend((!risks.all.is_empty()).then(|| counted(risks.all.len(), "shared risk")));
+        given.extend((!draft.modules.is_empty()).then(|| "prices of modules".to_owned()));
+        draft.risks = risks.all;
     }
 
     /// A routing metric beside the paper's migration cost makes a plan in which nothing migrates.

@@ -46,25 +46,28 @@ pub(in crate::input) fn consumer_at(instance: &Instance, router: RouterId) -> Op
     })
 }
 
-/// An instance with the logs' demand in place of its own, and the producer of any new objects.
+/// An instance with the logs' demand in place of its own, and the producer of any new objects if
+/// they have just one.
 pub(super) fn with_logged_demand(
     instance: Instance,
     tables: &Tables,
 ) -> (Draft, Option<ProducerId>) {
     let consumers: Vec<_> =
         instance.router_ids().map(|router| consumer_at(&instance, router)).collect();
-    let hanging = tables.origin.into_iter().flat_map(|router| instance.arcs_into(router));
-    let mut origin = hanging.map(|&arc| instance[arc].from).find_map(|node| match node {
-        Node::Producer(producer) if instance.arcs_from(producer).len() == 1 => Some(producer),
-        _ => None,
-    });
+    let hanging = |router: RouterId| {
+        instance.arcs_into(router).iter().find_map(|&arc| match instance[arc].from {
+            Node::Producer(producer) if instance.arcs_from(producer).len() == 1 => Some(producer),
+            _ => None,
+        })
+    };
+    let mut origins: Vec<_> = tables.origins.iter().map(|&router| hanging(router)).collect();
     let (mut draft, mut names) = (instance.into_draft(), Distinct::default());
     let (Some(catalog), Some(demand)) = (&tables.catalog, &tables.demand) else {
         return (draft, None);
     };
     draft.nodes().for_each(|node| _ = names.claim(draft.name(node)));
     draft.objects.clone_from(&catalog.objects);
-    for (router, objects) in catalog.origins() {
+    for ((router, objects), origin) in catalog.origins().zip(&mut origins) {
         let producer = *origin.get_or_insert_with(|| {
             let producer = draft
                 .add_producer(Producer::new(names.claim(&format!("P-{}", draft[router].id)), []));
@@ -83,5 +86,5 @@ pub(super) fn with_logged_demand(
         });
         draft.consumers[consumer.index()].demand = rates.collect();
     }
-    (draft, origin)
+    (draft, if let [only] = origins[..] { only } else { None })
 }

@@ -1,9 +1,13 @@
 //! Puts an instance together from what was given, and draws the rest.
 
 mod content;
+mod igp;
 mod links;
 mod logged;
 mod rules;
+mod units;
+
+use std::collections::BTreeMap;
 
 use icnplan_icn::{Arc, Draft, Instance, RouterId};
 
@@ -28,8 +32,11 @@ pub(super) fn amend(
     given.extend(scenario.routers.as_ref().map(|_| ROUTER_TERMS.to_owned()));
     let (mut notes, mut other_origins) = (Vec::new(), None);
     given.extend(tables.is_logged.then(|| "demand from the logs".to_owned()));
-    let unchanged = Scenario { seed: scenario.seed, ..Scenario::default() } == *scenario;
-    let instance = if unchanged {
+    let refusal = instance
+        .igp_key()
+        .and_then(|key| scenario.refusal_of(&format!("the instance's \"{key}\"")));
+    Error::in_options(refusal).into_result()?;
+    let instance = if scenario.changes_nothing() {
         instance
     } else {
         let (mut draft, origin) = logged::with_logged_demand(instance, tables);
@@ -38,13 +45,21 @@ pub(super) fn amend(
         draft.migration_cost = scenario.migration_cost.unwrap_or(draft.migration_cost);
         draft.storage_cost = scenario.storage_cost.unwrap_or(draft.storage_cost);
         draft.budget = scenario.budget.map_or(draft.budget, |it| it.money(draft.migration_cost));
+        igp::add(&mut draft, tables, scenario, &mut given, &mut notes);
+        // A table of modules takes the place of an instance's own.
+        draft.modules.retain(|_| tables.modules.is_none());
+        units::add(&mut draft, tables, &BTreeMap::new(), &mut given, &mut notes)?;
         adjust(&mut draft, scenario, &mut given, &mut notes);
         rules::add(&mut draft, scenario, &mut given)?;
         Instance::new(draft).map_err(|invalid| tables.locate(invalid))?
     };
+    notes.extend(units::beaten_models(&instance));
     let positions = vec![None; instance.routers.len()];
     let (name, drawn, alpha, rate_unit, size_unit) = Default::default();
     Ok(Loaded {
+        is_igp: scenario.is_igp() || instance.igp_key().is_some(),
+        assumed: Vec::new(),
+        seed: scenario.seed.unwrap_or(Scenario::DEFAULT_SEED),
         instance,
         name,
         notes,
@@ -90,17 +105,35 @@ pub(super) fn populate(
     tables: &Tables,
     scenario: &Scenario,
 ) -> Result<Loaded, Error> {
-    let (draft, names, sites, notes, given, drawn, other_origins) = Default::default();
-    let mut assembly =
-        Assembly { scenario, tables, draft, names, sites, notes, given, drawn, other_origins };
+    let (draft, names, sites, lengths, notes, given, drawn, other_origins) = Default::default();
+    let is_own = scenario.is_igp() && topology.is_own_table(scenario.link_data);
+    let mut assembly = Assembly {
+        scenario,
+        tables,
+        is_own,
+        draft,
+        names,
+        sites,
+        lengths,
+        notes,
+        given,
+        drawn,
+        other_origins,
+    };
     let kept = assembly.add_routers(topology);
     assembly.add_links(topology, &kept)?;
     assembly.add_content()?;
-    assembly.set_prices();
-    let Assembly { mut draft, mut notes, mut given, drawn, other_origins, .. } = assembly;
+    assembly.set_prices()?;
+    let Assembly { mut draft, mut notes, mut given, drawn, other_origins, lengths, .. } = assembly;
+    igp::add(&mut draft, tables, scenario, &mut given, &mut notes);
+    units::add(&mut draft, tables, &lengths, &mut given, &mut notes)?;
+    notes.extend(units::beaten_models(&draft));
     adjust(&mut draft, scenario, &mut given, &mut notes);
     rules::add(&mut draft, scenario, &mut given)?;
     Ok(Loaded {
+        is_igp: scenario.is_igp(),
+        assumed: tables.assumed.clone(),
+        seed: scenario.seed.unwrap_or(Scenario::DEFAULT_SEED),
         instance: Instance::new(draft).map_err(|invalid| tables.locate(invalid))?,
         name: String::new(),
         notes,
@@ -117,10 +150,14 @@ pub(super) fn populate(
 struct Assembly<'a> {
     scenario: &'a Scenario,
     tables: &'a Tables,
+    /// Whether it is an operator's own network under an IGP, which takes nothing from the paper.
+    is_own: bool,
     draft: Draft,
     names: Distinct,
     /// The routers that a drawn producer or consumer may be attached to.
     sites: Vec<RouterId>,
+    /// In km, where the links' table has them.
+    lengths: BTreeMap<units::Link, f64>,
     notes: Vec<String>,
     given: Vec<String>,
     drawn: Vec<String>,
@@ -157,7 +194,10 @@ impl Assembly<'_> {
         kept
     }
 
-    fn set_prices(&mut self) {
+    fn set_prices(&mut self) -> Result<(), Error> {
+        if self.is_own {
+            return self.set_own_prices();
+        }
         let Self { draft, scenario, .. } = self;
         draft.migration_cost = scenario.migration_cost.unwrap_or(draw::MIGRATION_COST);
         let per_object = draft.migration_cost / draft.objects.len() as f64;
@@ -167,6 +207,32 @@ impl Assembly<'_> {
         if is_any_priced && scenario.migration_cost.is_none() {
             self.note_paper_prices();
         }
+        Ok(())
+    }
+
+    fn set_own_prices(&mut self) -> Result<(), Error> {
+        let (unpriced, Self { draft, scenario, notes, tables, .. }) =
+            (self.unpriced_routers(), self);
+        (draft.migration_cost, draft.storage_cost) =
+            (scenario.migration_cost.unwrap_or(0.0), scenario.storage_cost.unwrap_or(0.0));
+        draft.budget = scenario.budget.map_or(f64::INFINITY, |it| it.money(draft.migration_cost));
+        if unpriced > 0
+            && scenario.migration_cost.or(scenario.storage_cost).is_none()
+            && tables.appliances.is_none()
+        {
+            let [site, storage] = ["migration_cost", "storage_cost"].map(option);
+            notes.push(format!("caches have no price, so they are free; set {site} and {storage}"));
+        }
+        let is_multiple = scenario.budget.is_some_and(|it| it.money(1.0) != it.money(0.0));
+        let complaint = || {
+            format!(
+                "{} is a multiple of the migration cost, but there is no {}",
+                option("budget"),
+                option("migration_cost")
+            )
+        };
+        Error::in_options((is_multiple && scenario.migration_cost.is_none()).then(complaint))
+            .into_result()
     }
 
     /// Beside an operator's own prices, names each that still follows from the paper's.

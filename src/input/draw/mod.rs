@@ -8,7 +8,7 @@ mod zipf;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-pub(super) use zipf::class_shares;
+pub(super) use zipf::{class_shares, growing_classes};
 
 use super::Budget;
 

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-use icnplan_icn::{Arc, Instance, Migration, Router, SiteRule};
+use icnplan_icn::{Arc, Instance, MaxLoad, Migration, Router, SiteRule};
+use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::VERSION;
@@ -28,13 +29,82 @@ pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()
             consumer.demand.iter().map(|&(object, rate)| entry(&names[object.index()], rate));
         format!("\"id\": {}, \"demand\": {{{}}}", string(&consumer.id), joined(rates))
     })?;
-    list(&mut out, "arcs", &instance.arcs, |it| arc(instance, it))?;
+    let mut risks = FxHashMap::<_, Vec<_>>::default();
+    for risk in &instance.risks {
+        risk.arcs.iter().for_each(|&ends| risks.entry(ends).or_default().push(string(&risk.id)));
+    }
+    list(&mut out, "arcs", &instance.arcs, |it| arc(instance, it, risks.get(&(it.from, it.to))))?;
+    igp_terms(instance, &mut out)?;
+    units(instance, &mut out)?;
     if !instance.rules.is_empty() {
         list(&mut out, "rules", &instance.rules, |it| rule(instance, it))?;
     }
     let (migration, storage) = (number(instance.migration_cost), number(instance.storage_cost));
-    writeln!(out, "  \"costs\": {{\"migration\": {migration}, \"storage\": {storage}}},")?;
-    writeln!(out, "  \"budget\": {}\n}}", number(instance.budget))
+    write!(out, "  \"costs\": {{\"migration\": {migration}, \"storage\": {storage}}}")?;
+    if instance.budget.is_finite() {
+        write!(out, ",\n  \"budget\": {}", number(instance.budget))?;
+    }
+    writeln!(out, "\n}}")
+}
+
+fn igp_terms(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
+    if !instance.traffic.is_empty() {
+        list(out, "traffic", &instance.traffic, |it| {
+            let [from, to] = [it.from, it.to].map(|end| string(&instance[end].id));
+            format!("\"from\": {from}, \"to\": {to}, \"rate\": {}", number(it.rate))
+        })?;
+    }
+    if !instance.peaks.is_empty() {
+        list(out, "peaks", &instance.peaks, |peak| {
+            let own = peak
+                .consumers
+                .iter()
+                .map(|&(id, factor)| entry(&string(&instance[id].id), factor).to_string());
+            members([
+                ("id", Some(string(&peak.id))),
+                ("factor", Some(number(peak.factor).to_string())),
+                ("consumers", (!peak.consumers.is_empty()).then(|| format!("{{{}}}", joined(own)))),
+            ])
+        })?;
+    }
+    if instance.max_load != MaxLoad::default() {
+        let [normal, failed] = [instance.max_load.normal, instance.max_load.failed].map(number);
+        writeln!(out, "  \"max_load\": {{\"normal\": {normal}, \"failed\": {failed}}},")?;
+    }
+    let uncacheable =
+        instance.objects.iter().filter(|it| !it.is_cacheable).map(|it| string(&it.id));
+    if uncacheable.clone().next().is_some() {
+        writeln!(out, "  \"uncacheable\": [{}],", joined(uncacheable))?;
+    }
+    Ok(())
+}
+
+fn units(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
+    if !instance.modules.is_empty() {
+        list(out, "modules", &instance.modules, |it| {
+            let ([one, other], [capacity, price]) = (
+                it.link.map(|end| string(instance.name(end))),
+                [it.capacity, it.price].map(number),
+            );
+            format!("\"link\": [{one}, {other}], \"capacity\": {capacity}, \"price\": {price}")
+        })?;
+    }
+    if !instance.appliances.is_empty() {
+        list(out, "appliances", &instance.appliances, |it| {
+            let amounts = [
+                ("\"price\"", it.price),
+                ("\"storage\"", it.storage),
+                ("\"rate\"", it.rate),
+                ("\"rack_units\"", it.rack_units),
+            ];
+            format!(
+                "\"id\": {}, {}",
+                string(&it.id),
+                joined(amounts.iter().map(|it| entry(it.0, it.1)))
+            )
+        })?;
+    }
+    Ok(())
 }
 
 fn list<T>(
@@ -53,6 +123,8 @@ fn list<T>(
 fn router(router: &Router) -> String {
     let optional = |value: Option<f64>| value.map(|value| number(value).to_string());
     let decided = router.migration != Migration::Optional;
+    let installed =
+        router.installed.iter().map(|(model, count)| format!("{}: {count}", string(model)));
     members([
         ("id", Some(string(&router.id))),
         ("label", router.label.as_deref().map(string)),
@@ -62,16 +134,20 @@ fn router(router: &Router) -> String {
         ("migration_cost", optional(router.migration_cost)),
         ("max_storage", optional(router.max_storage)),
         ("max_rate", optional(router.max_rate)),
+        ("rack_units", optional(router.rack_units)),
+        ("installed", (!router.installed.is_empty()).then(|| format!("{{{}}}", joined(installed)))),
     ])
 }
 
-fn arc(instance: &Instance, arc: &Arc) -> String {
+fn arc(instance: &Instance, arc: &Arc, risks: Option<&Vec<String>>) -> String {
     members([
         ("from", Some(string(instance.name(arc.from)))),
         ("to", Some(string(instance.name(arc.to)))),
         ("capacity", arc.capacity.is_finite().then(|| number(arc.capacity).to_string())),
         ("price", Some(number(arc.price).to_string())),
         ("upgrade_price", arc.upgrade_price.map(|price| number(price).to_string())),
+        ("metric", (arc.metric != 1.0).then(|| number(arc.metric).to_string())),
+        ("risks", risks.map(|names| format!("[{}]", joined(names.iter())))),
     ])
 }
 

@@ -9,6 +9,8 @@ use crate::text::{duration, percent, rounded};
 
 /// A silence is long if it lasts an hour and this share of the span.
 const LONG_SILENCE: f64 = 0.1;
+/// The rate over less than this, at an end of the span, would be a peak by chance.
+const LEAST_OF_AN_HOUR: i64 = HOUR / 4;
 /// No web server wrote a log in the twenty years from 1970.
 const TOO_EARLY: i64 = 20 * 365 * DAY;
 
@@ -53,6 +55,18 @@ impl Span {
         self.hours.values().map(|hour| hour.bytes).sum()
     }
 
+    /// Each hour of the day that it has enough of for a rate, with the share of it that falls there.
+    pub(super) fn hours_of_day(&self) -> Vec<(usize, f64)> {
+        let [first, last] = self.ends();
+        let until = |time: i64, hour: i64| {
+            time.div_euclid(DAY) * HOUR + (time.rem_euclid(DAY) - hour * HOUR).clamp(0, HOUR)
+        };
+        let lengths = (0..24).map(|hour| (hour as usize, until(last, hour) - until(first, hour)));
+        let enough =
+            lengths.filter(|it| it.1 > 0 && it.1 >= LEAST_OF_AN_HOUR.min((last - first) / 2));
+        enough.map(|(hour, length)| (hour, seconds(length) / self.seconds())).collect()
+    }
+
     /// What a mean rate hides.
     pub(super) fn remarks(&self) -> impl Iterator<Item = String> {
         let mut hours: Vec<_> = self.hours.values().copied().collect();
@@ -89,6 +103,12 @@ impl Span {
         });
         [peak].into_iter().chain(silence).chain(unit)
     }
+}
+
+/// In UTC.
+#[inline]
+pub(super) fn hour_of_day(time: i64) -> usize {
+    (time.rem_euclid(DAY) / HOUR) as usize
 }
 
 fn seconds(nanoseconds: i64) -> f64 {

@@ -1,13 +1,14 @@
 //! The bytes that each router asks of each object, and each object's size.
 
-use icnplan_icn::Object;
+use icnplan_icn::{Object, RouterId};
 use rustc_hash::FxHashSet;
 
 use super::numbering::Numbering;
 use super::sieve::{Batch, Kept};
-use super::span::Span;
+use super::span::{Span, hour_of_day};
 use crate::input::limits;
 use crate::input::requests::{Request, Trace};
+use crate::input::tables::RouterPeak;
 use crate::text::{amount, counted, percent, setting};
 
 const GIGA: f64 = 1e9;
@@ -36,6 +37,8 @@ struct Asked {
     bytes: Vec<(u32, f64)>,
     /// How many at the front are in order, with no repeat.
     summed: usize,
+    /// All its bytes, by hour of the day.
+    hourly: [f64; 24],
 }
 
 impl Asked {
@@ -79,6 +82,7 @@ impl Tally {
         }
         for (kept, object) in numbered() {
             self.asked[kept.router.index()].add(object, kept.bytes);
+            self.asked[kept.router.index()].hourly[hour_of_day(kept.time)] += kept.bytes as f64;
             self.span.add(kept.time, kept.bytes);
         }
         self.check_size()?;
@@ -128,6 +132,26 @@ impl Tally {
                 setting("log_query", "drop")
             )
         })
+    }
+
+    /// For each hour of the day: each router's mean rate in it, as a factor on its mean over the span.
+    pub(in crate::input) fn hourly_peaks(&self) -> Vec<RouterPeak> {
+        let peak = |(hour, share): (usize, f64)| {
+            let factor = |bytes: &[f64; 24]| {
+                Some(bytes[hour] / (share * bytes.iter().sum::<f64>())).filter(|it| it.is_finite())
+            };
+            let all =
+                std::array::from_fn(|hour| self.asked.iter().map(|asked| asked.hourly[hour]).sum());
+            let routers = (0..).map(RouterId::new).zip(&self.asked);
+            let routers =
+                routers.filter_map(|(router, asked)| Some((router, factor(&asked.hourly)?)));
+            RouterPeak {
+                id: format!("{hour:02}:00"),
+                factor: factor(&all).unwrap_or(0.0),
+                routers: routers.collect(),
+            }
+        };
+        self.span.hours_of_day().into_iter().map(peak).collect()
     }
 
     /// The objects with their sizes in GB, and by router the rate of each in Gbit/s.

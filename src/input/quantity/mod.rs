@@ -23,6 +23,10 @@ pub(crate) enum Measure {
     /// A size, or `inf`.
     Storage,
     Degrees,
+    /// In km.
+    Length,
+    /// A share or a factor, which may be a percentage.
+    Ratio,
     /// A number with no unit.
     Plain,
 }

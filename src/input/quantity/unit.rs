@@ -17,6 +17,7 @@ pub(in crate::input) struct Unit {
 
 impl Unit {
     pub(in crate::input) const OWN: Self = Self::tens(0);
+    pub(in crate::input) const PERCENT: Self = Self::tens(-2);
     pub(in crate::input) const MBPS: Self = Self::tens(-3);
     pub(in crate::input) const BPS: Self = Self::tens(-9);
 
@@ -47,6 +48,11 @@ impl Measure {
                 "s" | "w" => Some(Unit { power: 0, times: -1.0 }),
                 _ => None,
             },
+            Self::Length if is_one_of(&["mi", "miles"], text) => {
+                Some(Unit { power: 0, times: 1.609_344 })
+            }
+            Self::Length => is_one_of(&["km"], text).then_some(Unit::OWN),
+            Self::Ratio => is_one_of(&["%", "percent"], text).then_some(Unit::PERCENT),
             Self::Plain => None,
         }
     }
@@ -57,6 +63,8 @@ impl Measure {
             Self::Size | Self::Storage => "write GB, TB or the like",
             Self::Money => "money takes a currency, k or M, and a link's price is per Gbit/s",
             Self::Degrees => "write decimal degrees",
+            Self::Length => "write km or miles",
+            Self::Ratio => "write 0.6 or 60%, or the like",
             Self::Plain => "write a bare number",
         }
     }

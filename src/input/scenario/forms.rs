@@ -1,6 +1,8 @@
 //! How a scenario's values are written, and which of them mean nothing.
 
-use super::{Budget, Quota, UpgradePrice};
+use icnplan_icn::MaxLoad;
+
+use super::{Budget, Peaks, Quota, UpgradePrice};
 use crate::input::logs::Log;
 use crate::input::quantity::{self, Measure};
 use crate::keys::{Form, Kind, Parser};
@@ -44,6 +46,48 @@ pub(super) const LOG: Form<Log> = Form::new(
         |log| [vec![log.path.clone()], log.files().unwrap_or_default()].concat(),
     ),
 );
+
+pub(super) const PEAKS: Form<Peaks> = Form::new(
+    Kind::Table,
+    "FILE.csv|hourly",
+    Parser::Path(
+        |text, folder| match text.eq_ignore_ascii_case("hourly") {
+            true => Peaks::Hourly,
+            false => Peaks::Table(folder.join(text)),
+        },
+        |peaks| Vec::from_iter(peaks.path().map(Into::into)),
+    ),
+);
+
+pub(super) const SHARE: Form<f64> = amount("SHARE", share).checked(|name, &it| {
+    (!(0.0..=1.0).contains(&it)).then(|| format!("{} must be from 0 to 100%", option(name)))
+});
+
+pub(super) const MAX_LOAD: Form<MaxLoad> =
+    Form::new(Kind::Shares, "SHARE[,SHARE]", Parser::Text(max_load));
+
+pub(super) const LIBRARY: Form<f64> =
+    amount("SIZE", |text| measured(Measure::Size, text)).checked(|name, size| {
+        (!(1.0..=1e15).contains(size))
+            .then(|| format!("{} must be from 1 GB to 1e15 GB", option(name)))
+    });
+
+fn share(text: &str) -> Result<f64, String> {
+    let share = measured(Measure::Ratio, text)?;
+    if share <= 1.0 {
+        Ok(share)
+    } else {
+        Err("it is over 100%; write 0.6 or 60%, or the like".to_owned())
+    }
+}
+
+fn max_load(text: &str) -> Result<MaxLoad, String> {
+    let (normal, failed) = text.split_once(',').unwrap_or((text, text));
+    match [share(normal)?, share(failed)?] {
+        [0.0, _] | [_, 0.0] => Err("it must be above 0".to_owned()),
+        [normal, failed] => Ok(MaxLoad::new(normal, failed)),
+    }
+}
 
 const fn amount(placeholder: &'static str, parse: fn(&str) -> Result<f64, String>) -> Form<f64> {
     Form::new(Kind::Amount, placeholder, Parser::Text(parse))

@@ -6,8 +6,13 @@ mod values;
 
 use std::path::PathBuf;
 
-use self::forms::{ALPHA, BUDGET, CAPACITY, GROWTH, LOG, MONEY, QUOTA, UPGRADE_PRICE};
-pub use self::values::{Budget, LinkData, LinkRows, Quota, UpgradePrice};
+use icnplan_icn::{MaxLoad, Routing};
+
+use self::forms::{
+    ALPHA, BUDGET, CAPACITY, GROWTH, LIBRARY, LOG, MAX_LOAD, MONEY, PEAKS, QUOTA, SHARE,
+    UPGRADE_PRICE,
+};
+pub use self::values::{Budget, LinkData, LinkRows, Peaks, Quota, UpgradePrice};
 use super::logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
 use crate::keys::{Form, Group, Kind, with_keys};
 
@@ -33,7 +38,7 @@ with_keys! {
         /// or a multiple of the link's price. Default: no upgrades.
         #[key(MONEY, UPGRADE_PRICE)]
         pub upgrade_price: Option<UpgradePrice>,
-        /// Multiply all demand by this.
+        /// Multiply all demand, and other traffic, by this.
         #[key(MONEY, GROWTH)]
         pub growth: Option<f64>,
         /// Migrate at most this many routers, or of those listed, as in 1:UK,DE. Those that are
@@ -74,7 +79,7 @@ with_keys! {
         /// undirected.
         #[key(OWN, Form::<LinkRows>::one_of("KIND"))]
         pub link_rows: Option<LinkRows>,
-        /// A table (CSV, .xlsx or .ods) of: router, object, rate.
+        /// A table (CSV, .xlsx or .ods) of: router, object, rate. Under an IGP it needs no objects.
         #[key(OWN, Form::TABLE)]
         pub demand: Option<PathBuf>,
         /// A table of: object, origin, and optionally size.
@@ -84,8 +89,39 @@ with_keys! {
         #[key(OWN, Form::TABLE)]
         pub routers: Option<PathBuf>,
         /// The origin of every object that `catalog` does not list.
-        #[key(OWN, Form::<String>::parsed(Kind::Router, "ROUTER"))]
         pub origin: Option<String>,
+        /// Further origins of those objects.
+        pub more_origins: Vec<String>,
+
+        /// The routing that the instance is for. An IGP has a use for more of an input. `None`
+        /// means an IGP if the options below or the instance's own keys need one.
+        pub routing: Option<Routing>,
+        /// Other traffic, which takes capacity: a table of from, to, rate; a matrix; or an SNDlib
+        /// file.
+        #[key(IGP, Form::TABLE)]
+        pub traffic: Option<PathBuf>,
+        /// The peaks to hold at: a table of peak, factor, and optionally router; or hourly, for each
+        /// hour of the day in the logs.
+        #[key(IGP, PEAKS)]
+        pub peaks: Option<Peaks>,
+        /// How full a link may be, with no failure and after one, as in 70%,95%. One value is for
+        /// both. Default: 100%.
+        #[key(IGP, MAX_LOAD)]
+        pub max_load: Option<MaxLoad>,
+        /// The capacity that can be ordered for links: a table of capacity, price, and optionally
+        /// price_per_km, from, to.
+        #[key(IGP, Form::TABLE)]
+        pub modules: Option<PathBuf>,
+        /// The caches that can be ordered: a table of model, price, storage, rate, and optionally
+        /// rack_units.
+        #[key(IGP, Form::TABLE)]
+        pub appliances: Option<PathBuf>,
+        /// For demand with no objects: the share that caches may serve. Default: 100%.
+        #[key(IGP, SHARE)]
+        pub cacheable: Option<f64>,
+        /// For demand with no objects: the size of all titles together. Default: 1PB.
+        #[key(IGP, LIBRARY)]
+        pub library: Option<f64>,
 
         /// An access log or a folder of them, in place of `demand`, with the router where its
         /// requests arrive unless it has a column for the site.
@@ -121,7 +157,33 @@ impl Scenario {
 
     /// Whether two scenarios make the same of their tables and logs.
     pub(super) fn reads_as(&self, other: &Self) -> bool {
-        let reading = |group| [Group::OWN, Group::LOGS].contains(&group);
+        let reading = |group| [Group::OWN, Group::IGP, Group::LOGS].contains(&group);
+        let is_same_library =
+            !self.is_igp() || (self.objects, self.alpha) == (other.objects, other.alpha);
         !Self::keys().any(|key| reading(key.about.group) && (key.differs)(self, other))
+            && self.origins().eq(other.origins())
+            && self.is_igp() == other.is_igp()
+            && is_same_library
+    }
+
+    pub(crate) fn origins(&self) -> impl Iterator<Item = &String> {
+        self.origin.iter().chain(&self.more_origins)
+    }
+
+    /// Whether it asks for routing by an IGP, or implies that.
+    pub(crate) fn is_igp(&self) -> bool {
+        self.routing.map_or_else(|| self.igp_option().is_some(), |routing| routing == Routing::Igp)
+    }
+
+    /// Whether it leaves an instance as it is.
+    #[doc(hidden)]
+    pub fn changes_nothing(&self) -> bool {
+        *self == Self { seed: self.seed, routing: self.routing, ..Self::default() }
+    }
+
+    fn igp_option(&self) -> Option<&'static str> {
+        let mut given =
+            Self::keys().filter(|key| key.about.group == Group::IGP && key.is_given(self));
+        given.next().map(|key| key.about.name())
     }
 }

@@ -1,9 +1,11 @@
 //! Which options go together.
 
-use super::Scenario;
+use icnplan_icn::Routing;
+
+use super::{Peaks, Scenario};
 use crate::input::Error;
 use crate::keys::Group;
-use crate::text::option;
+use crate::text::{option, setting};
 
 impl Scenario {
     /// Refuses values that mean nothing, and options that the input leaves no use for.
@@ -13,16 +15,66 @@ impl Scenario {
         Error::in_options(complaints).into_result()
     }
 
+    /// The same for what only its tables show: whether the demand has no objects, and whether there is
+    /// a catalog.
+    pub(in crate::input) fn check_against(
+        &self,
+        has_totals: bool,
+        has_catalog: bool,
+    ) -> Result<(), Error> {
+        let mut complaints = Vec::new();
+        let for_totals =
+            [("cacheable", self.cacheable.is_some()), ("library", self.library.is_some())];
+        for (name, _) in for_totals.into_iter().filter(|it| it.1 && !has_totals) {
+            complaints.push(format!(
+                "{} needs demand with no objects: a table of router and rate",
+                option(name)
+            ));
+        }
+        if has_totals {
+            let drawn = self.consumers.map(|_| "consumers").or(has_catalog.then_some("catalog"));
+            complaints.extend(drawn.map(|name| {
+                format!("{} cannot be used with demand that has no objects", option(name))
+            }));
+        } else if self.is_igp() {
+            complaints.extend(self.idle_origin());
+            let by_object = Self { routing: Some(Routing::default()), ..self.clone() };
+            complaints.extend(by_object.unused(false));
+        }
+        Error::in_options(complaints).into_result()
+    }
+
+    /// Why something that needs an IGP cannot be had, if another routing was asked for.
+    pub(crate) fn refusal_of(&self, term: &str) -> Option<String> {
+        let other = setting("routing", self.routing.filter(|&it| it != Routing::Igp)?);
+        Some(format!(
+            "{term} needs {}, and cannot go with {other}",
+            setting("routing", Routing::Igp)
+        ))
+    }
+
+    fn idle_origin(&self) -> Option<String> {
+        let [origin, log, demand] = ["origin", "log", "demand"].map(option);
+        let is_idle =
+            self.origins().next().is_some() && self.logs.is_empty() && self.demand.is_none();
+        is_idle.then(|| format!("{origin} needs {log} or {demand}"))
+    }
+
     /// The options that only go with another, which is absent.
     fn unsupported(&self) -> Vec<String> {
-        let [origin, log, demand] = ["origin", "log", "demand"].map(option);
+        let log = option("log");
         let for_logs = Self::keys().filter(|key| key.about.group == Group::LOGS);
         let idle = for_logs.filter(|key| self.logs.is_empty() && key.is_given(self));
         let mut complaints: Vec<_> =
             idle.map(|key| format!("{} needs {log}", option(key.about.name()))).collect();
-        if self.origin.is_some() && self.logs.is_empty() && self.demand.is_none() {
-            complaints.push(format!("{origin} needs {log} or {demand}"));
+        // Under an IGP, the table of routers may hold the demand.
+        if !self.is_igp() {
+            complaints.extend(self.idle_origin());
         }
+        if self.peaks == Some(Peaks::Hourly) && self.logs.is_empty() {
+            complaints.push(format!("{} needs {log}", setting("peaks", "hourly")));
+        }
+        complaints.extend(self.igp_option().and_then(|name| self.refusal_of(&option(name))));
         if self.log_from.zip(self.log_to).is_some_and(|(from, to)| from >= to) {
             complaints.push(format!("{} must be before {}", option("log_from"), option("log_to")));
         }
@@ -34,7 +86,9 @@ impl Scenario {
         let logs = self.logs.first().map(|_| "a log, which gives that already");
         let demand =
             logs.or(self.demand.as_ref().map(|_| "a demand table, which gives that already"));
-        let origin = self.origin.as_ref().map(|_| "an origin, which gives that already");
+        // Demand with no objects has a use for these two, and only its table tells.
+        let by_object = |rival: Option<&'static str>| rival.filter(|_| !self.is_igp());
+        let origin = self.origins().next().map(|_| "an origin, which gives that already");
         let catalog =
             self.catalog.as_ref().map(|_| "a catalog, which gives that already").or(origin);
         let both =
@@ -42,8 +96,8 @@ impl Scenario {
         let options = [
             ("consumers", self.consumers.is_some(), demand),
             ("producers", self.producers.is_some(), catalog),
-            ("objects", self.objects.is_some(), catalog.or(demand)),
-            ("alpha", self.alpha.is_some(), demand),
+            ("objects", self.objects.is_some(), by_object(catalog.or(demand))),
+            ("alpha", self.alpha.is_some(), by_object(demand)),
             ("capacity", self.capacity.is_some(), None),
             ("access_capacity", self.access_capacity.is_some(), both),
             ("link_data", self.link_data.is_some(), None),

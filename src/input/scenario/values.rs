@@ -156,3 +156,19 @@ impl fmt::Display for Budget {
         }
     }
 }
+
+/// Where the peaks come from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Peaks {
+    /// One for each hour of the day in the logs.
+    Hourly,
+    /// A table of `peak, factor, [router]`.
+    Table(std::path::PathBuf),
+}
+
+impl Peaks {
+    pub(crate) fn path(&self) -> Option<&std::path::Path> {
+        if let Self::Table(path) = self { Some(path) } else { None }
+    }
+}

@@ -83,7 +83,7 @@ impl Catalog {
         let mut catalog = Self::default();
         for object in objects {
             let id = catalog.object(&object.id, 0);
-            catalog.objects[id.index()].size = object.size;
+            catalog.objects[id.index()].clone_from(object);
             catalog.size_lines.insert(id, 0);
         }
         catalog
@@ -102,10 +102,12 @@ impl Catalog {
         objects.filter(|(id, _)| !self.size_lines.contains_key(id)).map(|(_, object)| object)
     }
 
-    /// Adds objects that it does not list, all from one origin.
-    pub(super) fn adopt(&mut self, objects: Vec<Object>, origin: RouterId) {
+    /// Adds objects that it does not list, all from the same origins.
+    pub(super) fn adopt(&mut self, objects: Vec<Object>, origins: &[RouterId]) {
         let ids = (self.objects.len()..).take(objects.len()).map(ObjectId::new);
-        self.origins.entry(origin).or_default().extend(ids);
+        origins
+            .iter()
+            .for_each(|&origin| self.origins.entry(origin).or_default().extend(ids.clone()));
         self.objects.extend(objects);
     }
 

@@ -11,7 +11,7 @@ use crate::input::quantity::Measure;
 use crate::text::{hint, printable, quoted};
 
 pub(super) const COLUMNS: &[Column] = &[
-    Column::text(&["router", "node"]),
+    super::column::ROUTER,
     Column::text(&["object", "content"]),
     Column::number(&["rate", "demand"], Measure::Rate),
     Column::UNIT,
@@ -94,6 +94,19 @@ impl Demand {
         });
         let requests = (0..).map(RouterId::new).zip(requests).filter(|(_, rows)| !rows.is_empty());
         (Self { table: Findings::default(), requests: requests.collect(), objects }, ids)
+    }
+
+    /// Each router's line in a table, with its rates for these objects.
+    pub(super) fn of_classes(
+        table: Findings,
+        objects: Vec<Object>,
+        rates: impl Iterator<Item = (RouterId, usize, Vec<(ObjectId, f64)>)>,
+    ) -> Self {
+        let requests = rates.map(|(router, line, rates)| {
+            let request = |(object, rate)| Request { object, line: line as u32, rate };
+            (router, rates.into_iter().map(request).collect())
+        });
+        Self { table, objects, requests: requests.collect() }
     }
 
     /// Each router that has demand, with the rate that it asks of each object.

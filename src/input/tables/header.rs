@@ -4,11 +4,12 @@ use std::cmp::Reverse;
 
 use super::Column;
 use super::cells::first_row;
+use super::column::NamedBy;
 use crate::files::{Cell, CellKind};
 use crate::input::error::Findings;
 use crate::input::names::tidied;
 use crate::input::quantity::{Measure, Unit};
-use crate::text::{listed, nearest, quoted};
+use crate::text::{listed, nearest, quoted, setting};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 
@@ -18,7 +19,7 @@ const HEADER_BYTES: usize = 1 << 16;
 
 /// The row that names a table's columns.
 pub(in crate::input) struct Header {
-    pub(super) columns: &'static [Column],
+    pub(super) columns: Vec<Column>,
     pub(super) line: usize,
     /// Where it starts in the text.
     pub(super) offset: usize,
@@ -32,16 +33,50 @@ pub(in crate::input) struct Header {
 
 impl Header {
     /// The line, among the first ones, that names the most columns. Those above it are titles.
-    pub(in crate::input) fn find(text: &str, columns: &'static [Column]) -> Option<Self> {
+    pub(in crate::input) fn find(text: &str, columns: &[Column]) -> Option<Self> {
+        let names = || columns.iter().flat_map(|column| column.names);
+        let may_be = |content: &str| names().any(|name| content.contains(name));
+        let plausible =
+            Self::candidates(text, columns, may_be).into_iter().filter(Self::is_plausible);
+        plausible.min_by_key(|it| (Reverse((it.is_complete(), it.named())), it.others().count()))
+    }
+
+    /// The first line that names the most routers after its first cell, two at least. Each of those is
+    /// a column of rates, and the first cell may give their unit.
+    pub(super) fn of_matrix(text: &str, is_router: impl Fn(&str) -> bool) -> Option<Self> {
+        let routers =
+            |it: &Self| it.headings[1..].iter().filter(|heading| is_router(heading)).count();
+        let lines = Self::candidates(text, &[], |_| true).into_iter().filter(|it| routers(it) >= 2);
+        let mut header = lines.min_by_key(|it| Reverse(routers(it)))?;
+        header.add(0, Column::text(&["from"]));
+        for cell in (1..header.headings.len())
+            .filter(|&it| is_router(&header.headings[it]))
+            .collect::<Vec<_>>()
+        {
+            header.add(cell, Column::number(&["rate"], Measure::Rate).optional());
+        }
+        Some(header)
+    }
+
+    /// Reads a cell of each row as one more column, and returns its position.
+    pub(super) fn add(&mut self, cell: usize, column: Column) -> usize {
+        self.columns.push(column);
+        self.cells.push(Some(cell));
+        self.columns.len() - 1
+    }
+
+    fn candidates(text: &str, columns: &[Column], may_be: impl Fn(&str) -> bool) -> Vec<Self> {
         let starts = text.split_inclusive('\n').scan(0, |end, line| {
             *end += line.len();
             Some((*end - line.len(), line))
         });
-        let lines = (1..).zip(starts).filter(|(_, (_, line))| line.contains(char::is_alphabetic));
+        let lines = (1..)
+            .zip(starts)
+            .filter(|(_, (_, line))| line.contains(char::is_alphabetic) || columns.is_empty());
         let mut candidates = Vec::new();
         for (line, (offset, content)) in lines.take(LINES_SEARCHED) {
             let content = content[..content.floor_char_boundary(HEADER_BYTES)].to_lowercase();
-            if columns.iter().flat_map(|column| column.names).any(|name| content.contains(name)) {
+            if may_be(&content) {
                 let row = &text[offset..text.floor_char_boundary(offset + HEADER_BYTES)];
                 // A line with no delimiter may still name one column, which makes a better message.
                 let used = DELIMITERS
@@ -51,11 +86,10 @@ impl Header {
                 candidates.extend(splits.map(|header| Self { line, offset, ..header }));
             }
         }
-        let plausible = candidates.into_iter().filter(Self::is_plausible);
-        plausible.min_by_key(|it| (Reverse((it.is_complete(), it.named())), it.others().count()))
+        candidates
     }
 
-    fn split(row: &str, delimiter: u8, columns: &'static [Column]) -> Self {
+    fn split(row: &str, delimiter: u8, columns: &[Column]) -> Self {
         let fields = first_row(row, delimiter);
         let row: Vec<_> = fields.iter().map(|field| Cell::unmarked(field)).collect();
         let headings: Vec<_> = row.iter().map(|cell| tidied(cell.text).into_owned()).collect();
@@ -64,7 +98,13 @@ impl Header {
             let ranked = ranks.zip(0..).filter_map(|(naming, cell)| Some((naming?.rank, cell)));
             ranked.min().map(|(_, cell)| cell)
         };
-        let cells: Vec<_> = columns.iter().map(cell).collect();
+        let (mut columns, mut cells) = (columns.to_vec(), Vec::from_iter(columns.iter().map(cell)));
+        if let Some(&prices) = columns.iter().find(|it| it.is_named_by == NamedBy::Module) {
+            let more =
+                (0..headings.len()).filter(|&cell| prices.named_by(&headings[cell]).is_some());
+            cells.extend(more.skip(1).map(Some));
+            columns.resize(cells.len(), prices);
+        }
         let spanned = cells.iter().flatten().flat_map(|&cell| {
             (cell + 1..row.len()).take_while(|&next| row[next].kind == CellKind::Spanned)
         });
@@ -92,11 +132,15 @@ impl Header {
     }
 
     fn absent(&self) -> impl Iterator<Item = &Column> {
-        self.columns.iter().zip(&self.cells).filter(|(_, cell)| cell.is_none()).map(|(it, _)| it)
+        self.columns
+            .iter()
+            .zip(&self.cells)
+            .filter(|(it, cell)| cell.is_none() && !it.is_idle)
+            .map(|(it, _)| it)
     }
 
     /// The headings that name no column.
-    fn others(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn others(&self) -> impl Iterator<Item = &str> {
         let headings = self.headings.iter().map(String::as_str).enumerate();
         let unused = headings.filter(|&(cell, _)| !self.cells.contains(&Some(cell)));
         unused.map(|(_, heading)| heading).filter(|heading| !heading.is_empty())
@@ -130,10 +174,16 @@ impl Header {
 
     /// Notes the columns that are ignored, and the amounts that go by another name.
     pub(super) fn note(&self, found: &mut Findings) {
-        let ignored: Vec<_> = self.others().map(|heading| quoted(heading).to_string()).collect();
-        if !ignored.is_empty() {
-            let plural = if ignored.len() == 1 { "" } else { "s" };
-            found.note(format_args!("ignored the column{plural} {}", listed(&ignored, 5)));
+        let is_for_igp = |heading: &&str| {
+            self.columns.iter().any(|it| it.is_idle && it.under(true).named_by(heading).is_some())
+        };
+        let (for_igp, unknown): (Vec<_>, Vec<_>) = self.others().partition(is_for_igp);
+        for (ignored, why) in [(unknown, String::new()), (for_igp, only_for_igp())] {
+            let ignored: Vec<_> = ignored.into_iter().map(|it| quoted(it).to_string()).collect();
+            if !ignored.is_empty() {
+                let plural = if ignored.len() == 1 { "" } else { "s" };
+                found.note(format_args!("ignored the column{plural} {}{why}", listed(&ignored, 5)));
+            }
         }
         for (column, heading) in self.present() {
             let is_amount = column.measure.is_some_and(|measure| measure != Measure::Degrees);
@@ -157,4 +207,9 @@ impl Header {
         };
         self.columns.iter().zip(&self.cells).map(|it| unit(it).unwrap_or(Unit::OWN)).collect()
     }
+}
+
+/// Why a column or a sheet is ignored, to follow its name.
+pub(in crate::input) fn only_for_igp() -> String {
+    format!(", which only {} uses", setting("routing", "igp"))
 }

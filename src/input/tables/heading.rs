@@ -5,7 +5,7 @@ use super::{Column, Kind};
 /// The column of a table, such as `demand`, that a heading names.
 pub fn column_named(table: &str, heading: &str) -> Option<&'static str> {
     let mut columns = columns(table).iter();
-    columns.find(|column| column.named_by(heading).is_some()).map(Column::name)
+    columns.find(|column| column.under(true).named_by(heading).is_some()).map(Column::name)
 }
 
 /// The heading of a column that its user calls by another name. It keeps a unit in that name.
@@ -21,7 +21,16 @@ pub fn heading_for(table: &str, column: &str, name: &str) -> String {
 }
 
 fn columns(table: &str) -> &'static [Column] {
-    let kinds = [Kind::DEMAND, Kind::CATALOG, Kind::ROUTERS, super::sites::TABLE];
+    let kinds = [
+        Kind::DEMAND,
+        Kind::CATALOG,
+        Kind::ROUTERS,
+        Kind::TRAFFIC,
+        Kind::PEAKS,
+        Kind::MODULES,
+        Kind::APPLIANCES,
+        super::sites::TABLE,
+    ];
     kinds.into_iter().find(|kind| kind.0.contains(&table)).map_or(&[], |kind| kind.1)
 }
 

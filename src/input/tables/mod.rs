@@ -1,5 +1,6 @@
 //! An operator's tables of demand, content and routers.
 
+mod appliances;
 mod catalog;
 mod cells;
 mod column;
@@ -8,30 +9,39 @@ mod demand_frame;
 mod header;
 pub(crate) mod heading;
 mod margins;
+mod modules;
 mod notation;
+mod peaks;
 mod routers;
 mod sheet;
 mod sites;
+mod totals;
+mod traffic;
 mod workbook;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use icnplan_icn::{InvalidInstance, Object, ObjectId, Place, Router, RouterId};
+use icnplan_icn::{
+    Appliance, InvalidInstance, Object, ObjectId, OtherTraffic, Place, Router, RouterId,
+};
 
 pub(super) use catalog::Catalog;
 pub(super) use column::Column;
 use demand::Collector;
 pub(super) use demand::Demand;
-pub(super) use header::Header;
+pub(super) use header::{Header, only_for_igp};
+pub(super) use modules::{ModuleRow, Modules};
+pub(super) use peaks::RouterPeak;
 pub(super) use routers::migration;
 pub(super) use sheet::Sheet;
+use totals::Totals;
 pub(super) use workbook::{Kind, sheet_names};
 
 use super::error::{Error, Findings, Mistake};
 use super::names::{Names, Respellings, tidied};
-use super::{Frame, Scenario};
+use super::{Frame, Peaks, Scenario};
 use crate::files::{Contents, Worksheet};
 use crate::text::{counted, option, quoted, setting};
 
@@ -47,8 +57,14 @@ pub(super) struct Tables {
     pub(super) demand: Option<Demand>,
     /// Whether the demand is from logs.
     pub(super) is_logged: bool,
-    /// That of the objects that no table lists.
-    pub(super) origin: Option<RouterId>,
+    /// Those of the objects that no table lists.
+    pub(super) origins: Vec<RouterId>,
+    pub(super) traffic: Option<Vec<OtherTraffic>>,
+    pub(super) peaks: Option<Vec<RouterPeak>>,
+    pub(super) modules: Option<Modules>,
+    pub(super) appliances: Option<Vec<Appliance>>,
+    /// What demand with no objects is taken to be for. It is empty for any other.
+    pub(super) assumed: Vec<String>,
     pub(super) notes: Vec<String>,
 }
 
@@ -60,10 +76,12 @@ pub(super) struct Held<'a> {
 }
 
 impl Tables {
-    /// Reads every table that the scenario names, and reports the mistakes of all together.
+    /// Reads every table that the scenario names, and reports the mistakes of all together. An instance
+    /// has its demand already, and takes none.
     pub(super) fn read(
         scenario: &Scenario,
         mut routers: Vec<Router>,
+        takes_demand: bool,
         Held { workbook, frames }: Held<'_>,
     ) -> Result<Self, Error> {
         let mut names = Names::default();
@@ -80,28 +98,68 @@ impl Tables {
             };
             Respellings::default().find(&names, &tidied(name)).ok_or_else(unknown)
         };
-        let origin = scenario.origin.as_deref().map(find).transpose()?;
+        let mut origins: Vec<_> =
+            scenario.origins().map(|name| find(name)).collect::<Result<_, _>>()?;
+        origins.sort_unstable();
+        origins.dedup();
+        let is_igp = scenario.is_igp();
+        let table_of_peaks = scenario.peaks.as_ref().and_then(Peaks::path).map(Path::to_owned);
         let workbooks = workbook.map(|(path, sheets)| (path, sheets.into())).into_iter().collect();
-        let mut outcome = Outcome { workbooks, frames, error: Error::default(), notes: Vec::new() };
+        let mut outcome =
+            Outcome { workbooks, frames, is_igp, error: Error::default(), notes: Vec::new() };
         let catalog = outcome
             .of(Kind::CATALOG, &scenario.catalog, |text, found| Catalog::read(text, &names, found));
-        let collector = || Collector::new(&names, catalog.as_ref(), origin.is_some());
-        let demand = outcome
+        let collector = || Collector::new(&names, catalog.as_ref(), !origins.is_empty());
+        let mut totals = None;
+        let mut demand = outcome
             .of_plain_frame(&scenario.demand, |frame, found| {
                 demand_frame::read(frame, collector(), found)
             })
             .or_else(|| {
                 outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
-                    Demand::read(text, collector(), found)
-                })
+                    if !Totals::recognises(text) {
+                        return Demand::read(text, collector(), found).map(Some);
+                    } else if !is_igp {
+                        let advice = format!(
+                            "; one rate for each router needs {}",
+                            setting("routing", "igp")
+                        );
+                        let missing =
+                            Demand::read(text, collector(), found).err().unwrap_or_default();
+                        return Err(missing.with_advice(&advice));
+                    }
+                    totals = Some(Totals::read(text, &names, found)?);
+                    Ok(None)
+                })?
             });
         let terms = &scenario.routers;
-        outcome.of(Kind::ROUTERS, terms, |text, found| {
-            routers::apply(text, &names, &mut routers, found)
+        let has_demand = scenario.demand.is_some() || !scenario.logs.is_empty() || !takes_demand;
+        outcome.of(Kind::routers(is_igp), terms, |text, found| {
+            match routers::apply(text, &names, &mut routers, found)? {
+                Some(_) if has_demand => {
+                    found.note("ignored its rates, as the demand is given elsewhere")
+                }
+                None => {}
+                own => totals = own,
+            }
+            Ok(())
         });
+        let traffic = outcome
+            .of(Kind::TRAFFIC, &scenario.traffic, |text, found| traffic::read(text, &names, found));
+        let peaks = outcome
+            .of(Kind::PEAKS, &table_of_peaks, |text, found| peaks::read(text, &names, found));
+        let modules = outcome
+            .of(Kind::MODULES, &scenario.modules, |text, found| modules::read(text, &names, found));
+        let appliances = outcome.of(Kind::APPLIANCES, &scenario.appliances, appliances::read);
         let sites = outcome
             .of(sites::TABLE, &scenario.sites, |text, found| sites::read(text, &names, found));
         outcome.error.into_result()?;
+        scenario.check_against(totals.is_some(), catalog.is_some())?;
+        let mut assumed = Vec::new();
+        if let Some(totals) = totals {
+            (demand, assumed) =
+                totals.into_demand(scenario).map(|(demand, assumed)| (Some(demand), assumed))?;
+        }
         Ok(Self {
             routers,
             router_names: names,
@@ -109,7 +167,12 @@ impl Tables {
             catalog,
             demand,
             is_logged: false,
-            origin,
+            origins,
+            traffic,
+            peaks,
+            modules,
+            appliances,
+            assumed,
             notes: outcome.notes,
         })
     }
@@ -124,17 +187,19 @@ impl Tables {
     ) -> Result<Vec<ObjectId>, Error> {
         self.catalog = self.catalog.take().or_else(|| listed.map(Catalog::of));
         let (demand, ids) = Demand::from_logs(objects, rates, self.catalog.as_mut());
-        if self.catalog.is_some() && self.origin.is_none() && !demand.objects.is_empty() {
+        if self.catalog.is_some() && self.origins.is_empty() && !demand.objects.is_empty() {
             return Err(without_origin(&demand.objects));
         }
         (self.demand, self.is_logged) = (Some(demand), true);
         Ok(ids)
     }
 
-    /// Gives the origin, if there is one, the objects in demand that the catalog does not list.
+    /// Gives the origins, if there are any, the objects in demand that the catalog does not list.
     pub(super) fn adopt_unlisted(&mut self) {
-        if let Some((origin, demand)) = self.origin.zip(self.demand.as_mut()) {
-            self.catalog.get_or_insert_default().adopt(std::mem::take(&mut demand.objects), origin);
+        if let Some(demand) = self.demand.as_mut().filter(|_| !self.origins.is_empty()) {
+            self.catalog
+                .get_or_insert_default()
+                .adopt(std::mem::take(&mut demand.objects), &self.origins);
         }
     }
 
@@ -145,14 +210,20 @@ impl Tables {
     }
 
     pub(super) fn has_sizes_in_bytes(&self) -> bool {
-        self.is_logged || self.catalog.as_ref().is_some_and(|catalog| catalog.has_unit)
+        self.is_logged
+            || !self.assumed.is_empty()
+            || self.catalog.as_ref().is_some_and(|catalog| catalog.has_unit)
     }
 
-    /// The routers that have demand or are origins.
+    /// The routers that a table gives traffic to or from.
     pub(super) fn routers_in_use(&self) -> Vec<RouterId> {
         let origins = self.catalog.iter().flat_map(Catalog::origins).map(|(router, _)| router);
         let sinks = self.demand.iter().flat_map(Demand::consumers).map(|(router, _)| router);
-        origins.chain(sinks).collect()
+        let ends = self.traffic.iter().flatten().flat_map(|traffic| [traffic.from, traffic.to]);
+        let peaking = self.peaks.iter().flatten().flat_map(|peak| &peak.routers).map(|it| it.0);
+        let offered =
+            self.modules.iter().flat_map(|it| &it.rows).filter_map(|it| it.link).flatten();
+        origins.chain(sinks).chain(ends).chain(peaking).chain(offered).collect()
     }
 
     /// Traces the mistakes of an assembled instance to the rows that they came from.
@@ -184,6 +255,7 @@ fn without_origin(objects: &[Object]) -> Error {
 struct Outcome<'a> {
     workbooks: HashMap<&'a Path, Cow<'a, [Worksheet]>>,
     frames: &'a HashMap<PathBuf, Frame>,
+    is_igp: bool,
     error: Error,
     notes: Vec<String>,
 }
@@ -198,6 +270,7 @@ impl<'a> Outcome<'a> {
     ) -> Option<T> {
         let path = path.as_ref()?;
         let mut found = Findings::new(path);
+        found.is_igp = self.is_igp;
         let table = self.text(kind, path, &mut found).and_then(|text| read(&text, &mut found));
         match found.finish() {
             Ok(notes) => self.notes.extend(notes),

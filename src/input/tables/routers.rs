@@ -1,23 +1,29 @@
 //! The routers table: `router, [migration], [migration_cost], [max_storage], [max_rate], [lat],
-//! [lon]`.
+//! [lon]`. Under an IGP it has `[rack_units], [installed]`, and may hold the demand too, as `[rate], [cacheable]`.
 
 use icnplan_icn::{Migration, Router, RouterId};
 
+use super::column::ROUTER;
 use super::sheet::Row;
-use super::{Column, Sheet};
+use super::totals::{self, Totals};
+use super::{Column, Sheet, appliances};
 use crate::input::error::{Error, Findings};
 use crate::input::names::{Names, Respellings};
 use crate::input::quantity::Measure;
 use crate::text::{quoted, unknown};
 
 pub(super) const COLUMNS: &[Column] = &[
-    Column::text(&["router", "node"]),
+    ROUTER,
     Column::text(&["migration"]).optional(),
     Column::number(&["migration_cost"], Measure::Money).optional(),
     Column::number(&["max_storage"], Measure::Storage).optional(),
     Column::number(&["lat", "latitude"], Measure::Degrees).optional(),
     Column::number(&["lon", "longitude", "lng", "long"], Measure::Degrees).optional(),
     Column::number(&["max_rate"], Measure::Capacity).optional(),
+    totals::RATE.for_igp(),
+    totals::CACHEABLE.for_igp(),
+    appliances::RACK_UNITS.for_igp(),
+    Column::text(&["installed"]).for_igp(),
 ];
 
 const MIGRATIONS: [(&str, Migration); 4] = [
@@ -27,14 +33,16 @@ const MIGRATIONS: [(&str, Migration); 4] = [
     ("required", Migration::Required),
 ];
 
-/// Sets the terms that the table gives. A blank cell leaves the router as it was.
+/// Sets the terms that the table gives. A blank cell leaves the router as it was. Returns the
+/// demand, if it has that.
 pub(super) fn apply(
     text: &str,
     names: &Names<RouterId>,
     routers: &mut [Router],
     found: &mut Findings,
-) -> Result<(), Error> {
+) -> Result<Option<Totals>, Error> {
     let sheet = Sheet::new(text, COLUMNS, found)?;
+    let mut totals = sheet.has_column(7).then(|| Totals::new(found));
     let mut lines = vec![None; routers.len()];
     let (mut rows, mut respellings) = (sheet.rows().about(names), Respellings::default());
     while let Some(row) = rows.next(found) {
@@ -50,12 +58,20 @@ pub(super) fn apply(
             );
         }
         set_terms(row, router, found);
+        if let Some(totals) = &mut totals {
+            totals.add(id, row.number(7, found), row, 8, found);
+        }
     }
     respellings.note(names, found);
-    Ok(())
+    Ok(totals)
 }
 
 fn set_terms(row: &Row<'_>, router: &mut Router, found: &mut Findings) {
+    router.rack_units = row.number(9, found).or(router.rack_units);
+    let installed = row.text(10, found).map(|cell| appliances::installed(&cell));
+    if let Some(installed) = installed.filter(|it| !it.is_empty()) {
+        (router.installed, router.migration) = (installed, Migration::Done);
+    }
     match row.text(1, found).map(|word| migration(&word)) {
         Some(Ok(migration)) => router.migration = migration,
         Some(Err(message)) => row.refuse(1, message, found),

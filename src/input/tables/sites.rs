@@ -7,7 +7,7 @@ use crate::input::error::{Error, Findings};
 use crate::input::names::{Names, Respellings};
 use crate::text::quoted;
 
-const COLUMNS: &[Column] = &[Column::text(&["site"]), Column::text(&["router", "node"])];
+const COLUMNS: &[Column] = &[Column::text(&["site"]), super::column::ROUTER];
 pub(super) const TABLE: Kind = Kind(&["sites", "site"], COLUMNS);
 
 /// The router of each site.

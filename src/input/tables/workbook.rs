@@ -18,6 +18,19 @@ impl Kind {
         Self(&["catalog", "catalogue"], super::catalog::COLUMNS);
     pub(in crate::input) const ROUTERS: Self =
         Self(&["routers", "router"], super::routers::COLUMNS);
+    pub(in crate::input) const TRAFFIC: Self =
+        Self(&["traffic", "traffic matrix", "matrix"], super::traffic::COLUMNS);
+    pub(in crate::input) const PEAKS: Self = Self(&["peaks"], super::peaks::COLUMNS);
+    pub(in crate::input) const MODULES: Self =
+        Self(&["modules", "module"], super::modules::COLUMNS);
+    pub(in crate::input) const APPLIANCES: Self =
+        Self(&["appliances", "appliance"], super::appliances::COLUMNS);
+    const POPS: Self = Self(&["routers", "router", "pops", "pop"], super::routers::COLUMNS);
+
+    /// Under an IGP their sheet has more names.
+    pub(in crate::input) fn routers(is_igp: bool) -> Self {
+        if is_igp { Self::POPS } else { Self::ROUTERS }
+    }
 
     /// The sheet that has this kind's name. If that is hidden, a visible one that is plainly its
     /// successor goes before it.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Terms;
-use super::builder::Builder;
+use super::builder::{Builder, risks};
 use super::nodes::{Node, point};
 use crate::input::quantity::Unit;
 
@@ -20,7 +20,10 @@ const LABELS: &[&str] = &["label", "name"];
 const LONGITUDES: &[&str] = &["longitude", "lon", "lng", "long"];
 const LATITUDES: &[&str] = &["latitude", "lat"];
 const COSTS: &[&str] = &["price", "cost", "weight", "metric", "dist"];
-
+/// Under an IGP, those names part ways.
+const PRICES: &[&str] = &["price", "cost", "dist"];
+const METRICS: &[&str] = &["metric", "igp_metric", "igp_cost", "weight"];
+const RISKS: &[&str] = &["risks", "risk", "srlg", "srlgs", "duct", "ducts"];
 const UPGRADE_PRICES: &[&str] = &["upgrade_price"];
 /// How NetworkX, igraph and R write a number that is missing.
 const MISSING: [&str; 4] = ["nan", "+nan", "-nan", "na"];
@@ -37,8 +40,7 @@ impl Attributes<'_> {
 
     /// The same, for a number.
     pub(super) fn number(&self, names: &[&str]) -> Option<&str> {
-        let is_there = |value: &&str| !MISSING.iter().any(|it| it.eq_ignore_ascii_case(value));
-        names.iter().find_map(|name| self.all(name).next().filter(is_there))
+        names.iter().find_map(|name| self.all(name).next().filter(|it| !is_missing(it)))
     }
 
     fn all(&self, name: &str) -> impl Iterator<Item = &str> {
@@ -61,9 +63,10 @@ impl Attributes<'_> {
 
     /// Whether this is an attribute that means something here.
     pub(super) fn is_used(name: &str) -> bool {
-        let mut others = [LABELS, LONGITUDES, LATITUDES, COSTS, UPGRADE_PRICES, &["x", "y"]]
-            .into_iter()
-            .flatten();
+        let mut others =
+            [LABELS, LONGITUDES, LATITUDES, COSTS, METRICS, RISKS, UPGRADE_PRICES, &["x", "y"]]
+                .into_iter()
+                .flatten();
         others.any(|known| known.eq_ignore_ascii_case(name))
             || SPEEDS.iter().any(|(it, _)| it.eq_ignore_ascii_case(name) || is_unit_of(name, it))
     }
@@ -97,10 +100,19 @@ impl Attributes<'_> {
             };
             builder.speed(line, text, unit)
         });
-        let [price, upgrade_price] = [COSTS, UPGRADE_PRICES]
+        let is_igp = builder.found.is_igp;
+        let [price, upgrade_price] = [if is_igp { PRICES } else { COSTS }, UPGRADE_PRICES]
             .map(|names| self.number(names).and_then(|text| builder.cost(line, text)));
-        Terms { capacity, price, upgrade_price }
+        let metric =
+            self.number(METRICS).filter(|_| is_igp).and_then(|text| builder.metric(line, text));
+        let listed = RISKS.iter().filter(|_| is_igp).flat_map(|name| self.all(name));
+        let risks = listed.filter(|text| !is_missing(text)).flat_map(risks).collect();
+        Terms { capacity, price, upgrade_price, metric, risks, line, ..Terms::default() }
     }
+}
+
+fn is_missing(value: &str) -> bool {
+    MISSING.iter().any(|it| it.eq_ignore_ascii_case(value))
 }
 
 fn is_unit_of(key: &str, name: &str) -> bool {

@@ -1,5 +1,6 @@
 //! Makes a tidy topology of the nodes and links that a file lists, and notes what it mended.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
@@ -48,6 +49,8 @@ pub(super) struct Builder<'f> {
     link_count: usize,
     loops: usize,
     parallels: usize,
+    /// The times that one of those had a longer metric than another.
+    longer: usize,
     bad_speeds: Findings,
     bad_costs: Findings,
 }
@@ -56,7 +59,7 @@ impl<'f> Builder<'f> {
     pub(super) fn new(found: &'f mut Findings, direction: Direction) -> Self {
         let (bad_speeds, bad_costs) = (found.fresh(), found.fresh());
         let (keys, respellings, nodes, links, listed) = Default::default();
-        let (node_count, link_count, loops, parallels) = Default::default();
+        let (node_count, link_count, loops, parallels, longer) = Default::default();
         Self {
             found,
             direction,
@@ -69,6 +72,7 @@ impl<'f> Builder<'f> {
             link_count,
             loops,
             parallels,
+            longer,
             bad_speeds,
             bad_costs,
         }
@@ -118,6 +122,7 @@ impl<'f> Builder<'f> {
     }
 
     pub(super) fn link(&mut self, line: usize, ends: [&str; 2], terms: Terms) -> Result<(), Error> {
+        let terms = Terms { line, ..terms };
         let ends = ends.map(|end| {
             let end = tidied(end);
             let position = self.find(&end);
@@ -140,7 +145,14 @@ impl<'f> Builder<'f> {
                 };
                 self.parallels += usize::from(ways.iter().any(Option::is_some));
                 for way in ways {
-                    *way = Some(way.map_or(terms, |earlier| merged(earlier, terms)));
+                    self.longer += usize::from(
+                        way.as_ref().is_some_and(|earlier| order(earlier, &terms).is_ne()),
+                    );
+                    *way =
+                        Some(way.take().map_or_else(
+                            || terms.clone(),
+                            |earlier| merged(earlier, terms.clone()),
+                        ));
                 }
             }
             _ => {}
@@ -198,6 +210,25 @@ impl<'f> Builder<'f> {
         Measure::Money.parse(text).map_err(complain).ok()
     }
 
+    /// A link's length to an IGP.
+    pub(super) fn metric(&mut self, line: usize, text: &str) -> Option<f64> {
+        let metric = Measure::Plain.parse(text).and_then(|metric| match metric {
+            0.0 => Err("must be above 0".to_owned()),
+            _ => Ok(metric),
+        });
+        metric
+            .map_err(|it| self.found.add(line, format_args!("the metric {} {it}", quoted(text))))
+            .ok()
+    }
+
+    /// A routing weight, which is the metric under an IGP, and else stands in for the price.
+    pub(super) fn weight(&mut self, line: usize, text: &str) -> Terms {
+        match self.found.is_igp {
+            true => Terms { metric: self.metric(line, text), ..Terms::default() },
+            false => Terms { price: self.cost(line, text), ..Terms::default() },
+        }
+    }
+
     /// For formats that list no nodes, where a slip of the pen makes a new one.
     pub(super) fn note_lookalikes(&mut self) {
         self.keys.note_lookalikes("routers", self.found);
@@ -214,10 +245,10 @@ impl<'f> Builder<'f> {
             graph.add_node(site);
         }
         let mut one_way = 0;
-        for (&[a, b], &[out, back]) in &self.links {
+        for (&[a, b], [out, back]) in &self.links {
             let both = if self.direction == Direction::OneWay {
-                one_way += usize::from(out.and(back).is_none());
-                [out, back]
+                one_way += usize::from(out.is_none() || back.is_none());
+                [out.clone(), back.clone()]
             } else {
                 [Some(completed(out, back)), Some(completed(back, out))]
             };
@@ -232,34 +263,75 @@ impl<'f> Builder<'f> {
                 self.links.values().flatten().flatten().any(|it| it.capacity.is_some());
             let how = if has_speeds { ", adding up their speeds" } else { "" };
             let links = counted(self.parallels, "parallel link");
-            self.found.note(format_args!("merged {links}{how}"));
+            let but = if self.longer > 0 { "; only those with the least metric count" } else { "" };
+            self.found.note(format_args!("merged {links}{how}{but}"));
         }
         if self.loops > 0 {
             self.found.note(format_args!("dropped {}", counted(self.loops, "loop")));
         }
         let (bad_speeds, bad_costs) = (self.bad_speeds.take_error(), self.bad_costs.take_error());
         let default_link_data = LinkData::Paper;
-        Ok(Topology { format, graph, default_link_data, bad_speeds, bad_costs, by_row: None })
+        Ok(Topology {
+            format,
+            graph,
+            default_link_data,
+            bad_speeds,
+            bad_costs,
+            file: self.found.fresh(),
+            by_row: None,
+        })
     }
 }
 
-/// Parallel links as one: capacities add up, and traffic is spread in proportion to them.
+/// Parallel links as one: capacities add up, and traffic is spread in proportion to them. An IGP
+/// uses only the shortest.
 fn merged(a: Terms, b: Terms) -> Terms {
+    match order(&a, &b) {
+        Ordering::Less => return a,
+        Ordering::Greater => return b,
+        Ordering::Equal => {}
+    }
     let capacity = a.capacity.into_iter().chain(b.capacity).reduce(|a, b| a + b);
     let total = capacity.filter(|total| total.is_normal() && a.capacity.is_some());
     let share = b.capacity.zip(total).map(|(part, total)| part / total);
     let prices = a.price.into_iter().chain(b.price);
     let price = prices.reduce(|a, b| share.map_or(a.min(b), |share| a + share * (b - a)));
     let upgrade_price = a.upgrade_price.into_iter().chain(b.upgrade_price).reduce(f64::min);
-    Terms { capacity, price, upgrade_price }
+    let (metric, mut risks) = (a.metric.or(b.metric), a.risks);
+    risks.extend(b.risks);
+    risks.sort_unstable();
+    risks.dedup();
+    let (modules, km) = ([a.modules, b.modules].concat(), a.km.or(b.km));
+    Terms { capacity, price, upgrade_price, metric, risks, modules, km, line: a.line }
+}
+
+/// By their metrics.
+fn order(a: &Terms, b: &Terms) -> Ordering {
+    let [a, b] = [a, b].map(|terms| terms.metric.unwrap_or(1.0));
+    if (a - b).abs() <= 1e-9 * a.max(b) { Ordering::Equal } else { a.total_cmp(&b) }
+}
+
+/// The risks in one cell or attribute.
+pub(super) fn risks(text: &str) -> Vec<String> {
+    let names = text
+        .split([',', ';', '|', '\n'])
+        .map(|name| tidied(name.trim_matches(['[', ']', '"', '\'', ' ', '\t'])));
+    let is_none = |name: &str| {
+        ["", "-", "–", "—", "none", "n/a"].iter().any(|it| it.eq_ignore_ascii_case(name))
+    };
+    names.filter(|name| !is_none(name)).map(|name| name.into_owned()).collect()
 }
 
 /// One direction's terms, with the other's where it has none.
-fn completed(own: Option<Terms>, other: Option<Terms>) -> Terms {
-    let (own, other) = (own.unwrap_or_default(), other.unwrap_or_default());
+fn completed(own: &Option<Terms>, other: &Option<Terms>) -> Terms {
+    let (own, other) = (own.clone().unwrap_or_default(), other.clone().unwrap_or_default());
     Terms {
         capacity: own.capacity.or(other.capacity),
         price: own.price.or(other.price),
         upgrade_price: own.upgrade_price.or(other.upgrade_price),
+        metric: own.metric.or(other.metric),
+        risks: if own.risks.is_empty() { other.risks } else { own.risks },
+        line: own.line.max(other.line),
+        ..own
     }
 }

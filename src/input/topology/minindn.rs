@@ -42,20 +42,32 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
     let mut face_costs = FxHashMap::default();
     for (line, ends, settings) in faces {
         let settings = attributes(settings);
-        let cost = settings.any(&["cost"]).and_then(|cost| builder.cost(line, cost));
-        face_costs.extend(cost.map(|cost| (unordered(ends, &mut builder), cost)));
+        let cost = settings.any(&["cost"]).map(|cost| builder.weight(line, cost));
+        face_costs.extend(
+            cost.and_then(|it| it.price.or(it.metric))
+                .map(|cost| (unordered(ends, &mut builder), cost)),
+        );
     }
     let mut is_any_bare = false;
     for (line, ends, settings) in links {
         let settings = attributes(settings);
         let mut terms = settings.terms(&Attributes::default(), line, &mut builder);
-        terms.price = terms.price.or(face_costs.get(&unordered(ends, &mut builder)).copied());
-        if let Some(delay) = settings.any(&["delay"]).filter(|_| terms.price.is_none()) {
+        let is_igp = builder.found.is_igp;
+        let weight = if is_igp { &mut terms.metric } else { &mut terms.price };
+        *weight = weight.or(face_costs.get(&unordered(ends, &mut builder)).copied());
+        if let Some(delay) = settings.any(&["delay"]).filter(|_| weight.is_none()) {
             is_any_bare |= delay.ends_with(|last: char| last.is_ascii_digit());
-            terms.price = milliseconds(delay);
-            if terms.price.is_none() {
-                let delay = quoted(delay);
-                builder.bad_cost(line, format_args!("the delay {delay} is no time in s, ms or us"));
+            *weight = milliseconds(delay);
+            let delay = quoted(delay);
+            let no_time = format_args!("the delay {delay} is no time in s, ms or us");
+            match *weight {
+                None if is_igp => builder.found.add(line, no_time),
+                None => builder.bad_cost(line, no_time),
+                Some(0.0) if is_igp => builder.found.add(
+                    line,
+                    format_args!("the delay {delay} is the metric, so it must be above 0"),
+                ),
+                Some(_) => {}
             }
         }
         builder.link(line, ends, terms)?;

@@ -23,6 +23,7 @@ use petgraph::unionfind::UnionFind;
 
 pub(super) use links_table::{LINKS, read as from_table};
 pub(super) use node_link::read as from_json;
+pub(super) use sndlib::demands::{Demand, read as demands};
 
 use super::LinkData;
 use super::error::{Error, Findings};
@@ -41,6 +42,8 @@ pub(crate) struct Topology {
     /// Speeds and costs that could not be read, which matters only if they are asked for.
     bad_speeds: Error,
     bad_costs: Error,
+    /// For mistakes that only a scenario shows.
+    file: Findings,
     /// For a table: the same with an arc for each row, and the notes on reading it so.
     by_row: Option<Box<(Topology, Vec<String>)>>,
 }
@@ -53,12 +56,20 @@ struct Site {
 }
 
 /// What a file says about one direction of a link.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Terms {
     /// In Gbit/s.
     pub(super) capacity: Option<f64>,
     pub(super) price: Option<f64>,
     pub(super) upgrade_price: Option<f64>,
+    /// These four are read only under an IGP.
+    pub(super) metric: Option<f64>,
+    pub(super) risks: Vec<String>,
+    /// The capacity and the price of each.
+    pub(super) modules: Vec<(f64, f64)>,
+    pub(super) km: Option<f64>,
+    /// Where the file says it.
+    pub(super) line: usize,
 }
 
 /// Which of a file's own terms to use.
@@ -163,14 +174,24 @@ impl Topology {
         self.by_row.as_deref().map(|(topology, notes)| (topology, &notes[..])).ok_or_else(refusal)
     }
 
+    /// Whether it is a table of links, whose terms are to be used.
+    pub(super) fn is_own_table(&self, asked: Option<LinkData>) -> bool {
+        self.default_link_data == LinkData::File && asked != Some(LinkData::Paper)
+    }
+
+    /// A mistake in what the file says of a link.
+    pub(super) fn locate(&self, terms: &Terms, message: String) -> Error {
+        self.file.fresh().stop(terms.line, message)
+    }
+
     pub(crate) fn components(&self) -> usize {
         connected_components(&self.graph)
     }
 
     /// The positions of each link's ends, and its terms in each direction.
-    pub(super) fn links(&self) -> impl Iterator<Item = ([usize; 2], [Option<Terms>; 2])> {
+    pub(super) fn links(&self) -> impl Iterator<Item = ([usize; 2], &[Option<Terms>; 2])> {
         let edges = self.graph.raw_edges().iter();
-        edges.map(|edge| ([edge.source().index(), edge.target().index()], edge.weight))
+        edges.map(|edge| ([edge.source().index(), edge.target().index()], &edge.weight))
     }
 
     /// Whether each router is in the largest connected part that has one of `among`, or in the
@@ -220,11 +241,13 @@ impl Topology {
 }
 
 impl LinkChoice {
-    pub(super) fn apply(self, terms: Terms) -> Terms {
+    pub(super) fn apply(self, terms: &Terms) -> Terms {
         Terms {
             capacity: terms.capacity.filter(|_| self.speeds),
             price: terms.price.filter(|_| self.costs),
             upgrade_price: terms.upgrade_price.filter(|_| self.upgrade_prices),
+            modules: terms.modules.iter().copied().filter(|_| self.upgrade_prices).collect(),
+            ..terms.clone()
         }
     }
 }

@@ -36,9 +36,8 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
         } else if in_links {
             // from, to, bandwidth, metric, delay, queue
             let terms = Terms {
-                upgrade_price: None,
                 capacity: word(2).and_then(|text| builder.speed(line, text, Unit::BPS)),
-                price: word(3).and_then(|text| builder.cost(line, text)),
+                ..word(3).map(|text| builder.weight(line, text)).unwrap_or_default()
             };
             builder.link(line, [words[0], word(1).unwrap_or_default()], terms)?;
         } else {

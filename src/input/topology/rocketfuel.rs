@@ -1,7 +1,7 @@
 //! Rocketfuel's `.intra` files: a line of `from to weight` for each direction of a link.
 
 use super::builder::{Builder, Direction};
-use super::{Terms, Topology, statements};
+use super::{Topology, statements};
 use crate::input::error::{Error, Findings};
 use crate::input::quantity::Measure;
 
@@ -25,7 +25,7 @@ pub(super) fn read(text: &str, found: &mut Findings) -> Result<Topology, Error> 
             builder.found.add(line, "expected two routers and a weight, as Rocketfuel lists links");
             continue;
         };
-        let terms = Terms { price: builder.cost(line, weight), ..Terms::default() };
+        let terms = builder.weight(line, weight);
         builder.link_and_ends(line, [from, to], terms)?;
     }
     let mut topology = builder.finish("Rocketfuel")?;

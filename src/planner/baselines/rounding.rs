@@ -39,7 +39,10 @@ pub(crate) fn plan(run: &mut Run) -> Result<(), Error> {
     if fits(instance, &by_cheapest_paths) {
         run.submit(by_cheapest_paths);
     } else {
-        run.submit_overloaded(&by_cheapest_paths.loads(instance));
+        match by_cheapest_paths.steered {
+            Some(_) => run.attempt(by_cheapest_paths),
+            None => run.submit_overloaded(&by_cheapest_paths.loads(instance)),
+        }
         let routing = Scope { placement: Some(&placement), ..Scope::default() };
         Task::new(run, routing).improve(run)?;
     }

@@ -1,14 +1,16 @@
 //! How traffic is carried. At some prices of the arcs, it tells how far each client is from each of
 //! its [`sources`]; for what those send, it tells the load on each arc that can be full.
 //!
-//! A client's paths are a tree of the cheapest in the [`network`], or the one path that on-path
-//! caching keeps.
+//! A client's paths are a tree of the cheapest in the [`network`], the one path that on-path
+//! caching keeps, or those of an [`igp`].
 
+pub(crate) mod igp;
 mod network;
 mod sources;
 
 use icnplan_icn::{Instance, PathTree};
 
+pub(crate) use self::igp::Igp;
 pub(crate) use self::network::{Network, Tree};
 pub(crate) use self::sources::{ArcPrices, Demands, Near, SiteList, Sources};
 use super::capacity::Capacities;
@@ -24,6 +26,8 @@ pub(crate) struct Carriage<'a> {
     pub(crate) narrow: Vec<usize>,
     /// By arc and outlet: its position in `narrow`.
     positions: Vec<Option<u32>>,
+    /// In place of the trees and the narrow arcs.
+    pub(crate) igp: Option<Igp>,
 }
 
 impl<'a> Carriage<'a> {
@@ -56,7 +60,22 @@ impl<'a> Carriage<'a> {
             arcs.chain(outlets.filter(|&outlet| !capacities.holds(outlet, demand.total))).collect();
         let mut positions = vec![None; if narrow.is_empty() { 0 } else { network.prices.len() }];
         (0..).zip(&narrow).for_each(|(position, &arc)| positions[arc] = Some(position));
-        Self { instance, network, trees, narrow, positions }
+        Self { instance, network, trees, narrow, positions, igp: None }
+    }
+
+    /// The IGP, if one of its cases can bind.
+    pub(crate) fn binding_igp(&self) -> Option<&Igp> {
+        self.igp.as_ref().filter(|igp| igp.can_bind())
+    }
+
+    pub(crate) fn by_igp(instance: &'a Instance, igp: Igp) -> Self {
+        let (igp, (trees, narrow, positions)) = (Some(igp), Default::default());
+        Self { instance, network: Network::new(instance), trees, narrow, positions, igp }
+    }
+
+    /// Whether any capacity or serving limit can.
+    pub(crate) fn can_bind(&self) -> bool {
+        !self.narrow.is_empty() || self.igp.as_ref().is_some_and(Igp::can_bind)
     }
 
     /// Whether a link can be full, and not just a site.

@@ -1,7 +1,7 @@
 //! How far each client is from its sources, at some prices of the arcs.
 
-use super::Carriage;
 use super::network::Tree;
+use super::{Carriage, Igp};
 use crate::planner::demand::{Client, Lanes};
 
 /// What arcs and outlets cost. The default is their own prices.
@@ -10,6 +10,8 @@ pub(crate) struct ArcPrices {
     pub(crate) arcs: Option<Vec<f64>>,
     /// By router, or empty.
     pub(crate) outlets: Vec<f64>,
+    /// Under an IGP, in place of both: by stream.
+    pub(crate) streams: Option<Vec<f64>>,
 }
 
 /// A site, as seen by one client.
@@ -74,6 +76,14 @@ impl Sources {
         prices: &ArcPrices,
         closed: &[usize],
     ) {
+        if let Some(igp) = &carriage.igp {
+            return self.look_up(
+                igp,
+                index,
+                list,
+                prices.streams.as_ref().unwrap_or(&igp.footprints.prices),
+            );
+        }
         let (network, own) = (&carriage.network, &carriage.trees[index]);
         let open = prices.arcs.as_deref().unwrap_or(&network.prices);
         let avoiding = (!closed.is_empty()).then(|| avoiding(open, closed));
@@ -105,6 +115,22 @@ impl Sources {
             }
         }
         self.price_outlets(carriage, index, list, prices);
+    }
+
+    /// The same under an IGP, where a client has one set of producers.
+    fn look_up(&mut self, igp: &Igp, client: usize, list: &SiteList, prices: &[f64]) {
+        // The last node is a producer, and any stands for them all.
+        let (distance, node) = (|node| prices[igp.stream(client, node)], list.positions.len() - 1);
+        let (origin, sites) = (distance(node), list.nodes.iter().enumerate());
+        self.origins.clear();
+        self.origins.push(Origin { distance: origin, node });
+        self.near.clear();
+        self.near.extend(
+            sites
+                .map(|(site, &node)| Near { distance: distance(node), site })
+                .filter(|it| it.distance < origin),
+        );
+        self.near.sort_unstable_by_key(|near| (near.distance.to_bits(), near.site));
     }
 
     /// The same where only the outlets' prices have changed. It sorts by insertion, as the order

@@ -7,7 +7,7 @@ mod lanes;
 
 use std::ops::Range;
 
-use icnplan_icn::{ConsumerId, Instance, ObjectId, ProducerId};
+use icnplan_icn::{Caching, ConsumerId, Instance, ObjectId, PathTree, ProducerId, Variant};
 
 pub(crate) use self::lanes::{Lanes, Mask, WIDTH, lanes_in, vectorised};
 
@@ -36,7 +36,7 @@ pub(crate) struct Tile {
     pub(crate) rows: Vec<RowId>,
 }
 
-/// A consumer. With on-path caching, those of its demands that keep the path from one producer.
+/// A consumer, or those of its demands that have the same [`Paths`].
 pub(crate) struct Client {
     pub(crate) consumer: ConsumerId,
     /// The rate of all its demands together.
@@ -50,6 +50,16 @@ pub(crate) struct Client {
     pub(crate) rows: Vec<Row>,
     /// By row.
     pub(crate) rates: Vec<Lanes>,
+}
+
+/// What tells one consumer's demands apart, for how they are carried.
+#[derive(Clone, Copy, PartialEq)]
+enum Paths<'a> {
+    Chosen,
+    /// With on-path caching: that from this producer.
+    Kept(ProducerId),
+    /// Under an IGP: those from these producers, and whether those from caches too.
+    Igp(&'a [ProducerId], bool),
 }
 
 #[derive(Clone, Copy)]
@@ -90,12 +100,8 @@ fn blocks(tiles: usize, clients: &[Client]) -> Vec<Block> {
 }
 
 impl Demand {
-    /// `kept` tells for a consumer which producer's path each object keeps, if any.
-    pub(crate) fn new<Kept: Fn(ObjectId) -> Option<ProducerId>>(
-        instance: &Instance,
-        kept: impl Fn(ConsumerId) -> Kept,
-    ) -> Self {
-        let (tiles, mut clients) = lay_out(instance, kept);
+    pub(crate) fn new(instance: &Instance, variant: Variant) -> Self {
+        let (tiles, mut clients) = lay_out(instance, variant);
         let mut row_count = 0;
         for client in &mut clients {
             client.first_row = row_count;
@@ -119,16 +125,13 @@ impl Demand {
     }
 }
 
-fn lay_out<Kept: Fn(ObjectId) -> Option<ProducerId>>(
-    instance: &Instance,
-    kept: impl Fn(ConsumerId) -> Kept,
-) -> (Vec<Tile>, Vec<Client>) {
+fn lay_out(instance: &Instance, variant: Variant) -> (Vec<Tile>, Vec<Client>) {
     let mut tiles = tiles(instance);
     let mut places = vec![(0, 0); instance.objects.len()];
     for (index, tile) in tiles.iter().enumerate() {
         (0..).zip(&tile.objects).for_each(|(lane, object)| places[object.index()] = (index, lane));
     }
-    let mut clients = Vec::with_capacity(instance.consumers.len());
+    let mut clients = Vec::<Client>::with_capacity(instance.consumers.len());
     let mut rates = vec![None; tiles.len()];
     for consumer in instance.consumer_ids().filter(|&id| !instance[id].demand.is_empty()) {
         let mut asked = Vec::new();
@@ -141,12 +144,18 @@ fn lay_out<Kept: Fn(ObjectId) -> Option<ProducerId>>(
             row[lane] = rate;
         }
         asked.sort_unstable();
-        let (first, kept) = (clients.len(), kept(consumer));
+        let (first, mut known) = (clients.len(), Vec::new());
+        let kept =
+            (variant.caching == Caching::OnPath).then(|| PathTree::toward(instance, consumer));
         for tile in asked {
             let object = tiles[tile].objects[0];
-            let producer = kept(object);
-            let rank = clients[first..].iter().position(|it: &Client| it.producer == producer);
-            let rank = rank.unwrap_or_else(|| {
+            let producer = kept.as_ref().and_then(|paths| paths.nearest_origin(object));
+            let paths = match variant.is_igp() {
+                true => Paths::Igp(instance.origins(object), instance[object].is_cacheable),
+                false => producer.map_or(Paths::Chosen, Paths::Kept),
+            };
+            let rank = known.iter().position(|&it| it == paths).unwrap_or_else(|| {
+                known.push(paths);
                 let (demand, first_row, origins, rows, rates) = Default::default();
                 clients.push(Client {
                     consumer,
@@ -210,11 +219,12 @@ fn tiles(instance: &Instance) -> Vec<Tile> {
     }
     let mut objects: Vec<_> =
         instance.object_ids().filter(|object| interests[object.index()].consumers > 0).collect();
+    let kind = |object| (instance.origins(object), instance[object].is_cacheable);
     objects.sort_by_cached_key(|&object| {
         let interest = &interests[object.index()];
         let few = (interest.consumers <= FEW_CONSUMERS).then_some(interest.first_consumers);
         let density = interest.rate / instance[object].size;
-        (instance.origins(object), few, std::cmp::Reverse(density.to_bits()))
+        (kind(object), few, std::cmp::Reverse(density.to_bits()))
     });
     let tile = |objects: &[ObjectId]| {
         let size = |lane| objects.get(lane).map_or(0.0, |&object: &ObjectId| instance[object].size);
@@ -226,7 +236,7 @@ fn tiles(instance: &Instance) -> Vec<Tile> {
         }
     };
     objects
-        .chunk_by(|&one, &other| instance.origins(one) == instance.origins(other))
+        .chunk_by(|&one, &other| kind(one) == kind(other))
         .flat_map(|alike| alike.chunks(WIDTH))
         .map(tile)
         .collect()
@@ -245,7 +255,7 @@ mod tests {
             consumer.demand.retain(|(object, _)| object.index() / 2 % 20 == index);
         }
         let instance = checked(draft);
-        let problem = Demand::new(&instance, |_| |_| None);
+        let problem = Demand::new(&instance, Variant::default());
         for client in &problem.clients {
             let mut demand = Vec::new();
             for (row, rates) in client.rows.iter().zip(&client.rates) {

@@ -119,7 +119,11 @@ impl<'a> Task<'a> {
     pub(crate) fn formulate<'r>(self, run: &Run<'r>) -> Result<Option<Formulated<'r>>, Error> {
         let stop = || run.is_stopped();
         let scope = Scope { stop: Some(&stop), ..to_solve_here(self.scope) };
-        let formulation = run.options.formulation.filter(|_| scope.is_whole()).unwrap_or_default();
+        let formulation = run
+            .options
+            .formulation
+            .filter(|_| scope.is_whole())
+            .unwrap_or(self.variant.formulation());
         let formulated = match Formulated::within(run.instance, self.variant, formulation, &scope) {
             Err(FormulationError::Stopped) => return Ok(None),
             built => built?,

@@ -47,13 +47,13 @@ pub(crate) fn solve_leaf(
         }
     }
     if bound < run.cutoff(gap) && !run.is_stopped() {
-        run.stage(format_args!("solving the compact model for {names:?}"));
+        run.stage(format_args!("solving the model for {names:?}"));
         bound = bound.max(leaf.improve(run)?);
     }
     Ok(bound)
 }
 
-/// Submits the best plan of the whole compact model, and proves its bound.
+/// Submits the best plan of the whole model, and proves its bound.
 pub(crate) fn solve_whole(run: &mut Run) -> Result<(), Error> {
     let bound = Task::new(run, Scope::default()).improve(run)?;
     second_opinion::prove(run, bound);

@@ -2,7 +2,7 @@
 //!
 //! A [`relocation`], a [`dive`] or an [`interchange`] chooses the sites, and [`placement`] says
 //! what they store. Where links are narrow, a [`negotiation`] alternates that with routing
-//! until the demand fits.
+//! until the demand fits. Under an IGP there is only the [`steering`] to find.
 
 mod classes;
 mod dive;
@@ -10,6 +10,7 @@ mod interchange;
 mod negotiation;
 pub(crate) mod placement;
 mod relocation;
+mod steering;
 mod trim;
 
 use icnplan_icn::internal::fits;
@@ -19,7 +20,9 @@ use self::dive::Dive;
 use self::interchange::Interchange;
 use self::negotiation::{Negotiation, Trial};
 use self::placement::{Refill, table};
+use self::steering::Annealer;
 pub(crate) use self::trim::trimmed;
+use super::carriage::Igp;
 use super::demand::Mask;
 use super::problem::Problem;
 use super::relaxation::{Ascent, Node};
@@ -41,6 +44,8 @@ pub(crate) struct Heuristics<'a> {
     pub(crate) is_stalled: bool,
     /// The best of all negotiations so far, which need not fit.
     best: Option<(Negotiation<'a>, Trial<'a>)>,
+    /// In their place, under an IGP. It is set up when it is first needed.
+    annealer: Option<Annealer<'a>>,
 }
 
 impl<'a> Heuristics<'a> {
@@ -54,6 +59,7 @@ impl<'a> Heuristics<'a> {
             gap: 0.0,
             is_stalled: false,
             best: None,
+            annealer: None,
         }
     }
 
@@ -70,6 +76,12 @@ impl<'a> Heuristics<'a> {
         if !problem.is_capacitated() {
             let cost = problem.uncached_cost + placement.costs(problem.instance).total();
             return run.submit_uncongested(placement, cost);
+        }
+        if problem.variant.is_igp() {
+            // A run starts with the links alone.
+            return if placement != problem.unchanged() {
+                run.submit_routed_in_turn(&placement)
+            };
         }
         let design = run.route_freely(placement);
         if fits(problem.instance, &design) {
@@ -91,6 +103,13 @@ impl<'a> Heuristics<'a> {
             self.work += work;
             self.place_once(run, sites);
         }
+    }
+
+    /// Under an IGP whose cases can bind: a plan from the sites that the relaxation opens most.
+    pub(crate) fn steer(&mut self, igp: &'a Igp, ascent: &Ascent, run: &mut Run) {
+        let problem = self.problem;
+        let annealer = self.annealer.get_or_insert_with(|| Annealer::new(problem, igp, ascent));
+        self.work += annealer.plan(ascent, dive::round(problem, ascent), run);
     }
 
     /// A first plan where capacities bind. The ascent is left anywhere.

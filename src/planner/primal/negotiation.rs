@@ -312,6 +312,7 @@ impl<'a> Negotiation<'a> {
     fn arc_prices(&self, prices: &[f64]) -> ArcPrices {
         ArcPrices {
             arcs: self.problem.carriage.has_narrow_links().then(|| prices.to_vec()),
+            streams: None,
             outlets: prices[self.problem.instance.arcs.len()..].to_vec(),
         }
     }

@@ -1,12 +1,12 @@
-//! Takes out of a design what its flows do not use.
+//! Takes out of a design what its traffic does not use.
 
 use icnplan_icn::{Design, Instance, NetworkModel, Node, Placement, Routing, Variant};
 use rustc_hash::FxHashMap;
 
-/// The same flows, without the copies that serve nobody and the migrations that neither they nor
+/// The same traffic, without the copies that serve nobody and the migrations that neither it nor
 /// a rule needs.
 /// An engine leaves those in when they are free or it stops early, and so does a negotiation.
-pub(crate) fn trimmed(instance: &Instance, variant: Variant, design: Design) -> Design {
+pub(crate) fn trimmed(instance: &Instance, variant: Variant, mut design: Design) -> Design {
     let mut used = Placement::new(instance, variant.model);
     let mut first_egress = FxHashMap::default();
     for flow in &design.flows {
@@ -24,8 +24,13 @@ pub(crate) fn trimmed(instance: &Instance, variant: Variant, design: Design) -> 
             }
         }
     }
+    for steer in design.steering() {
+        steer.objects.iter().for_each(|&(object, _)| used.store(steer.cache, object));
+    }
     if variant.model == NetworkModel::Icn {
         used.migrate_for_rules(instance, design.placement.migrated());
     }
-    Design::new(used, design.flows)
+    design.placement = used;
+    design.buy_no_spare_units(instance);
+    design
 }

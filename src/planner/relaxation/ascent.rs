@@ -13,11 +13,12 @@
 //! algorithm does, stalls where the prices of a whole cut have to rise together.
 
 use super::covers;
+use super::cuts::{self, Point};
 use super::estimate::Estimate;
 use super::lagrangian::{Lagrangian, Multipliers, Relaxed, Subgradient};
 use super::limits::{Charges, Limits, Scale, Typical};
 use super::node::Node;
-use crate::planner::carriage::Sources;
+use crate::planner::carriage::{Igp, Sources};
 use crate::planner::demand::{Client, Lanes, vectorised};
 use crate::planner::problem::Problem;
 use crate::planner::settings::Settings;
@@ -45,6 +46,9 @@ pub(crate) struct Ascent<'a> {
     pub(crate) multipliers: Multipliers,
     pub(crate) estimate: Estimate,
     least_distance: f64,
+    /// The Lagrangian's work when broken cases were last looked for, and the work of all looking.
+    looked_at: usize,
+    looking: usize,
 }
 
 /// How one price is moving.
@@ -62,6 +66,8 @@ struct Pace {
     steps: i32,
     /// The steps that the directions are taken to have been at zero for, as they are at an optimum.
     head_start: i32,
+    /// How many more steps than usual are judged together.
+    longer_window: f64,
     /// Of the Lagrangian since the last judgement, and its mean before that.
     sum: f64,
     count: f64,
@@ -98,6 +104,8 @@ impl<'a> Ascent<'a> {
             multipliers,
             estimate,
             least_distance: problem.least_distance(),
+            looked_at: 0,
+            looking: 0,
         }
     }
 
@@ -113,6 +121,7 @@ impl<'a> Ascent<'a> {
         self.lagrangian.restrict_to(node);
         self.current.copy_from(&self.multipliers);
         self.current.prices.resize(self.limits.len(), 0.0);
+        self.keep_to_ranges();
         self.headings.clear();
         self.headings.resize(problem.demand.row_count, [Lanes::ZERO, Lanes::ONE]);
         (self.budget_heading, self.price_headings) =
@@ -124,6 +133,25 @@ impl<'a> Ascent<'a> {
         self.estimate.reset(problem);
         self.evaluate();
         self.recent = f64::MIN;
+    }
+
+    /// Starts its node again from the best multipliers, with steps that shrink more slowly.
+    pub(crate) fn start_patiently(&mut self) {
+        self.go_to(self.node().clone());
+        self.pace.longer_window = self.problem.settings.patient_window;
+    }
+
+    /// Another node's multipliers may have relied on its own ranges for what is bought.
+    fn keep_to_ranges(&mut self) {
+        let (capacities, Multipliers { prices, upgrades, .. }) =
+            (&self.problem.capacities, &mut self.current);
+        let ranges = &self.lagrangian.purchase_ranges;
+        upgrades.resize(ranges.len(), 0.0);
+        capacities
+            .modules()
+            .for_each(|it| upgrades[it] = upgrades[it].clamp(ranges[it][0], ranges[it][1]));
+        let endless = self.limits.claims().filter(|it| ranges[it.0][1].is_infinite());
+        endless.for_each(|(purchase, claims)| capacities.cap(purchase, claims, prices));
     }
 
     /// Takes one step toward the best plan's `cost`, which is infinite while there is none.
@@ -148,17 +176,42 @@ impl<'a> Ascent<'a> {
             (step(settings.assignment_momentum), step(settings.price_momentum));
         self.move_shares(of_shares, settings.assignment_floor * distance);
         self.move_prices(of_prices, typical);
+        self.add_cases();
         self.evaluate();
+    }
+
+    /// Most cases never bind, so their rows are priced only once the primal estimate breaks them.
+    /// Looking for those gets a fixed share of the work.
+    fn add_cases(&mut self) {
+        let Some(igp) = self.problem.carriage.binding_igp() else {
+            return;
+        };
+        let (settings, work) =
+            (self.problem.settings, igp.footprints.size()[1] * igp.factors.len());
+        let share = if self.pace.steps < settings.early_steps {
+            settings.case_shares[0]
+        } else {
+            settings.case_shares[1]
+        };
+        if self.limits.cases.is_empty()
+            || (work as f64) < share * (self.lagrangian.work() - self.looked_at) as f64
+        {
+            self.limits.add_cases(igp, &self.estimate.streams);
+            self.current.prices.resize(self.limits.len(), 0.0);
+            self.price_headings.resize(self.limits.len(), Heading::STILL);
+            (self.looked_at, self.looking) = (self.lagrangian.work(), self.looking + work);
+        }
     }
 
     /// Adds the covers that the primal estimate breaks, and says whether there were any.
     pub(crate) fn add_covers(&mut self) -> bool {
         let Problem { carriage, capacities, .. } = self.problem;
-        if !carriage.has_narrow_links() {
+        if let Some(igp) = carriage.binding_igp() {
+            return self.add_cuts(igp);
+        } else if !carriage.has_narrow_links() {
             return false;
         }
         let mut upgrades = self.current.upgrades.clone();
-        upgrades.resize(capacities.amounts.len(), 0.0);
         for (&arc, &excess) in carriage.narrow.iter().zip(&self.estimate.excesses) {
             if capacities.is_upgradable(arc) {
                 upgrades[arc] = upgrades[arc].max(excess);
@@ -166,6 +219,25 @@ impl<'a> Ascent<'a> {
         }
         let broken = covers::broken(self.problem, &self.estimate.sites, &upgrades);
         broken.into_iter().filter(|cover| self.limits.add_cover(cover.clone())).count() > 0
+    }
+
+    /// Only the rows that have a price are looked at.
+    fn add_cuts(&mut self, igp: &Igp) -> bool {
+        let (prices, Estimate { streams, sites, purchases, .. }) =
+            (&self.current.prices, &self.estimate);
+        let rows: Vec<_> =
+            self.limits.cases.iter().filter(|it| prices[it.1] > 0.0).map(|it| it.0).collect();
+        let broken = cuts::broken(self.problem, igp, &rows, Point { streams, sites, purchases });
+        self.looking += 8 * (rows.len() + igp.footprints.arcs.len()) * streams.len()
+            + 3 * igp.footprints.size()[1] * igp.factors.len();
+        let added = broken.into_iter().filter(|cut| self.limits.add_cut(cut.clone())).count();
+        self.current.prices.resize(self.limits.len(), 0.0);
+        self.price_headings.resize(self.limits.len(), Heading::STILL);
+        self.subgradient.excesses.resize(self.limits.len(), 0.0);
+        if added > 0 {
+            self.pace.factor = self.pace.factor.max(self.problem.settings.step_factor_after_cuts);
+        }
+        added > 0
     }
 
     /// Draws the conclusions of the budget, the rules and the covers. `None` if no sites are left.
@@ -200,13 +272,18 @@ impl<'a> Ascent<'a> {
 
     /// About how many nanoseconds all steps so far take, counted the same on every machine.
     pub(crate) fn work(&self) -> usize {
-        self.lagrangian.work()
+        self.lagrangian.work() + self.looking
     }
 
     fn evaluate(&mut self) {
         let (relaxed, contents) =
             self.lagrangian.evaluate(&self.limits, &self.current, &mut self.subgradient);
-        self.estimate.add(self.problem, &self.lagrangian, &self.subgradient, contents);
+        self.estimate.add(
+            self.problem,
+            &self.lagrangian,
+            (&self.subgradient, &self.current.upgrades),
+            contents,
+        );
         self.pace.judge(relaxed.bound, self.problem.settings);
         self.recent = self.recent.max(relaxed.bound);
         if relaxed.bound > self.best.bound || self.pace.steps == 1 {
@@ -236,23 +313,23 @@ impl<'a> Ascent<'a> {
         let step = Step { length: settings.price_pace * step.length, ..step };
         let (capacities, excesses) = (&self.problem.capacities, &mut self.subgradient.excesses);
         // Prices that share a cap compete by their excesses net of the upgrade, which are far smaller.
-        upgrades.resize(capacities.amounts.len(), 0.0);
-        for (arc, claims) in self.limits.claims() {
-            claims.iter().for_each(|it| excesses[it.price] -= it.share * upgrades[arc]);
+        for (purchase, claims) in self.limits.claims() {
+            claims.iter().for_each(|it| excesses[it.price] -= it.share * upgrades[purchase]);
         }
         let limits = self.limits.scales(typical).zip(&*excesses);
         let moving = self.price_headings.iter_mut().zip(&mut *prices).zip(limits);
         let mobility: Vec<_> = moving
             .map(|((it, price), (scale, &excess))| it.advance(price, excess, &scale, step))
             .collect();
-        for (arc, claims) in self.limits.claims() {
-            let more = capacities.balance(arc, claims, prices, &mobility, upgrades[arc]);
-            upgrades[arc] += more;
+        for (purchase, claims) in self.limits.claims() {
+            let bought = (upgrades[purchase], self.lagrangian.purchase_ranges[purchase]);
+            let more = capacities.balance(purchase, claims, prices, &mobility, bought);
+            upgrades[purchase] += more;
             for claim in claims {
                 self.price_headings[claim.price].direction -= claim.share * more / step.correction;
             }
         }
-        self.limits.claims().for_each(|(arc, claims)| capacities.cap(arc, claims, prices));
+        self.keep_to_ranges();
     }
 }
 
@@ -286,7 +363,9 @@ impl Heading {
 impl Pace {
     fn judge(&mut self, value: f64, settings: &Settings) {
         (self.sum, self.count) = (self.sum + value, self.count + 1.0);
-        if self.count >= settings.window + settings.window_growth * f64::from(self.steps) {
+        if self.count
+            >= settings.window + self.longer_window + settings.window_growth * f64::from(self.steps)
+        {
             let mean = self.sum / self.count;
             let change =
                 if mean > self.earlier_mean { settings.step_growth } else { settings.step_decay };

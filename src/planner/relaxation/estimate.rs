@@ -15,6 +15,12 @@ pub(crate) struct Estimate {
     pub(crate) storage_cost: f64,
     /// By narrow arc: its load less its capacity.
     pub(super) excesses: Vec<f64>,
+    /// Under an IGP, by stream: its rate.
+    pub(crate) streams: Vec<f64>,
+    /// By site: how often it is open with each of its kits.
+    pub(super) kits: Vec<Vec<f64>>,
+    /// By purchase.
+    pub(super) purchases: Vec<f64>,
     /// At a leaf, the latest first.
     placements: VecDeque<Contents>,
     /// Under the one-arc rule, by client and arc: a weighted sum of the rates that it has requested.
@@ -28,6 +34,9 @@ impl Estimate {
         self.sites.resize(problem.sites.len(), 0.0);
         self.excesses.resize(problem.carriage.narrow.len(), 0.0);
         self.placements.clear();
+        if self.kits.is_empty() && !problem.instance.appliances.is_empty() {
+            self.kits = problem.sites.iter().map(|site| vec![0.0; site.kits.len()]).collect();
+        }
         if problem.has_one_arc_rule() {
             let arcs = problem.instance.arcs.len();
             self.flows.resize_with(problem.demand.clients.len(), || vec![0.0; arcs]);
@@ -40,7 +49,7 @@ impl Estimate {
         &mut self,
         problem: &Problem,
         of: &Lagrangian,
-        solution: &Subgradient,
+        (solution, bought): (&Subgradient, &[f64]),
         contents: Contents,
     ) {
         self.solutions += 1.0;
@@ -52,6 +61,20 @@ impl Estimate {
         }
         for (mean, excess) in self.excesses.iter_mut().zip(&solution.excesses) {
             *mean += weight * (excess - *mean);
+        }
+        self.streams.resize(solution.streams.len(), 0.0);
+        for (mean, rate) in self.streams.iter_mut().zip(&solution.streams) {
+            *mean += weight * (rate - *mean);
+        }
+        self.purchases.resize(bought.len(), 0.0);
+        self.purchases
+            .iter_mut()
+            .zip(bought)
+            .for_each(|(mean, bought)| *mean += weight * (bought - *mean));
+        for (means, &chosen) in self.kits.iter_mut().zip(&solution.kits) {
+            (0..)
+                .zip(means)
+                .for_each(|(kit, mean)| *mean += weight * (f64::from(chosen == Some(kit)) - *mean));
         }
         if of.node.is_leaf() {
             self.placements.truncate(problem.settings.remembered_placements - 1);

@@ -14,10 +14,10 @@
 
 use super::limits::{Charges, Limits};
 use super::node::Node;
-use crate::planner::carriage::{ArcPrices, Near, SiteList, Sources};
+use crate::planner::carriage::{ArcPrices, Igp, Near, SiteList, Sources};
 use crate::planner::demand::{Client, Lanes, vectorised};
 use crate::planner::problem::Problem;
-use crate::planner::siting::{Contents, Knapsacks, Offer};
+use crate::planner::siting::{Contents, KitTerms, Knapsacks, Offer};
 use crate::planner::tolerance;
 
 #[derive(Clone, Default)]
@@ -27,7 +27,7 @@ pub(crate) struct Multipliers {
     pub(crate) budget: f64,
     /// By limit. Those added since have none.
     pub(super) prices: Vec<f64>,
-    /// By arc: what seems to be bought, where that relieves several limits. It bears only on steps.
+    /// By purchase: what seems to be bought, where that relieves several limits. It bears only on steps.
     pub(super) upgrades: Vec<f64>,
 }
 
@@ -56,8 +56,12 @@ pub(super) struct Subgradient {
     pub(super) paid: f64,
     /// By site.
     pub(super) is_open: Vec<bool>,
+    /// The same, unless there are no appliances: its kit if it is open.
+    pub(super) kits: Vec<Option<usize>>,
     /// By client, where capacities can bind: each node that sends to it, with the rate.
     pub(super) supplies: Vec<Vec<(usize, f64)>>,
+    /// The same by stream, under an IGP.
+    pub(super) streams: Vec<f64>,
 }
 
 pub(super) struct Lagrangian<'a> {
@@ -66,6 +70,9 @@ pub(super) struct Lagrangian<'a> {
     pub(super) list: SiteList,
     /// The most that a plan of the node can spend.
     pub(super) budget: f64,
+    /// What the node allows: by site, and by purchase.
+    kit_ranges: Vec<std::ops::Range<usize>>,
+    pub(super) purchase_ranges: Vec<[f64; 2]>,
     /// By client: the arcs that the node closes to it, and its distances at the last multipliers.
     closed: Vec<Vec<usize>>,
     pub(super) sources: Vec<Sources>,
@@ -109,19 +116,45 @@ impl Multipliers {
     }
 }
 
+impl Subgradient {
+    fn fill_streams(&mut self, igp: &Igp) {
+        self.streams.clear();
+        self.streams.resize(igp.footprints.prices.len(), 0.0);
+        igp.other_streams().for_each(|stream| self.streams[stream] = 1.0);
+        for (client, supplies) in self.supplies.iter().enumerate() {
+            supplies.iter().for_each(|&(node, rate)| self.streams[igp.stream(client, node)] = rate);
+        }
+    }
+}
+
 impl<'a> Lagrangian<'a> {
     /// It has no sites until it is [restricted](Self::restrict_to) to a node.
     pub(super) fn new(problem: &'a Problem<'a>) -> Self {
         let (node, knapsacks) = (Node::root(problem), Knapsacks::new(problem));
         let sources = vec![Sources::default(); problem.demand.clients.len()];
-        let (list, budget, closed, measured_at, work) = Default::default();
-        Self { problem, node, list, budget, closed, sources, measured_at, knapsacks, work }
+        let (list, budget, kit_ranges, purchase_ranges, closed, measured_at, work) =
+            Default::default();
+        Self {
+            problem,
+            node,
+            list,
+            budget,
+            kit_ranges,
+            purchase_ranges,
+            closed,
+            sources,
+            measured_at,
+            knapsacks,
+            work,
+        }
     }
 
     pub(super) fn restrict_to(&mut self, node: Node) {
         self.list = self.problem.site_list(node.sites(), node.allows_relays);
         (self.budget, self.closed) =
             (node.usable_budget(self.problem), node.closed_arcs(self.problem));
+        (self.kit_ranges, self.purchase_ranges) =
+            (node.kit_ranges(self.problem), node.purchase_ranges(self.problem));
         (self.node, self.measured_at) = (node, None);
     }
 
@@ -137,7 +170,8 @@ impl<'a> Lagrangian<'a> {
         subgradient: &mut Subgradient,
     ) -> (Relaxed, Contents) {
         let problem = self.problem;
-        let Charges { arcs, sites: charges, storage } = limits.charges(at.budget, &at.prices);
+        let Charges { arcs, sites: charges, storage, rates } =
+            limits.charges(at.budget, &at.prices);
         self.measure(arcs);
         let (sites, fixed) = (&self.list.sites[..], &self.node.copies[..]);
         let offer = Offer {
@@ -146,23 +180,45 @@ impl<'a> Lagrangian<'a> {
             sources: &self.sources,
             shares: &at.shares,
             storage_price: storage,
+            kits: KitTerms { ranges: &self.kit_ranges, refunds: &rates, markup: 1.0 + at.budget },
         };
         let mut relaxed = open_best(&self.node, &mut self.knapsacks, offer, &charges);
         let opened = &relaxed.ranking[..relaxed.opened];
         let contents = self.knapsacks.contents(opened);
 
-        let loads = self.serve(at, opened, &contents, subgradient);
-        let Subgradient { is_open, excesses, paid, .. } = subgradient;
+        let mut loads = self.serve(at, opened, &contents, subgradient);
+        let mut other_traffic = 0.0;
+        if let Some((igp, prices)) = problem.carriage.igp.as_ref().zip(self.measured_at.as_ref()) {
+            other_traffic = igp
+                .other_streams()
+                .map(|it| prices.streams.as_ref().map_or(0.0, |prices| prices[it]))
+                .sum();
+            subgradient.fill_streams(igp);
+            self.work += limits.load(igp, &subgradient.streams, &mut loads);
+        }
+        let Subgradient { is_open, kits, excesses, paid, .. } = subgradient;
         is_open.clear();
         is_open.resize(problem.sites.len(), false);
         opened.iter().for_each(|&position| is_open[sites[position]] = true);
         excesses.clear();
-        excesses.extend(limits.excesses(&loads, is_open));
-        let migration: f64 = opened.iter().map(|&it| problem.sites[sites[it]].price).sum();
+        let mut migration: f64 = opened.iter().map(|&it| problem.sites[sites[it]].price).sum();
+        *kits = vec![None; self.kit_ranges.len()];
+        for (site, kit) in opened
+            .iter()
+            .filter(|_| !self.kit_ranges.is_empty())
+            .map(|&it| (sites[it], self.knapsacks.kit(it)))
+        {
+            (kits[site], migration) = (Some(kit), migration + problem.sites[site].kits[kit].price);
+        }
+        excesses.extend(limits.excesses(&loads, is_open, kits));
         subgradient.overspend = migration + contents.size * problem.storage_price - self.budget;
 
         let refunds = limits.amounts().zip(&at.prices).map(|(amount, price)| amount * price);
-        let refunds = refunds.chain([at.budget * self.budget]);
+        let refunds = refunds.chain([
+            at.budget * self.budget,
+            -other_traffic,
+            -limits.modules(&self.purchase_ranges, &at.prices),
+        ]);
         let imposed = problem.ceiling * fixed.len() as f64;
         let cancelling =
             *paid + relaxed.bound.abs() + imposed + refunds.clone().map(f64::abs).sum::<f64>();
@@ -174,7 +230,11 @@ impl<'a> Lagrangian<'a> {
     fn measure(&mut self, prices: ArcPrices) {
         let (problem, list, closed) = (self.problem, &self.list, &self.closed);
         let clients = &problem.demand.clients;
-        if self.measured_at.as_ref().is_none_or(|known| known.arcs != prices.arcs) {
+        if self
+            .measured_at
+            .as_ref()
+            .is_none_or(|known| known.arcs != prices.arcs || known.streams != prices.streams)
+        {
             problem.workers.each(&mut self.sources, |index, sources| {
                 sources.measure(
                     &problem.carriage,
@@ -220,16 +280,16 @@ impl<'a> Lagrangian<'a> {
                     shortfalls,
                     &mut service,
                 );
-                if !loads.is_empty() {
+                if carriage.can_bind() {
                     let sites = service.near.iter().map(|near| self.list.nodes[opened[near.site]]);
                     let nodes = sources.origins.iter().map(|origin| origin.node).chain(sites);
                     supplies.clear();
                     supplies.extend(
                         nodes.zip(service.rates.iter().map(|it| it.sum())).filter(|it| it.1 != 0.0),
                     );
-                    supplies.iter().for_each(|&(node, rate)| {
-                        carriage.load(index, sources, node, rate, &mut loads)
-                    });
+                }
+                for &(node, rate) in supplies.iter().filter(|_| !carriage.narrow.is_empty()) {
+                    carriage.load(index, sources, node, rate, &mut loads);
                 }
             }
             (paid, loads)

@@ -7,6 +7,7 @@
 
 mod ascent;
 mod covers;
+mod cuts;
 mod estimate;
 mod lagrangian;
 mod limits;

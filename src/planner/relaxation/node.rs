@@ -1,5 +1,7 @@
 //! A part of the search space: some sites decided, a range for how many are open, and perhaps some
-//! decisions about arcs and copies.
+//! decisions about arcs, copies and whole units.
+
+use std::ops::Range;
 
 use crate::planner::problem::Problem;
 use crate::planner::rules::SiteRow;
@@ -17,6 +19,10 @@ pub(crate) struct Node {
     /// may be the requester, so only then does a bound hold for all plans.
     pub(crate) allows_relays: bool,
     pub(crate) copies: Vec<FixedCopy>,
+    /// Sites with the kits that they may have if they are open, and modules with the fewest and the most
+    /// that are bought. A later one takes the place of an earlier.
+    pub(crate) kits: Vec<(usize, Range<usize>)>,
+    pub(crate) modules: Vec<(usize, [f64; 2])>,
 }
 
 /// An arc that one client may not request traffic over.
@@ -34,8 +40,28 @@ impl Node {
             |site: usize| sites[site].price == 0.0 && !rules.may_forbid(site, sites.len());
         let (open, undecided) =
             (0..sites.len()).partition(|&it| sites[it].is_required || is_free(it));
-        let (fewest, most, (closures, copies)) = (rules.fewest, rules.most, Default::default());
-        Self { open, undecided, fewest, most, closures, allows_relays: true, copies }
+        let (fewest, most, (closures, copies, kits, modules)) =
+            (rules.fewest, rules.most, Default::default());
+        Self { open, undecided, fewest, most, closures, allows_relays: true, copies, kits, modules }
+    }
+
+    /// By site, unless there are no appliances.
+    pub(crate) fn kit_ranges(&self, problem: &Problem) -> Vec<Range<usize>> {
+        let mut ranges: Vec<_> = problem
+            .sites
+            .iter()
+            .map(|site| 0..site.kits.len())
+            .filter(|it| !it.is_empty())
+            .collect();
+        self.kits.iter().for_each(|(site, range)| ranges[*site] = range.clone());
+        ranges
+    }
+
+    /// By purchase: the least and the most that is bought.
+    pub(crate) fn purchase_ranges(&self, problem: &Problem) -> Vec<[f64; 2]> {
+        let mut ranges: Vec<_> = problem.capacities.most.iter().map(|&most| [0.0, most]).collect();
+        self.modules.iter().for_each(|&(purchase, range)| ranges[purchase] = range);
+        ranges
     }
 
     pub(crate) fn is_leaf(&self) -> bool {
@@ -131,7 +157,10 @@ impl Node {
         let size = problem.common_size.unwrap_or(0.0);
         let (migration, copy) =
             (self.undecided.first().map_or(0.0, price), problem.storage_price * size);
-        if copy == 0.0 || self.undecided.iter().any(|site| price(site) != migration) {
+        if copy == 0.0
+            || !problem.instance.appliances.is_empty()
+            || self.undecided.iter().any(|site| price(site) != migration)
+        {
             return problem.budget;
         }
         let committed: f64 = self.open.iter().map(price).sum();

@@ -15,6 +15,10 @@ pub(crate) enum Split {
     /// The copy is stored, or not. Its own value is the likelier.
     Copy(FixedCopy),
     Fork(Fork),
+    /// The site has none of the kits from this one on, or it opens with one of them.
+    Kit(usize, usize),
+    /// At most this many of a module are bought, or more.
+    Module(usize, f64),
 }
 
 /// A node that is not migrated, and that a client's traffic leaves by several arcs.
@@ -38,6 +42,23 @@ impl Split {
             }
             Self::Site(site) => {
                 vec![node.clone().deciding(site, false), rest.deciding(site, true)]
+            }
+            Self::Kit(site, first) => {
+                let (range, mut cheaper) =
+                    (node.kit_ranges(problem).swap_remove(site), node.clone());
+                cheaper.kits.push((site, range.start..first));
+                rest.kits.push((site, first..range.end));
+                vec![
+                    cheaper,
+                    if rest.open.contains(&site) { rest } else { rest.deciding(site, true) },
+                ]
+            }
+            Self::Module(purchase, count) => {
+                let ([least, most], mut fewer) =
+                    (node.purchase_ranges(problem)[purchase], node.clone());
+                fewer.modules.push((purchase, [least, count]));
+                rest.modules.push((purchase, [count + 1.0, most]));
+                vec![fewer, rest]
             }
             Self::Copy(copy) => {
                 let mut likelier = node.clone();
@@ -64,6 +85,49 @@ impl Split {
             }
         }
     }
+}
+
+/// The kits and modules that are bought in part, each with that part and the price of the whole. `node`
+/// is what is left of the ascent's.
+pub(crate) fn fractional_units(
+    problem: &Problem,
+    ascent: &Ascent,
+    node: &Node,
+) -> Vec<(f64, f64, Split)> {
+    let (estimate, capacities, mut found) = (&ascent.estimate, &problem.capacities, Vec::new());
+    let (kit_ranges, ranges) = (node.kit_ranges(problem), node.purchase_ranges(problem));
+    for site in node.sites().into_iter().filter(|_| !kit_ranges.is_empty()) {
+        let (kits, range) = (&problem.sites[site].kits, &kit_ranges[site]);
+        let mean = |range: std::ops::Range<usize>| {
+            let weighted =
+                range.map(|kit| [1.0, kits[kit].price].map(|it| it * estimate.kits[site][kit]));
+            weighted.fold([0.0; 2], |sum, it| [sum[0] + it[0], sum[1] + it[1]])
+        };
+        let split = |first: usize| {
+            let [[below, cheap], [above, dear]] =
+                [mean(range.start..first), mean(first..range.end)];
+            (below.min(above) > problem.settings.decided)
+                .then(|| (above, dear / above - cheap / below, Split::Kit(site, first)))
+        };
+        let stake = |it: &(f64, f64, Split)| it.1 * it.0.min(estimate.sites[site] - it.0);
+        found.extend(
+            (range.start + 1..range.end)
+                .filter_map(split)
+                .max_by(|a, b| stake(a).total_cmp(&stake(b))),
+        );
+    }
+    for purchase in capacities.modules() {
+        let ([least, most], bought) =
+            (ranges[purchase], estimate.purchases.get(purchase).copied().unwrap_or(0.0));
+        if least < bought && bought < most {
+            found.push((
+                bought.fract(),
+                capacities.upgrade_prices[purchase],
+                Split::Module(purchase, bought.floor()),
+            ));
+        }
+    }
+    found
 }
 
 /// At a leaf: the copies that are stored in part, each with the rate at stake, the largest first.

@@ -38,8 +38,15 @@ pub(crate) struct Filling {
     /// It stores all that gains more than this per unit of size.
     pub(crate) threshold: f64,
     /// It stores `share` of the rest that gains more than this.
-    marginal: f64,
+    pub(super) marginal: f64,
     pub(crate) share: f64,
+}
+
+impl Above {
+    /// What they gain beyond the threshold.
+    pub(super) fn surplus(self) -> f64 {
+        self.gain - self.threshold * self.size
+    }
 }
 
 impl Gains {

@@ -7,12 +7,14 @@
 //! ```
 //!
 //! and the site fills a knapsack from its gains: a [`fractional`] one, or with few objects a
-//! [`whole`] one.
+//! [`whole`] one. Where there are appliances, it also [chooses](kits) the kit that gives it its room.
 
 pub(crate) mod fractional;
+mod kits;
 pub(crate) mod whole;
 
 use self::fractional::{Filling, Gains};
+pub(crate) use self::kits::KitTerms;
 use self::whole::Item;
 use super::carriage::{Demands, Sources};
 use super::demand::{Block, Lanes, Mask, WIDTH, vectorised};
@@ -47,6 +49,7 @@ pub(crate) struct Offer<'a> {
     /// By row: the assignment multipliers, as shares of the distance from the origin.
     pub(crate) shares: &'a [Lanes],
     pub(crate) storage_price: f64,
+    pub(crate) kits: KitTerms<'a>,
 }
 
 /// The sites that open, and what they store.
@@ -75,8 +78,8 @@ pub(crate) struct Knapsacks<'a> {
     problem: &'a Problem<'a>,
     /// By task and position.
     gains: Vec<Vec<Gains>>,
-    /// By position.
-    fillings: Vec<Filling>,
+    /// By position, each with its kit.
+    fillings: Vec<(Filling, usize)>,
     /// The same: its whole objects, once it has been packed with those.
     packed: Vec<Vec<Item>>,
     pub(crate) work: usize,
@@ -99,25 +102,33 @@ impl<'a> Knapsacks<'a> {
             let [first, last] = [task, task + 1].map(|task| blocks.len() * task / tasks);
             find_gains(problem, offer, &blocks[first..last], &rooms, gains);
         });
-        self.fillings.resize(count, Filling::default());
+        self.fillings.resize(count, Default::default());
         problem.workers.pieces(&mut self.fillings, |first, fillings| {
             let (mut parts, tiles) = (Vec::with_capacity(tasks), &problem.demand.tiles);
             for (position, it) in (first..).zip(fillings) {
                 parts.clear();
                 parts.extend(self.gains.iter().map(|part| &part[position]));
-                *it = fractional::fill(
-                    tiles,
-                    &parts,
-                    offer.storage_price,
-                    rooms[position],
-                    it.threshold,
-                );
+                let site = offer.sites[position];
+                *it = match problem.sites[site].kits.is_empty() {
+                    true => (
+                        fractional::fill(
+                            tiles,
+                            &parts,
+                            offer.storage_price,
+                            rooms[position],
+                            it.0.threshold,
+                        ),
+                        0,
+                    ),
+                    false => kits::choose(problem, offer, site, &parts, *it),
+                };
             }
         });
         self.packed.resize_with(count, Vec::new);
         self.packed.iter_mut().for_each(Vec::clear);
-        self.work += problem.demand.row_count * count / 3;
-        let mut savings: Vec<_> = self.fillings.iter().map(|filling| filling.saving).collect();
+        self.work += problem.demand.row_count * count / 3
+            + 20 * problem.demand.tiles.len() * count * offer.kits.ranges.len().min(1);
+        let mut savings: Vec<_> = self.fillings.iter().map(|filling| filling.0.saving).collect();
         for copy in offer.fixed.iter().filter(|copy| copy.is_stored) {
             savings[copy.position] -= problem.ceiling;
         }
@@ -128,11 +139,12 @@ impl<'a> Knapsacks<'a> {
     /// less it then saves.
     pub(crate) fn make_whole(&mut self, offer: Offer, position: usize) -> f64 {
         let (problem, filling, items) =
-            (self.problem, &self.fillings[position], &mut self.packed[position]);
+            (self.problem, &self.fillings[position].0, &mut self.packed[position]);
         let gains = self.gains.iter().map(|part| &part[position]);
         let objects = WIDTH * gains.clone().map(Gains::len).sum::<usize>();
         if filling.share == 0.0
             || !items.is_empty()
+            || !offer.kits.ranges.is_empty()
             || objects > problem.settings.most_whole_objects
         {
             return 0.0;
@@ -143,12 +155,16 @@ impl<'a> Knapsacks<'a> {
         (filling.saving - whole::pack(items, room, threshold, problem.settings)).max(0.0)
     }
 
+    pub(crate) fn kit(&self, position: usize) -> usize {
+        self.fillings[position].1
+    }
+
     /// What the sites at these positions store.
     pub(crate) fn contents(&self, positions: &[usize]) -> Contents {
         let mut contents = Contents {
             ranks: vec![None; self.fillings.len()],
             stored: vec![[0; 2]; self.problem.demand.tiles.len() * positions.len()],
-            parts: positions.iter().map(|&position| self.fillings[position].share).collect(),
+            parts: positions.iter().map(|&position| self.fillings[position].0.share).collect(),
             size: 0.0,
         };
         mark_copies(self, positions, &mut contents);
@@ -190,7 +206,7 @@ vectorised! {
         let (count, tiles) = (positions.len(), &knapsacks.problem.demand.tiles);
         for (rank, &position) in positions.iter().enumerate() {
             contents.ranks[position] = Some(rank);
-            let (filling, packed) = (&knapsacks.fillings[position], &knapsacks.packed[position]);
+            let (filling, packed) = (&knapsacks.fillings[position].0, &knapsacks.packed[position]);
             for item in packed {
                 contents.stored[item.tile as usize * count + rank][0] |= 1 << item.lane;
                 contents.size += item.size;

@@ -9,7 +9,7 @@ use crate::planner::problem::Problem;
 use crate::planner::relaxation::split::{self, Split};
 use crate::planner::relaxation::{Ascent, Multipliers, Node};
 use crate::planner::run::Run;
-use crate::planner::settings::Effort;
+use crate::planner::settings::{Effort, Probing};
 
 /// A child, with a bound and the multipliers that gave it if it has been probed.
 pub(super) struct Child {
@@ -22,6 +22,8 @@ pub(super) struct Child {
 enum Subject {
     Count,
     Site(usize),
+    Kit(usize),
+    Module(usize),
     /// One fork or copy seldom comes again, so their records are pooled.
     Fork {
         is_at_leaf: bool,
@@ -86,8 +88,9 @@ impl Brancher {
         let missing = (parent.cutoff - parent.bound).min(settings.widest_gap * parent.bound.abs());
         let share = |gain: f64| (gain / missing).clamp(settings.least_gain, 1.0);
         let score = |gains: [f64; 2]| share(gains[0]) * share(gains[1]);
-        let predict =
-            |candidate| (self.predict(&candidate, settings.uses_per_probe).map(score), candidate);
+        let predict = |candidate| {
+            (self.predict(&candidate, probing(problem).uses_per_probe).map(score), candidate)
+        };
         let mut scored: Vec<_> = candidates.to_probe.into_iter().map(predict).collect();
         scored.sort_by(|one, other| other.0.unwrap_or(1.0).total_cmp(&one.0.unwrap_or(1.0)));
 
@@ -171,14 +174,27 @@ impl Candidates {
             ascent.node().is_leaf().then(|| split::fractional_copies(problem, ascent, noise));
         let copies = copies.into_iter().flatten().take(settings.copy_candidates);
         let whole = count.into_iter().chain(forks.chain(copies).map(|it| it.1)).map(|it| (0.5, it));
-        sites.retain(|&site| (settings.decided..1.0 - settings.decided).contains(&estimate[site]));
-        let sites = sites.into_iter().map(|site| (estimate[site], Split::Site(site)));
+        let price = |site: usize| problem.sites[site].price;
+        let mut parts: Vec<_> = sites
+            .into_iter()
+            .map(|site| (estimate[site], price(site), Split::Site(site)))
+            .collect();
+        let units = split::fractional_units(problem, ascent, node);
+        if !units.is_empty() {
+            let stake = |&(part, price, _): &(f64, f64, Split)| price * part.min(1.0 - part);
+            parts.extend(units);
+            parts.sort_by(|one, other| stake(other).total_cmp(&stake(one)));
+        }
+        parts.retain(|it| (settings.decided..1.0 - settings.decided).contains(&it.0));
+        let sites = parts.into_iter().map(|(part, _, split)| (part, split));
         let candidate = |(open, split): (f64, Split)| {
             let subject = match split {
                 Split::Count(_) => Subject::Count,
                 Split::Site(site) => Subject::Site(site),
                 Split::Fork(_) => Subject::Fork { is_at_leaf: node.is_leaf() },
                 Split::Copy(_) => Subject::Copy,
+                Split::Kit(site, _) => Subject::Kit(site),
+                Split::Module(purchase, _) => Subject::Module(purchase),
             };
             Candidate { split, subject, changes: [open, 1.0 - open] }
         };
@@ -198,6 +214,10 @@ fn count_in_doubt(ascent: &Ascent, node: &Node) -> Option<Split> {
         .then(|| Split::Count((count as usize).clamp(node.fewest, node.most - 1)))
 }
 
+fn probing(problem: &Problem) -> Probing {
+    problem.settings.probing[usize::from(problem.variant.is_igp())]
+}
+
 /// Takes steps in a child until its bound has settled. Returns what that adds to its parent's, up
 /// to what is `missing`.
 fn probe(
@@ -210,7 +230,7 @@ fn probe(
 ) -> f64 {
     let Some(node) = ascent.tightened(child.node.clone()) else { return missing };
     ascent.start(node.clone(), parent.multipliers);
-    let Effort { steps, rounds, progress, patience } = problem.settings.probe;
+    let Effort { steps, rounds, progress, patience } = probing(problem).effort;
     let is_over = |ascent: &Ascent| ascent.best.bound >= parent.cutoff || run.poll()();
     for round in 0..rounds {
         let before = ascent.best.bound;

@@ -47,7 +47,7 @@ mod tests {
             opened: 2,
         };
         let bounds = |fewest, most| {
-            let (open, closures, copies) = Default::default();
+            let (open, closures, copies, kits, modules) = Default::default();
             let node = Node {
                 open,
                 undecided: vec![0, 1, 2, 3],
@@ -56,6 +56,8 @@ mod tests {
                 closures,
                 allows_relays: true,
                 copies,
+                kits,
+                modules,
             };
             [0, 1, 2, 3].map(|rank| bound_if_flipped(&node, &relaxed, rank))
         };

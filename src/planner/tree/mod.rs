@@ -148,6 +148,10 @@ impl<'a> Search<'a> {
             self.first_look(run);
         }
         self.raise_bound(effort, run);
+        if self.is_stuck(run) {
+            self.ascent.start_patiently();
+            self.raise_bound(settings.stuck_leaf, run);
+        }
         let own = Rc::new(self.ascent.multipliers.clone());
         if is_root {
             self.root = Some(own.clone());
@@ -155,6 +159,18 @@ impl<'a> Search<'a> {
         if !self.discard(self.node_bound, run) {
             self.expand(own, start, is_root, run);
         }
+    }
+
+    /// Whether the ascent is at a leaf that has nothing to split. Its steps may have shrunk too soon.
+    fn is_stuck(&mut self, run: &mut Run) -> bool {
+        let (problem, is_open) = (self.problem, !self.is_settled(run));
+        let candidates = || {
+            Candidates::new(problem, &self.ascent, self.ascent.node(), true, problem.settings.noise)
+        };
+        is_open
+            && problem.is_capacitated()
+            && self.ascent.node().is_leaf()
+            && candidates().is_empty()
     }
 
     /// Gets a plan long before the root's bound has settled.
@@ -165,6 +181,8 @@ impl<'a> Search<'a> {
         }
         if !self.problem.is_capacitated() {
             self.heuristics.relocate(&self.ascent, run);
+        } else if let Some(igp) = self.problem.carriage.binding_igp() {
+            self.heuristics.steer(igp, &self.ascent, run);
         } else {
             let (node, multipliers) = (self.ascent.node().clone(), self.ascent.multipliers.clone());
             self.heuristics.dive_in_haste(&mut self.ascent, run);
@@ -192,7 +210,13 @@ impl<'a> Search<'a> {
         let is_shrunk = has_shrunk(self.ascent.node(), &node);
 
         let before = self.ascent.work();
-        if !run.is_over() && !self.is_light() && (is_root || self.is_dive_due()) {
+        if let Some(igp) = problem.carriage.binding_igp() {
+            let mut is_due = is_root || self.is_dive_due();
+            while is_due && !run.is_over() {
+                self.heuristics.steer(igp, &self.ascent, run);
+                is_due = self.is_dive_due();
+            }
+        } else if !run.is_over() && !self.is_light() && (is_root || self.is_dive_due()) {
             self.heuristics.dive(&mut self.ascent, run);
         } else if !run.is_over()
             && is_leaf
@@ -254,13 +278,20 @@ impl<'a> Search<'a> {
     fn is_dive_due(&self) -> bool {
         let (diving, searching) =
             (self.diving_work + self.heuristics.work, self.ascent.work() - self.diving_work);
-        let share = self.problem.settings.heuristic_shares[usize::from(self.heuristics.is_stalled)];
+        let Problem { settings, variant, .. } = self.problem;
+        let shares =
+            if variant.is_igp() { settings.annealing.shares } else { settings.heuristic_shares };
+        let share = shares[usize::from(self.heuristics.is_stalled)];
         (diving as f64) < share * searching as f64
     }
 
     /// Takes rounds of steps, and after each looks for covers and plans.
     fn raise_bound(&mut self, mut effort: Effort, run: &mut Run) {
         let (settings, mut cut_rounds) = (self.problem.settings, 0);
+        // The annealing needs only rough prices.
+        let is_hurried = self.problem.variant.is_igp() && self.heuristics.work == 0;
+        let most_cut_rounds =
+            if is_hurried { settings.first_cut_rounds } else { settings.cut_rounds };
         loop {
             let before = self.ascent.best.bound;
             for _ in 0..effort.steps {
@@ -272,9 +303,11 @@ impl<'a> Search<'a> {
             if self.is_settled(run) {
                 return;
             }
-            if cut_rounds < settings.cut_rounds && self.ascent.add_covers() {
+            if cut_rounds < most_cut_rounds && self.ascent.add_covers() {
                 cut_rounds += 1;
                 match self.ascent.tightened(self.ascent.node().clone()) {
+                    // These inequalities decide no site.
+                    Some(_) if self.problem.variant.is_igp() => {}
                     Some(node) => self.ascent.go_to(node),
                     None => self.node_bound = f64::INFINITY,
                 }

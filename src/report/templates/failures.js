@@ -1,6 +1,7 @@
 // Shows on the map the failure that the reader has chosen in the table.
 (() => {
-  const map = document.querySelector(".map");
+  const map = document.querySelector("#failures .map");
+  if (!map) return;
   const rows = [...document.querySelectorAll("[data-view]")];
 
   function add(parent, tag, attributes) {
@@ -32,8 +33,8 @@
     map.querySelectorAll(".mark").forEach((mark) => mark.remove());
     for (const link of map.querySelectorAll("[data-link]")) {
       const id = Number(link.dataset.link);
-      drawLink(link, view.widths[id] / 10, view.full.includes(id), id === view.link);
-      if (id !== view.link) continue;
+      drawLink(link, view.widths[id] / 10, view.full.includes(id), view.links.includes(id));
+      if (!view.links.includes(id)) continue;
       const { x1, y1, x2, y2 } = link.querySelector(".target");
       cross((x1.baseVal.value + x2.baseVal.value) / 2, (y1.baseVal.value + y2.baseVal.value) / 2);
     }
@@ -41,13 +42,13 @@
       const radius = Number(pin.querySelector("circle")?.getAttribute("r") ?? 8);
       add(pin, "circle", { class: "mark loss", r: radius + 4 });
     }
-    if (view.cache !== null) {
-      const { e: x, f: y } = site(view.cache).closest(".at").transform.baseVal[0].matrix;
+    if (view.site !== null) {
+      const { e: x, f: y } = site(view.site).closest(".at").transform.baseVal[0].matrix;
       cross(x, y);
     }
     rows.forEach((other) => other.querySelector("button").setAttribute("aria-pressed", other === row));
     const name = row.querySelector("button").textContent;
-    map.previousElementSibling.textContent = `${name}: ${row.cells[1].textContent} unserved`;
+    map.previousElementSibling.textContent = `${name}: ${view.outcome}`;
     map.setAttribute("aria-label", name);
   }
 

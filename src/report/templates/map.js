@@ -1,4 +1,4 @@
-// Zooms and pans both maps together, and shows the labels that have room.
+// Zooms and pans all maps together, and shows the labels that have room.
 (() => {
   const maps = [...document.querySelectorAll(".map")].map(measure);
   if (maps.length === 0) return;
@@ -91,8 +91,7 @@
 
   function drawAll() {
     pending = false;
-    const pixelsWide = maps[0].svg.clientWidth;
-    if (pixelsWide > 0) maps.forEach((map) => draw(map, pixelsWide));
+    maps.filter((map) => map.svg.clientWidth > 0).forEach((map) => draw(map, map.svg.clientWidth));
   }
 
   // Keeps still the point that is these shares of the way across and down.
@@ -127,7 +126,7 @@
       last = event;
     });
   }
-  document.querySelector(".zoom").hidden = false;
+  document.querySelectorAll(".zoom").forEach((buttons) => (buttons.hidden = false));
   for (const button of document.querySelectorAll("[data-zoom]")) {
     button.addEventListener("click", () => zoomBy(Number(button.dataset.zoom)));
   }
@@ -136,8 +135,8 @@
   // Paper is laid out after this event, so the labels are placed for the width of a page.
   addEventListener("beforeprint", () => {
     Object.assign(view, { x: 0, y: 0, zoom: 1 });
-    const tallest = document.querySelector(".maps.large") ? Infinity : 272;
-    maps.forEach((map) => draw(map, Math.min(680, (tallest * width) / height)));
+    const tallest = (map) => (map.svg.closest(".maps.large") ? Infinity : 272);
+    maps.forEach((map) => draw(map, Math.min(680, (tallest(map) * width) / height)));
   });
   drawAll();
 })();

@@ -5,8 +5,12 @@ use std::fs;
 use crate::support::{ENGINES, Scratch, assert_close, reference_data};
 
 /// Plans each case that `wanted` picks by file and options, with these flags, and audits the plan.
-fn check(flags: &str, mut wanted: impl FnMut(&str, &str) -> bool) {
-    let Some(folder) = reference_data("cases") else { return };
+fn check(flags: &str, wanted: impl FnMut(&str, &str) -> bool) {
+    check_in("cases", flags, wanted);
+}
+
+fn check_in(folder: &str, flags: &str, mut wanted: impl FnMut(&str, &str) -> bool) {
+    let Some(folder) = reference_data(folder) else { return };
     let (table, scratch) =
         (fs::read_to_string(folder.join("expected.tsv")).unwrap(), Scratch::new());
     let rows = table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
@@ -65,6 +69,16 @@ fn every_engine_proves_three_cases_of_the_papers_size() {
             // The others take an engine a minute.
             ["netrail", "claranet", "geant2001-a0.8"].iter().any(|name| file.contains(name))
                 && file.starts_with("paper-")
+        });
+    }
+}
+
+#[test]
+fn the_default_method_and_every_engine_prove_the_operators_cases() {
+    let engines = ENGINES.iter().map(|engine| format!("--solver {engine}"));
+    for flags in engines.chain(ENGINES.first().map(|_| String::new())) {
+        check_in("cases/operator", &flags, |file, _| {
+            file.starts_with("paths-") || file.starts_with("units-")
         });
     }
 }

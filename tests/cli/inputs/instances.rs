@@ -31,7 +31,11 @@ fn a_version_1_instance_opens_whole() {
 fn a_version_1_plan_opens_whole_and_passes_its_audit() {
     let plan = input::read_plan(fixture("plan-v1.json")).unwrap();
     let mut saved = json(&fs::read_to_string(fixture("plan-v1.json")).unwrap());
-    (saved["upgrades"], saved["upgrade_cost"]) = (json("[]"), json("0.0"));
+    for key in ["upgrades", "survive", "steering", "modules"] {
+        saved[key] = json("[]");
+    }
+    (saved["upgrade_cost"], saved["contents"], saved["appliances"]) =
+        (json("0.0"), "planned".into(), json("{}"));
     assert_eq!(serde_json::to_value(&plan).unwrap(), saved);
     icnplan::icn::audit(&input::read_instance(fixture("instance-v1.json")).unwrap(), &plan)
         .unwrap();

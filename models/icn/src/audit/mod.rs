@@ -3,16 +3,19 @@
 //! Nothing here is shared with the formulations or the planning methods, so that it can catch
 //! their mistakes.
 
+mod cases;
 mod on_path;
 mod purchases;
+mod steering;
 mod traffic;
+mod units;
 
 use std::fmt;
 
 use rustc_hash::FxHashMap;
 
 use self::purchases::Purchases;
-use crate::{Instance, Node, ObjectId, Plan, Status, TOLERANCE};
+use crate::{Instance, Node, ObjectId, Plan, Routing, Status, TOLERANCE};
 
 /// More faults than this are counted but not described.
 const DESCRIBED: usize = 20;
@@ -30,11 +33,12 @@ pub enum Rule {
     Budget,
     /// Each route follows arcs, through its relays, to its consumer.
     Path,
-    /// Each route starts where its objects are published or stored.
+    /// Each route starts where its objects are published or stored, and demand is steered only to
+    /// a cache that stores it and may serve it.
     Source,
     /// Each demand is met, and no more.
     Demand,
-    /// No arc carries more than its capacity and its upgrade.
+    /// No arc carries more than its capacity and its upgrade allow, in any case.
     Capacity,
     /// A requester's traffic leaves a producer or an unmigrated router by one arc.
     OneArc,
@@ -69,13 +73,18 @@ pub struct Faults {
 /// Checks demand, sources, capacity, the one-arc rule, the operator's terms, budget and cost, each
 /// to a relative error of [`TOLERANCE`].
 ///
-/// It takes time in proportion to the plan and the instance. It cannot tell whether a lower bound
+/// Under an IGP it simulates every case from the steering. Otherwise it takes time in proportion to
+/// the plan and the instance. It cannot tell whether a lower bound
 /// is true, only whether the plan contradicts it. An answer with no design in it fails.
 pub fn audit(instance: &Instance, plan: &Plan) -> Result<(), Faults> {
     let mut audit = Audit::new(instance, plan);
     if matches!(plan.status, Status::Optimal | Status::Feasible) {
         let purchases = audit.purchases();
-        let traffic = audit.traffic(&purchases);
+        let traffic = match plan.routing {
+            Routing::Igp => audit.steering(&purchases),
+            _ => audit.traffic(&purchases),
+        };
+        audit.routing();
         audit.bill(traffic, &purchases);
     } else {
         let status = plan.status;
@@ -122,6 +131,29 @@ impl<'a> Audit<'a> {
             self.fault(Rule::Names, format_args!("the catalogue has no object {name:?}"));
         }
         object
+    }
+
+    /// The instance and the plan have only the terms that the plan's routing can honour.
+    fn routing(&mut self) {
+        let (instance, plan) = (self.instance, self.plan);
+        let mut refuse = |message: fmt::Arguments<'_>| self.fault(Rule::Terms, message);
+        match plan.variant().fitted_to(instance) {
+            Err(conflict) => refuse(format_args!("{conflict}")),
+            Ok(fitted) if fitted != plan.variant() => {
+                let term = instance.igp_key().unwrap_or("survive");
+                refuse(format_args!(
+                    "\"{term}\" needs igp routing, and the plan's is {}",
+                    plan.routing
+                ));
+            }
+            Ok(fitted) if fitted.is_igp() && !plan.routes.is_empty() => {
+                refuse(format_args!("the plan has routes, but its traffic follows the IGP"));
+            }
+            Ok(fitted) if !fitted.is_igp() && !plan.steering.is_empty() => {
+                refuse(format_args!("the plan has steering, but its routing is {}", plan.routing));
+            }
+            Ok(_) => {}
+        }
     }
 
     fn bill(&mut self, traffic: f64, bought: &Purchases) {

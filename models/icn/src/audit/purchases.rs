@@ -10,6 +10,10 @@ pub(super) struct Purchases {
     pub(super) migrated: FxHashSet<RouterId>,
     pub(super) copies: FxHashSet<(RouterId, ObjectId)>,
     pub(super) upgrades: FxHashMap<ArcId, f64>,
+    /// What modules add.
+    pub(super) modules: FxHashMap<ArcId, f64>,
+    /// Where there are appliances: the storage and the rate of each router's.
+    pub(super) appliances: FxHashMap<RouterId, [f64; 2]>,
     pub(super) migration_cost: f64,
     pub(super) storage_cost: f64,
     pub(super) upgrade_cost: f64,
@@ -20,7 +24,9 @@ impl Audit<'_> {
         let mut bought = Purchases::default();
         self.migrations(&mut bought);
         self.rules(&bought);
+        self.appliances(&mut bought);
         self.caches(&mut bought);
+        self.modules(&mut bought);
         self.upgrades(&mut bought);
         let (spent, budget) = (bought.migration_cost + bought.storage_cost, self.instance.budget);
         if !within(spent, budget) {
@@ -151,6 +157,14 @@ impl Audit<'_> {
                 self.fault(
                     Rule::Terms,
                     format_args!("{name:?} stores {size}, over its storage limit of {limit}"),
+                );
+            }
+            if let Some([room, _]) =
+                bought.appliances.get(&router).filter(|it| !within(size, it[0]))
+            {
+                self.fault(
+                    Rule::Terms,
+                    format_args!("{name:?} stores {size}, and its appliances hold {room}"),
                 );
             }
             bought.storage_cost += size * instance.storage_cost;

@@ -6,6 +6,7 @@ use icnplan_milp::{Col, Constraint, Domain, Label, Model, ModelError};
 
 use super::size::Size;
 use super::{FormulationError, Goal, Result, Scope};
+use crate::igp::cases::Factors;
 use crate::routing::holds;
 use crate::{ArcId, ConsumerId, Instance, Node, ObjectId, ProducerId, RouterId, Variant};
 
@@ -20,6 +21,8 @@ pub(super) struct Builder<'a> {
     pub(super) rate_unit: f64,
     /// All demand together, in units of flow.
     pub(super) total_demand: f64,
+    /// No arc needs more capacity, and no cache a higher rate, in the instance's units.
+    pub(super) most_need: f64,
     model: Model,
     /// The first cost that the model refused.
     refused: Option<ModelError>,
@@ -50,6 +53,7 @@ impl<'a> Builder<'a> {
             scope,
             rate_unit,
             total_demand: total_demand / rate_unit,
+            most_need: Factors::most_need(instance),
             model,
             refused: None,
             labels: Labels { instance, nodes, objects, numbers, name: Vec::new() },
@@ -105,6 +109,19 @@ impl<'a> Builder<'a> {
     /// The most that an arc can carry, with any upgrade.
     pub(super) fn limit(&self, arc: ArcId) -> f64 {
         if self.instance[arc].is_upgradable() { f64::INFINITY } else { self.capacity(arc) }
+    }
+
+    pub(super) fn upper(&self, col: Col) -> f64 {
+        self.model.domain(col).upper
+    }
+
+    pub(super) fn label(&mut self, text: &str) -> Label {
+        self.model.label(text)
+    }
+
+    /// The index of a demand, which the one as given does without.
+    pub(super) fn peak(&mut self, factors: &Factors) -> Option<Label> {
+        factors.peak.map(|peak| self.model.label(&self.instance.peaks[peak].id))
     }
 
     pub(super) fn migrates(&self, router: RouterId) -> Option<bool> {
@@ -187,6 +204,18 @@ pub(super) struct Number(pub(super) usize);
 impl Indices for Number {
     fn write(self, labels: &mut Labels) {
         labels.name.push(labels.numbers[self.0 - 1]);
+    }
+}
+
+impl Indices for Label {
+    fn write(self, labels: &mut Labels) {
+        labels.name.push(self);
+    }
+}
+
+impl Indices for Option<Label> {
+    fn write(self, labels: &mut Labels) {
+        labels.name.extend(self);
     }
 }
 

@@ -57,7 +57,7 @@ impl Extensible {
         scope: Scope,
     ) -> Result<Self> {
         let scope = Scope { extensible: true, ..scope };
-        let Formulated { model, siting, rates, carriage, money_unit, .. } =
+        let Formulated { variant, model, siting, rates, carriage, money_unit, .. } =
             Formulated::within(&instance, variant, formulation, &scope)?;
         let (costs, rows) = (model.costs().to_vec(), model.row_count());
         let instance = Cow::Owned(instance);

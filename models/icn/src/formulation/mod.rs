@@ -1,4 +1,4 @@
-//! The IP and BC-ICN problems as MILPs.
+//! The planning problems as MILPs.
 //!
 //! Each row family is one function, with the number of the paper's equation where it has one.
 
@@ -6,6 +6,7 @@ mod builder;
 mod compact;
 mod decompose;
 mod extensible;
+mod igp;
 mod paper;
 mod rates;
 mod scope;
@@ -22,8 +23,10 @@ pub use self::extensible::Extensible;
 use self::rates::Rates;
 pub use self::scope::{Goal, Scope, spending_limit};
 use self::siting::Siting;
+use crate::igp::design::Steered;
 use crate::{
-    Caching, Design, Flow, Formulation, Instance, ObjectId, PathTree, RouterId, TOLERANCE, Variant,
+    Caching, Design, Flow, Formulation, Instance, ObjectId, PathTree, Placement, RouterId,
+    TOLERANCE, Variant,
 };
 
 /// Why a model could not be built, or a point could not be read as a design.
@@ -33,6 +36,9 @@ pub enum FormulationError {
     /// The paper's equations have no on-path form.
     #[error("the paper formulation has no on-path caching; use the compact formulation")]
     OnPathNeedsCompact,
+    /// The variant does not go with the instance, or with the formulation. The text says why.
+    #[error("{0}")]
+    Unsuited(String),
     /// The model would not fit in memory. The text gives its size and what to do.
     #[error("{0}")]
     TooLarge(String),
@@ -54,11 +60,42 @@ const ORDINARY_OBJECTIVE: std::ops::Range<f64> = 1e3..1e8;
 
 /// The columns that carry traffic, which differ from one formulation to another.
 trait Carriage: Send + Sync {
+    /// The design at a point that has this placement, without the solver's noise.
+    fn design(
+        &self,
+        instance: &Instance,
+        variant: Variant,
+        placement: Placement,
+        point: &[f64],
+    ) -> Result<Design>;
+
+    /// Adds a design's traffic to a point. `None` if the formulation has no column for it.
+    fn add_design(&self, instance: &Instance, design: &Design, point: &mut [f64]) -> Option<()>;
+}
+
+/// Those of a formulation that chooses the paths.
+trait Routes: Send + Sync {
     /// The flows that a point holds, with whatever noise the solver left in them.
     fn flows(&self, instance: &Instance, point: &[f64]) -> Vec<Flow>;
 
     /// Adds a flow to a point. `None` if the formulation has no column for it.
     fn add_flow(&self, instance: &Instance, flow: &Flow, point: &mut [f64]) -> Option<()>;
+}
+
+impl<Columns: Routes> Carriage for Columns {
+    fn design(
+        &self,
+        instance: &Instance,
+        variant: Variant,
+        placement: Placement,
+        point: &[f64],
+    ) -> Result<Design> {
+        settle::settle(instance, variant, &placement, self.flows(instance, point))
+    }
+
+    fn add_design(&self, instance: &Instance, design: &Design, point: &mut [f64]) -> Option<()> {
+        design.flows.iter().try_for_each(|flow| self.add_flow(instance, flow, point))
+    }
 }
 
 /// A problem written as a MILP, and the way between its points and designs.
@@ -89,6 +126,8 @@ impl<'a> Formulated<'a> {
         formulation: Formulation,
         scope: &Scope,
     ) -> Result<Self> {
+        let variant = variant.fitted_to(instance).map_err(FormulationError::Unsuited)?;
+        variant.check(formulation).map_err(FormulationError::Unsuited)?;
         let mut builder = Builder::new(instance, variant, scope);
         let (siting, rates, carriage): (_, _, Box<dyn Carriage>) = match formulation {
             Formulation::Paper if variant.caching == Caching::OnPath => {
@@ -96,6 +135,9 @@ impl<'a> Formulated<'a> {
             }
             Formulation::Paper => {
                 paper::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
+            }
+            Formulation::Igp => {
+                igp::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
             }
             Formulation::Compact => {
                 compact::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
@@ -148,7 +190,7 @@ impl<'a> Formulated<'a> {
         objective * self.money_unit
     }
 
-    /// The design at a solution of the model, with explicit routes that meet each demand exactly.
+    /// The design at a solution of the model, whose routes or steering meet each demand exactly.
     /// Only the audit can say that it is sound.
     pub fn design(&self, point: &[f64]) -> Result<Design> {
         if point.len() != self.model.column_count() || !point.iter().all(|value| value.is_finite())
@@ -156,8 +198,15 @@ impl<'a> Formulated<'a> {
             return Err(FormulationError::NotASolution("it needs a number for each column".into()));
         }
         let placement = self.siting.placement(&self.instance, self.variant.model, point);
-        let flows = self.carriage.flows(&self.instance, point);
-        settle::settle(&self.instance, self.variant, &placement, flows)
+        let mut design = self.carriage.design(&self.instance, self.variant, placement, point)?;
+        if let Some(Steered { units, .. }) = &mut design.steered {
+            self.rates.module_counts(point).into_iter().for_each(|counts| units.modules = counts);
+            for router in design.placement.migrated() {
+                units.appliances[router.index()] =
+                    self.siting.appliances(&self.instance, router, point);
+            }
+        }
+        Ok(design)
     }
 
     /// The solution of the model that is this design, for a solver to start from. `None` if the
@@ -168,11 +217,9 @@ impl<'a> Formulated<'a> {
 
     fn unchecked_point(&self, design: &Design) -> Option<Vec<f64>> {
         let mut point = vec![0.0; self.model.column_count()];
-        self.siting.add_placement(&design.placement, &mut point)?;
-        for flow in &design.flows {
-            self.carriage.add_flow(&self.instance, flow, &mut point)?;
-        }
-        self.rates.add_upgrades(&self.instance, design, &mut point);
+        self.siting.add_placement(&self.instance, design, &mut point)?;
+        self.carriage.add_design(&self.instance, design, &mut point)?;
+        self.rates.add_upgrades(&self.instance, design, &mut point)?;
         Some(point)
     }
 

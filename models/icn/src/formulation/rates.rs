@@ -1,18 +1,22 @@
-//! The limits on rates that both formulations share: capacities with their upgrades, and what a
+//! The limits on rates that the formulations share: capacities with their upgrades, and what a
 //! router serves. They give way when the goal is to measure how far they are from holding.
 
-use icnplan_milp::{Col, Domain, Expr, sum};
+use icnplan_milp::{Col, Domain, Expr, Label, sum};
 
 use super::builder::Builder;
 use super::siting::Siting;
 use super::{Goal, Result};
-use crate::{ArcId, Design, Instance, RouterId};
+use crate::{ArcId, Design, Instance, Module, RouterId};
 
-/// The columns `u`, and the one that measures congestion.
+/// The columns `u` and `n`, and the one that measures congestion.
 pub(super) struct Rates {
     upgrades: Vec<(ArcId, Col)>,
+    /// By module, where it has one.
+    modules: Vec<Option<Col>>,
     congestion: Option<Col>,
     rate_unit: f64,
+    /// Whether the goal counts what capacity costs.
+    buys: bool,
 }
 
 impl Rates {
@@ -21,31 +25,72 @@ impl Rates {
         let congestion =
             measured.then(|| b.column("congestion", (), Domain::NON_NEGATIVE)).transpose()?;
         congestion.into_iter().for_each(|col| b.charge(&[Goal::Congestion], col, 1.0));
-        Ok(Self { upgrades: Vec::new(), congestion, rate_unit: b.rate_unit })
+        Ok(Self {
+            upgrades: Vec::new(),
+            modules: vec![None; b.instance.modules.len()],
+            congestion,
+            rate_unit: b.rate_unit,
+            buys: b.scope.goal == Goal::Cost,
+        })
     }
 
     /// (7) An arc carries no more than its capacity and its upgrade. The load is in units of flow.
     pub(super) fn capacity(&mut self, b: &mut Builder, arc: ArcId, load: Expr) -> Result {
-        let capacity = b.capacity(arc);
-        let limit = match (b.scope.goal, b.instance[arc].upgrade_price) {
-            _ if capacity.is_infinite() => return Ok(()),
-            (Goal::Cost, Some(price)) => {
-                let u = b.column("u", arc, Domain::NON_NEGATIVE)?;
-                b.charge(&[Goal::Cost], u, price * b.rate_unit);
-                self.upgrades.push((arc, u));
-                capacity + u
-            }
+        let room = self.room(b, arc, b.capacity(arc))?;
+        room.map_or(Ok(()), |room| b.row("capacity", arc, load.at_most(room)))
+    }
+
+    /// An arc's capacity, in units of flow, with what may be added to it. `None` for no limit.
+    pub(super) fn room(
+        &mut self,
+        b: &mut Builder,
+        arc: ArcId,
+        capacity: f64,
+    ) -> Result<Option<Expr>> {
+        if capacity.is_infinite()
+            || b.scope.goal != Goal::Cost && b.instance.limit(arc).is_infinite()
+        {
             // The other goals do not count what an upgrade costs.
-            (_, Some(_)) => return Ok(()),
-            (Goal::Cost | Goal::Spending, None) => Expr::from(capacity),
-            (Goal::Congestion, None) => capacity * sum(self.congestion),
-            (Goal::Overload, None) => {
-                let overload = b.column("overload", arc, Domain::NON_NEGATIVE)?;
-                b.charge(&[Goal::Overload], overload, b.rate_unit);
-                capacity + overload
+            return Ok(None);
+        }
+        let modules = self.modules(b, arc)?;
+        Ok(Some(
+            modules
+                + match (b.scope.goal, b.instance[arc].upgrade_price) {
+                    (_, Some(price)) => {
+                        let u = b.column("u", arc, Domain::NON_NEGATIVE)?;
+                        b.charge(&[Goal::Cost], u, price * b.rate_unit);
+                        self.upgrades.push((arc, u));
+                        capacity + u
+                    }
+                    (Goal::Cost | Goal::Spending | Goal::RackSpace, None) => Expr::from(capacity),
+                    (Goal::Congestion, None) => capacity * sum(self.congestion),
+                    (Goal::Overload, None) => {
+                        let overload = b.column("overload", arc, Domain::NON_NEGATIVE)?;
+                        b.charge(&[Goal::Overload], overload, b.rate_unit);
+                        capacity + overload
+                    }
+                },
+        ))
+    }
+
+    /// What the modules of an arc's link add to it.
+    fn modules(&mut self, b: &mut Builder, arc: ArcId) -> Result<Expr> {
+        let (instance, mut added) = (b.instance, Expr::default());
+        for &position in
+            instance.offer_of(arc).iter().flat_map(|&it| &instance.offers()[it].modules)
+        {
+            let Module { link: [one, other], capacity, price } = instance.modules[position];
+            if self.modules[position].is_none() {
+                let (size, enough) =
+                    (b.label(&capacity.to_string()), (b.most_need / capacity).ceil());
+                let n = b.column("n", (one, other, size), Domain::integer(0.0, enough))?;
+                b.charge(&[Goal::Cost], n, price);
+                self.modules[position] = Some(n);
             }
-        };
-        b.row("capacity", arc, load.at_most(limit))
+            added += sum(self.modules[position]) * (capacity / b.rate_unit);
+        }
+        Ok(added)
     }
 
     /// The operator's limit on what each router serves from its copies.
@@ -55,29 +100,58 @@ impl Rates {
         siting: &Siting,
         served: impl Fn(RouterId) -> Expr,
     ) -> Result {
-        for router in b.instance.router_ids() {
-            let Some(limit) = b.instance[router].max_rate.map(|rate| rate / b.rate_unit) else {
-                continue;
-            };
-            let can_bind = limit < b.total_demand || self.congestion.is_some();
-            let served = served(router);
-            if can_bind && !served.is_constant() {
-                let factor = sum(self.congestion.or(siting.migrated(router)));
-                b.row("serving_limit", router, served.at_most(limit * factor))?;
-            }
-        }
-        Ok(())
+        let (instance, most) = (b.instance, b.total_demand);
+        let mut limited =
+            instance.router_ids().filter(|&router| instance[router].max_rate.is_some());
+        limited.try_for_each(|router| {
+            self.serving_limit(b, siting, (router, None), served(router), most)
+        })
     }
 
-    pub(super) fn add_upgrades(&self, instance: &Instance, design: &Design, point: &mut [f64]) {
-        let loads = design.loads(instance);
+    /// The same for one router at one demand, which comes to no more than `most`.
+    pub(super) fn serving_limit(
+        &self,
+        b: &mut Builder,
+        siting: &Siting,
+        (router, peak): (RouterId, Option<Label>),
+        served: Expr,
+        most: f64,
+    ) -> Result {
+        let limit = b.instance[router].max_rate.map(|rate| rate / b.rate_unit);
+        let can_bind = |&limit: &f64| limit < most || self.congestion.is_some();
+        let Some(limit) = limit.filter(can_bind).filter(|_| !served.is_constant()) else {
+            return Ok(());
+        };
+        let factor = sum(self.congestion.or(siting.migrated(router)));
+        b.row("serving_limit", (router, peak), served.at_most(limit * factor))
+    }
+
+    /// `None` if it has no column for one of the design's modules.
+    pub(super) fn add_upgrades(
+        &self,
+        instance: &Instance,
+        design: &Design,
+        point: &mut [f64],
+    ) -> Option<()> {
+        let (needs, added) = (design.needs(instance), design.units().map(|it| it.added(instance)));
         for &(arc, u) in &self.upgrades {
-            point[u.index()] =
-                (loads[arc.index()] - instance[arc].capacity).max(0.0) / self.rate_unit;
+            let capacity =
+                instance[arc].capacity + added.as_ref().map_or(0.0, |it| it[arc.index()]);
+            point[u.index()] = (needs[arc.index()] - capacity).max(0.0) / self.rate_unit;
         }
+        let counts = self.modules.iter().zip(design.units().into_iter().flat_map(|it| &it.modules));
+        counts
+            .filter(|it| *it.1 > 0 && self.buys)
+            .try_for_each(|(n, &count)| n.map(|n| point[n.index()] = count as f64))
+    }
+
+    /// By module: how many a point buys. `None` if the goal leaves that open.
+    pub(super) fn module_counts(&self, point: &[f64]) -> Option<Vec<u64>> {
+        let count = |n: &Option<Col>| n.map_or(0, |n| point[n.index()].round() as u64);
+        self.buys.then(|| self.modules.iter().map(count).collect())
     }
 
     pub(super) fn upgrade_columns(&self) -> impl Iterator<Item = Col> {
-        self.upgrades.iter().map(|&(_, u)| u)
+        self.upgrades.iter().map(|&(_, u)| u).chain(self.modules.iter().flatten().copied())
     }
 }

@@ -7,7 +7,7 @@ pub fn spending_limit(limit: f64) -> f64 {
     limit * (1.0 + 1e-9)
 }
 
-/// What to minimise. Only `compact` knows any goal but the first.
+/// What to minimise. `paper` knows only the first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Goal {
     /// Traffic, upgrades, migration and storage.
@@ -19,6 +19,8 @@ pub enum Goal {
     Overload,
     /// The greatest ratio of an arc's load to its capacity, or of what a router serves to its limit.
     Congestion,
+    /// The rack units that routers lack, summed.
+    RackSpace,
 }
 
 /// Which plans a model is to choose between. The default is all of them.

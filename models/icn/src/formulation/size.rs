@@ -39,7 +39,7 @@ impl Size {
         };
         let advice = match formulation {
             Formulation::Paper => "the compact formulation has the same optimum and is far smaller",
-            Formulation::Compact => "the auto and search methods plan without the whole model",
+            _ => "the auto and search methods plan without the whole model",
         };
         Err(FormulationError::TooLarge(format!(
             "the {formulation} model is too large: about {:.1} million columns, {:.1} million rows \

@@ -10,6 +10,7 @@ use icnplan_icn::RouterId;
 pub(super) use self::row::Row;
 use self::row::UnitsSeen;
 use super::cells::{Unpadded, records, unpadded};
+use super::column::module_named;
 use super::margins;
 use super::notation::{Notation, Origin};
 use super::{Column, Header};
@@ -38,10 +39,11 @@ pub(in crate::input) struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     pub(in crate::input) fn new(
         text: &'a str,
-        columns: &'static [Column],
+        columns: &[Column],
         found: &mut Findings,
     ) -> Result<Self, Error> {
-        let Some(header) = Header::find(text, columns) else {
+        let columns: Vec<_> = columns.iter().map(|column| column.under(found.is_igp)).collect();
+        let Some(header) = Header::find(text, &columns) else {
             let names: Vec<_> = columns.iter().filter(|it| it.required).map(Column::name).collect();
             return Err(found.stop(None, format!("there is no header with {}", listed(&names, 9))));
         };
@@ -51,6 +53,16 @@ impl<'a> Sheet<'a> {
         if !header.is_complete() {
             return Err(found.take_error());
         }
+        Self::below(header, units, text, found)
+    }
+
+    /// `units` are those of each column's bare numbers.
+    pub(super) fn below(
+        header: Header,
+        units: Vec<Unit>,
+        text: &'a str,
+        found: &mut Findings,
+    ) -> Result<Self, Error> {
         let Unpadded { text: body, open_quote } =
             unpadded(&text[header.offset..], header.delimiter);
         if let Some(line) = open_quote.map(|lines| header.line + lines) {
@@ -58,18 +70,37 @@ impl<'a> Sheet<'a> {
         }
         let mut sheet = Self {
             body,
+            units_seen: vec![Cell::default(); header.columns.len()],
             header,
             units,
             units_line: None,
             notation: OnceCell::new(),
             guess_noted: Cell::new(false),
-            units_seen: vec![Cell::default(); columns.len()],
             is_worksheet: found.is_in_workbook(),
         };
         if let Some((line, units)) = sheet.row_of_units(found) {
             (sheet.units_line, sheet.units) = (Some(line), units);
         }
+        sheet.mend_percentages(found);
         Ok(sheet)
+    }
+
+    /// A spreadsheet keeps 0.6 in a cell that shows 60%, whatever its heading says.
+    fn mend_percentages(&mut self, found: &mut Findings) {
+        for column in (0..self.units.len()).filter(|_| self.is_worksheet) {
+            let (mut rows, mut is_fractions) = (self.rows(), self.units[column] == Unit::PERCENT);
+            while is_fractions && rows.advance() {
+                is_fractions =
+                    !rows.row.cell(column).text.parse().is_ok_and(|it: f64| it.abs() > 1.0);
+            }
+            if is_fractions {
+                self.units[column] = Unit::OWN;
+                let name = self.header.columns[column].name();
+                found.note(format_args!(
+                    "no {name} is above 1, so they are read as fractions: 0.6 is 60%"
+                ));
+            }
+        }
     }
 
     /// The first row's line and the units with it, if it gives nothing else.
@@ -97,6 +128,14 @@ impl<'a> Sheet<'a> {
 
     pub(super) fn has_column(&self, column: usize) -> bool {
         self.header.cells[column].is_some()
+    }
+
+    /// The columns that price a module, each with its capacity.
+    pub(in crate::input) fn module_columns(&self) -> Vec<(usize, f64)> {
+        let module = |(column, cell): (usize, &Option<usize>)| {
+            Some((column, module_named(&self.header.headings[(*cell)?])?.0))
+        };
+        self.header.cells.iter().enumerate().filter_map(module).collect()
     }
 
     pub(in crate::input) fn rows(&self) -> Rows<'_> {
@@ -180,10 +219,13 @@ impl<'s> Rows<'s> {
             return false;
         }
         let cells = self.row.cells();
+        // In a table of amounts alone, any row could be the sum of those above it.
+        let lacks_a_name =
+            cells.iter().any(|(column, _)| column.required && column.measure.is_none());
         let rest = || self.row.sheet.rows_from(self.reader.position().byte() as usize);
         margins::names(&cells).all(|name| name.is_empty() || is_label(name))
             && !rest().advance()
-            && (self.row.all().any(|cell| is_label(cell.text)) || self.is_a_sum())
+            && (self.row.all().any(|cell| is_label(cell.text)) || lacks_a_name && self.is_a_sum())
     }
 
     /// Whether an amount in this row is about the sum of those above it.

@@ -61,7 +61,7 @@ impl<'s> Row<'s> {
         let is_continued =
             self.sheet.is_worksheet && named.clone().any(|it| self.continues_heading(it));
         named.all(|position| match self.at(position).text {
-            "" => is_continued,
+            "" => is_continued || header.headings[position].is_empty(),
             text => tidied(text) == header.headings[position],
         })
     }
@@ -77,7 +77,7 @@ impl<'s> Row<'s> {
     /// rest of a number that its comma has cut in two.
     pub(super) fn stray_cell(&self) -> Option<usize> {
         let Header { columns, cells, headings, delimiter, spanned, .. } = &self.sheet.header;
-        let numbers = cells.iter().zip(*columns).filter(|(_, column)| column.measure.is_some());
+        let numbers = cells.iter().zip(columns).filter(|(_, column)| column.measure.is_some());
         let after_numbers = numbers.filter_map(|(&cell, _)| Some(cell? + 1));
         let mut unexpected = after_numbers.filter(|&cell| {
             let shifted = self.record.len() > headings.len() && !cells.contains(&Some(cell));
@@ -212,6 +212,16 @@ impl<'s> Row<'s> {
 
     pub(in crate::input) fn number(&self, column: usize, found: &mut Findings) -> Option<f64> {
         self.number_in(None, column, found)
+    }
+
+    /// A number that must not be 0.
+    pub(in crate::input) fn positive(&self, column: usize, found: &mut Findings) -> Option<f64> {
+        let number = self.number(column, found)?;
+        if number == 0.0 {
+            let name = self.sheet.header.columns[column].name();
+            self.refuse(column, format_args!("the {name} is 0; it must be above 0"), found);
+        }
+        (number > 0.0).then_some(number)
     }
 
     /// Whether a number has a unit, in its cell or for its whole column.

@@ -12,7 +12,7 @@ use super::builder::Builder;
 use super::rates::Rates;
 use super::siting::Siting;
 use super::size::Size;
-use super::{Carriage, Goal, Result};
+use super::{Goal, Result, Routes};
 use crate::routing::holds;
 use crate::{Caching, Flow, Formulation, Instance, PathTree};
 
@@ -71,7 +71,7 @@ fn can_bind(instance: &Instance, trees: &[PathTree]) -> bool {
     instance.arcs.iter().zip(most).any(|(arc, most)| !holds(arc, most))
 }
 
-impl Carriage for Columns {
+impl Routes for Columns {
     fn flows(&self, instance: &Instance, point: &[f64]) -> Vec<Flow> {
         let mut flows = Vec::new();
         for consumer in instance.consumer_ids() {

@@ -4,7 +4,7 @@ use icnplan_milp::{Col, Domain};
 
 use crate::formulation::builder::Builder;
 use crate::formulation::decompose::Network;
-use crate::formulation::{Carriage, Goal, Result};
+use crate::formulation::{Goal, Result, Routes};
 use crate::{ArcId, Flow, Instance, NetworkModel, Node, ObjectId, RouterId, Routing};
 
 /// Each family is dense, in the order of its indices. One that the variant lacks is empty.
@@ -126,7 +126,7 @@ fn rank(node: Node, others: usize) -> usize {
     }
 }
 
-impl Carriage for Columns {
+impl Routes for Columns {
     fn flows(&self, instance: &Instance, point: &[f64]) -> Vec<Flow> {
         let rate = |col: Col| point[col.index()] * self.rate_unit;
         let mut networks: Vec<_> = instance.object_ids().map(|_| Network::new(instance)).collect();

@@ -1,5 +1,8 @@
 //! The rules that make a draft an instance.
 
+mod igp;
+mod units;
+
 use std::fmt;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -35,6 +38,18 @@ pub enum Place {
     Budget,
     /// The rule at this position.
     Rule(usize),
+    /// The risk at this position.
+    Risk(usize),
+    /// The other traffic at this position.
+    Traffic(usize),
+    /// The peak at this position.
+    Peak(usize),
+    /// How full a link may be.
+    MaxLoad,
+    /// The module at this position.
+    Module(usize),
+    /// The appliance at this position.
+    Appliance(usize),
 }
 
 /// One thing that is wrong with a draft.
@@ -101,6 +116,16 @@ impl InvalidInstance {
     }
 }
 
+impl Draft {
+    fn has(&self, node: Node) -> bool {
+        match node {
+            Node::Router(router) => router.index() < self.routers.len(),
+            Node::Producer(producer) => producer.index() < self.producers.len(),
+            Node::Consumer(consumer) => consumer.index() < self.consumers.len(),
+        }
+    }
+}
+
 /// Checks each part on its own, and then that demand can be served.
 pub(crate) fn draft(draft: &Draft) -> Result<(), InvalidInstance> {
     let mut found = InvalidInstance::default();
@@ -119,7 +144,11 @@ pub(crate) fn draft(draft: &Draft) -> Result<(), InvalidInstance> {
     let sound_arcs = arcs(draft, &mut found);
     found.amount(Place::Costs, format_args!("the migration cost"), draft.migration_cost);
     found.amount(Place::Costs, format_args!("the storage cost"), draft.storage_cost);
-    found.amount(Place::Budget, format_args!("the budget"), draft.budget);
+    if draft.budget != f64::INFINITY {
+        found.amount(Place::Budget, format_args!("the budget"), draft.budget);
+    }
+    igp::check(draft, &mut found);
+    units::check(draft, &sound_arcs, &mut found);
     supply(draft, &sound_arcs, &mut found);
     found.into_result()
 }
@@ -131,6 +160,7 @@ fn routers(draft: &Draft, found: &mut InvalidInstance) {
             ("migration_cost", router.migration_cost),
             ("max_storage", router.max_storage),
             ("max_rate", router.max_rate),
+            ("rack_units", router.rack_units),
         ] {
             found.amount(place, format_args!("{key} of {name:?}"), value.unwrap_or(0.0));
         }
@@ -207,15 +237,10 @@ fn object_lists(draft: &Draft, found: &mut InvalidInstance) {
 
 /// Returns those that join two nodes in a way that is allowed.
 fn arcs(draft: &Draft, found: &mut InvalidInstance) -> Vec<Arc> {
-    let exists = |node| match node {
-        Node::Router(router) => router.index() < draft.routers.len(),
-        Node::Producer(producer) => producer.index() < draft.producers.len(),
-        Node::Consumer(consumer) => consumer.index() < draft.consumers.len(),
-    };
     let (mut pairs, mut sound) = (FxHashSet::default(), Vec::new());
     for (id, arc) in draft.arc_ids().zip(&draft.arcs) {
         let place = Place::Arc(id);
-        if !exists(arc.from) || !exists(arc.to) {
+        if !draft.has(arc.from) || !draft.has(arc.to) {
             found.add(
                 place,
                 format_args!("arc number {} has an end that is not in the network", id.index() + 1),

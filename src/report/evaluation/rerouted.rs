@@ -1,128 +1,35 @@
-//! Shows what growth and failures do to a plan.
+//! Words for the evaluation of a plan whose cases are routed afresh.
 
-use icnplan_icn::{Instance, Node, Plan, Status};
-use serde::Serialize;
-use serde_json::json;
+use icnplan_icn::Status;
 
-use super::findings::{change, subject};
-use super::html::render;
-use super::map::{Map, Scene, State};
-use super::names::node_name;
-use super::page::about;
-use super::terminal::table;
-use crate::Error;
+use super::{Account, Column, Row, failure_name, losers};
 use crate::analysis::{Case, Evaluation, Failure};
 use crate::input::Loaded;
-use crate::text::{amount, counted, listed, measured, percent, printable};
-
-/// The failures that the summary lists. The page and the JSON have all.
-const MOST_ROWS: usize = 12;
-const MOST_LOSERS: usize = 3;
-
-/// A case in words.
-#[derive(Serialize)]
-struct Row {
-    name: String,
-    unserved: String,
-    share: String,
-    without_caches: String,
-    cost: String,
-    change: String,
-    losers: String,
-    loses: bool,
-}
+use crate::report::findings::change;
+use crate::text::{amount, counted, measured, percent};
 
 struct Verdict<'a> {
     loaded: &'a Loaded,
     found: &'a Evaluation,
 }
 
-/// How far demand can grow, which failures lose traffic, how much and for whom.
-pub fn evaluation_summary(loaded: &Loaded, plan: &Plan, found: &Evaluation) -> String {
+pub(super) fn account<'a>(loaded: &'a Loaded, found: &'a Evaluation) -> Account<'a> {
     let verdict = Verdict { loaded, found };
-    let heading =
-        format!("{}: {}", printable(&loaded.name), subject(&loaded.instance, plan.variant()));
-    let ranked = verdict.ranked();
-    let shown = ranked.len().min(1 + MOST_ROWS);
-    let compared = found.without_caches.is_some();
-    let cells = |&case: &&Case| {
-        let Row { name, unserved, share, without_caches, cost, change, losers, .. } =
-            verdict.row(case);
-        [name, unserved, share]
-            .into_iter()
-            .chain(compared.then_some(without_caches))
-            .chain([cost, change, losers])
-    };
-    let header =
-        ["Failure", "Unserved", "Share"].into_iter().chain(compared.then_some("No caches"));
-    let header = header.chain(["Traffic cost", "Change", "For whom"]);
-    let mut cases = table(header, 1..=4 + usize::from(compared), ranked[..shown].iter().map(cells));
-    if shown < ranked.len() {
-        cases += &format!("\n  and {}", counted(ranked.len() - shown, "milder failure"));
+    let mut columns = vec![Column::number("Unserved"), Column::number("Share").roomy()];
+    columns.extend(found.without_caches.as_ref().map(|_| Column::number("No caches")));
+    columns.extend([
+        Column::number("Traffic cost"),
+        Column::number("Change").roomy(),
+        Column::text("For whom").roomy(),
+    ]);
+    Account {
+        growth: verdict.growth(),
+        failures: verdict.failures(),
+        without_caches: verdict.without_caches(),
+        proof: verdict.proof(),
+        columns,
+        rows: verdict.ranked().into_iter().map(|case| verdict.row(case)).collect(),
     }
-    let lines: Vec<_> = [verdict.growth()]
-        .into_iter()
-        .chain(verdict.failures())
-        .chain(verdict.without_caches())
-        .collect();
-    [heading, lines.join("\n"), cases, verdict.proof()].join("\n\n")
-}
-
-/// The same as HTML that needs no other file, with a map that shows each failure.
-pub fn evaluation_page(loaded: &Loaded, plan: &Plan, found: &Evaluation) -> Result<String, Error> {
-    let (verdict, instance) = (Verdict { loaded, found }, &loaded.instance);
-    if found.capacities.len() < instance.arcs.len() || found.cases.is_empty() {
-        return Err(Error::refused("the evaluation is of another instance"));
-    }
-    let (ranked, idle) = (verdict.ranked(), vec![0.0; instance.arcs.len()]);
-    let loads: Vec<_> = ranked
-        .iter()
-        .map(|case| if case.loads.is_empty() { &idle[..] } else { &case.loads })
-        .collect();
-    let added =
-        instance.arcs.iter().zip(&found.capacities).map(|(arc, it)| (it - arc.capacity).max(0.0));
-    let after = State { loads: loads[0].to_vec(), added: added.collect() };
-    let map = Map::new(&Scene {
-        loaded,
-        placement: &found.placement,
-        before: None,
-        after,
-        others: loads,
-    });
-
-    let site = |name: &str| map.graph.site_of(instance, node_named(instance, name)?);
-    let cases = ranked.iter().zip(&map.others).map(|(case, strokes)| {
-        let (link, cache) = match &case.failed {
-            Some(Failure::Link([a, b])) => {
-                let ends = site(a).zip(site(b)).map(|(a, b)| (a.min(b), a.max(b)));
-                (map.graph.links.keys().position(|&it| Some(it) == ends), None)
-            }
-            Some(Failure::Cache(router)) => (None, site(router)),
-            None => (None, None),
-        };
-        let widths: Vec<_> = strokes.iter().map(|it| (10.0 * it.width).round() as u8).collect();
-        let full: Vec<_> = (0..strokes.len()).filter(|&link| strokes[link].full).collect();
-        let losers: Vec<_> = case.losses.iter().filter_map(|loss| site(&loss.consumer)).collect();
-        let view =
-            json!({"link": link, "cache": cache, "widths": widths, "full": full, "losers": losers});
-        json!({"row": verdict.row(case), "view": view.to_string()})
-    });
-    let page = json!({
-        "about": about(loaded, plan),
-        "growth": verdict.growth(),
-        "failures": verdict.failures(),
-        "without_caches": verdict.without_caches(),
-        "proof": verdict.proof(),
-        "notes": found.notes,
-        "routers": instance.routers.len(),
-        "cases": cases.collect::<Vec<_>>(),
-        "map": map,
-    });
-    render("evaluation.html", &page)
-}
-
-fn node_named(instance: &Instance, name: &str) -> Option<Node> {
-    instance.nodes().find(|&node| instance.name(node) == name)
 }
 
 impl<'a> Verdict<'a> {
@@ -180,7 +87,7 @@ impl<'a> Verdict<'a> {
             "{losing} of {} {} {more}traffic. The worst, {}, loses {}.",
             counted(tried, "single failure"),
             lose(losing),
-            self.name(worst),
+            failure_name(&self.loaded.instance, worst),
             self.loss(worst.unserved?),
         ))
     }
@@ -240,20 +147,7 @@ impl<'a> Verdict<'a> {
         }
     }
 
-    fn name(&self, case: &Case) -> String {
-        let instance = &self.loaded.instance;
-        let name = |id: &str| {
-            node_named(instance, id)
-                .map_or_else(|| printable(id).into_owned(), |it| node_name(instance, it))
-        };
-        match &case.failed {
-            None => "No failure".to_owned(),
-            Some(Failure::Link([a, b])) => format!("link {} – {}", name(a), name(b)),
-            Some(Failure::Cache(router)) => format!("cache {}", name(router)),
-        }
-    }
-
-    fn row(&self, case: &Case) -> Row {
+    fn row(&self, case: &'a Case) -> Row<'a> {
         let unserved = |case: &Case| match case.unserved {
             None => "?".to_owned(),
             Some(rate) => self.rate(rate) + if case.is_unserved_proven { "" } else { "*" },
@@ -263,28 +157,21 @@ impl<'a> Verdict<'a> {
             other.failed == case.failed.clone().filter(|it| !matches!(it, Failure::Cache(_)))
         };
         let bare = self.found.without_caches.as_ref().and_then(|bare| bare.cases.iter().find(same));
-        let loser = |loss: &crate::analysis::Loss| {
-            format!("{} ({})", printable(&loss.consumer), amount(loss.rate))
-        };
         let today = self.found.cases[0].traffic_cost.filter(|_| case.failed.is_some());
-        Row {
-            name: self.name(case),
-            unserved: unserved(case),
-            share: case
-                .unserved
-                .filter(|&it| it > 0.0)
-                .map(|it| percent(it / self.found.demand))
-                .unwrap_or_default(),
-            without_caches: bare.map(unserved).unwrap_or_default(),
-            cost: case.traffic_cost.map_or("?".to_owned(), amount)
+        let share = case.unserved.filter(|&it| it > 0.0).map(|it| percent(it / self.found.demand));
+        let mut cells = vec![unserved(case), share.unwrap_or_default()];
+        cells.extend(
+            self.found.without_caches.as_ref().map(|_| bare.map(unserved).unwrap_or_default()),
+        );
+        cells.extend([
+            case.traffic_cost.map_or("?".to_owned(), amount)
                 + if case.status == Status::Feasible { "*" } else { "" },
-            change: today
-                .zip(case.traffic_cost)
-                .map(|(was, is)| change(was, is))
-                .unwrap_or_default(),
-            losers: listed(&case.losses.iter().map(loser).collect::<Vec<_>>(), MOST_LOSERS),
-            loses: case.unserved > Some(0.0),
-        }
+            today.zip(case.traffic_cost).map(|(was, is)| change(was, is)).unwrap_or_default(),
+            losers(case),
+        ]);
+        let (name, outcome) =
+            (failure_name(&self.loaded.instance, case), format!("{} unserved", cells[0]));
+        Row { case, name, outcome, cells, is_bad: case.unserved > Some(0.0) }
     }
 }
 

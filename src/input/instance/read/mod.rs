@@ -1,5 +1,8 @@
 //! Reads an instance file, and reports each of its mistakes at its line.
 
+mod igp;
+mod units;
+
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::Path;
@@ -14,10 +17,11 @@ use crate::input::error::{Error, Findings};
 use crate::input::json::{self, Document, Members, Shape, Value};
 use crate::input::limits::{self, Limit};
 use crate::input::names::Names;
+use crate::input::risks::Risks;
 use crate::input::{quantity, tables};
 use crate::text::{quoted, shortened};
 
-const INSTANCE: Shape<10> = Shape {
+const INSTANCE: Shape<16> = Shape {
     what: "the instance",
     keys: [
         "version",
@@ -30,19 +34,36 @@ const INSTANCE: Shape<10> = Shape {
         "budget",
         "sizes",
         "rules",
+        "modules",
+        "appliances",
+        "traffic",
+        "peaks",
+        "max_load",
+        "uncacheable",
     ],
-    required: 8,
+    required: 7,
 };
-const ROUTER: Shape<8> = Shape {
+const ROUTER: Shape<10> = Shape {
     what: "a router",
-    keys: ["id", "label", "lat", "lon", "migration", "migration_cost", "max_storage", "max_rate"],
+    keys: [
+        "id",
+        "label",
+        "lat",
+        "lon",
+        "migration",
+        "migration_cost",
+        "max_storage",
+        "max_rate",
+        "rack_units",
+        "installed",
+    ],
     required: 1,
 };
 const PRODUCER: Shape<2> = Shape { what: "a producer", keys: ["id", "publishes"], required: 2 };
 const CONSUMER: Shape<2> = Shape { what: "a consumer", keys: ["id", "demand"], required: 2 };
-const ARC: Shape<5> = Shape {
+const ARC: Shape<7> = Shape {
     what: "an arc",
-    keys: ["from", "to", "price", "capacity", "upgrade_price"],
+    keys: ["from", "to", "price", "capacity", "upgrade_price", "metric", "risks"],
     required: 3,
 };
 const RULE: Shape<3> =
@@ -71,6 +92,7 @@ pub(in crate::input) fn from_json(
         draft: Draft::default(),
         objects: Names::default(),
         nodes: Names::default(),
+        risks: Risks::default(),
         written: Written::default(),
     };
     reader.instance(root)?;
@@ -83,6 +105,7 @@ struct Reader<'a, 'f> {
     draft: Draft,
     objects: Names<ObjectId>,
     nodes: Names<Node>,
+    risks: Risks,
     written: Written<'a>,
 }
 
@@ -94,13 +117,32 @@ struct Written<'a> {
     demands: Vec<Option<Value<'a>>>,
     arcs: Vec<Value<'a>>,
     rules: Vec<Value<'a>>,
+    risks: Vec<Value<'a>>,
+    traffic: Vec<Value<'a>>,
+    peaks: Vec<Value<'a>>,
+    max_load: Option<Value<'a>>,
+    modules: Vec<Value<'a>>,
+    appliances: Vec<Value<'a>>,
     lost_an_arc: bool,
 }
 
 impl<'a> Reader<'a, '_> {
     fn instance(&mut self, root: Value<'a>) -> Result<(), Error> {
-        let [_, objects, routers, producers, consumers, arcs, costs, budget, sizes, rules] =
-            INSTANCE.read(root, self.found);
+        let [
+            _,
+            objects,
+            routers,
+            producers,
+            consumers,
+            arcs,
+            costs,
+            budget,
+            sizes,
+            rules,
+            modules,
+            appliances,
+            igp @ ..,
+        ] = INSTANCE.read(root, self.found);
         // Without one of its lists, every name that refers to it would seem a mistake of its own.
         let lists = [objects, routers, producers, consumers, arcs];
         if lists.iter().any(Option::is_none) {
@@ -112,13 +154,15 @@ impl<'a> Reader<'a, '_> {
         self.each(producers, "\"producers\"", limits::PRODUCERS, Self::producer)?;
         self.each(consumers, "\"consumers\"", limits::CONSUMERS, Self::consumer)?;
         self.each(arcs, "\"arcs\"", limits::ARCS, Self::arc)?;
-        for rule in self.expect(rules, "\"rules\"", "a list", Value::items).unwrap_or_default() {
+        for rule in self.items(rules, "\"rules\"") {
             self.rule(rule);
         }
+        self.igp_terms(igp);
+        self.units(modules, appliances);
         let [migration, storage] = costs.map_or([None; 2], |costs| COSTS.read(costs, self.found));
         self.draft.migration_cost = self.amount(migration, "the migration cost").unwrap_or(0.0);
         self.draft.storage_cost = self.amount(storage, "the storage cost").unwrap_or(0.0);
-        self.draft.budget = self.amount(budget, "the budget").unwrap_or(0.0);
+        self.draft.budget = self.amount(budget, "the budget").unwrap_or(f64::INFINITY);
         let demands = self.draft.demand_count();
         limits::DEMANDS.check(demands).map_err(|message| self.found.stop(None, message))
     }
@@ -161,7 +205,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn router(&mut self, value: Value<'a>) -> Option<()> {
-        let [id, label, lat, lon, migration, cost, storage, rate] = ROUTER.read(value, self.found);
+        let [id, label, lat, lon, migration, cost, storage, rate, rack_units, installed] =
+            ROUTER.read(value, self.found);
         let id = self.string(id, "a router's id");
         let mut router = Router::new(id.as_deref().unwrap_or_default());
         router.label = self.string(label, "a router's label").map(Cow::into_owned);
@@ -170,6 +215,8 @@ impl<'a> Reader<'a, '_> {
         router.migration_cost = self.amount(cost, "migration_cost");
         router.max_storage = self.amount(storage, "max_storage");
         router.max_rate = self.amount(rate, "max_rate");
+        router.rack_units = self.amount(rack_units, "rack_units");
+        router.installed = self.installed(installed);
         if let Some(value) = migration {
             match tables::migration(&value.text()) {
                 Ok(migration) => router.migration = migration,
@@ -210,7 +257,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn arc(&mut self, value: Value<'a>) -> Option<()> {
-        let [from, to, price, capacity, upgrade_price] = ARC.read(value, self.found);
+        let [from, to, price, capacity, upgrade_price, metric, risks] = ARC.read(value, self.found);
         let [from, to] = [from, to].map(|end| self.node(end));
         let price = self.amount(price, "the price").unwrap_or(0.0);
         let capacity = self.number(capacity, "the capacity", |capacity| match capacity {
@@ -220,7 +267,9 @@ impl<'a> Reader<'a, '_> {
         let upgrade_price = self.amount(upgrade_price, "upgrade_price");
         self.written.lost_an_arc |= from.is_none() || to.is_none();
         let mut arc = Arc::new(from?, to?, capacity.unwrap_or(f64::INFINITY), price);
-        arc.upgrade_price = upgrade_price;
+        (arc.upgrade_price, arc.metric) =
+            (upgrade_price, self.amount(metric, "the metric").unwrap_or(arc.metric));
+        self.risks(risks, &arc);
         self.draft.add_arc(arc);
         self.written.arcs.push(value);
         Some(())
@@ -297,6 +346,10 @@ impl<'a> Reader<'a, '_> {
         self.expect(value, what, "a string", Value::string)
     }
 
+    fn items(&mut self, value: Option<Value<'a>>, what: &str) -> Vec<Value<'a>> {
+        self.expect(value, what, "a list", Value::items).unwrap_or_default()
+    }
+
     fn members(&mut self, value: Option<Value<'a>>, what: &str) -> Members<'a> {
         self.expect(value, what, "an object of names and numbers", Value::members)
             .unwrap_or_default()
@@ -330,10 +383,16 @@ impl<'a> Reader<'a, '_> {
         for mistake in invalid.mistakes {
             let value = match mistake.place {
                 // An arc that could not be read may be the very one that is missing.
-                Place::Path(..) if written.lost_an_arc => continue,
+                Place::Path(..) | Place::Module(_) if written.lost_an_arc => continue,
                 Place::Object(object) => Some(written.objects[object.index()]),
                 Place::Arc(arc) => Some(written.arcs[arc.index()]),
                 Place::Rule(position) => Some(written.rules[position]),
+                Place::Risk(position) => Some(written.risks[position]),
+                Place::Traffic(position) => Some(written.traffic[position]),
+                Place::Peak(position) => Some(written.peaks[position]),
+                Place::Module(position) => Some(written.modules[position]),
+                Place::Appliance(position) => Some(written.appliances[position]),
+                Place::MaxLoad => written.max_load,
                 Place::Node(Node::Router(id)) => Some(written.nodes[id.index()]),
                 Place::Node(Node::Producer(id)) => Some(written.nodes[routers + id.index()]),
                 Place::Node(Node::Consumer(id)) | Place::Path(id, None) => {

@@ -1,15 +1,17 @@
-//! What both formulations say alike: which routers migrate, what they store, and what that costs.
+//! What the formulations say alike: which routers migrate, what they store, and what that costs.
+
+mod appliances;
 
 use icnplan_milp::{Col, Domain, sum};
 
 use super::builder::{Builder, Number, unit_for};
 use super::{Goal, Result, spending_limit};
-use crate::{Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
+use crate::{Design, Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
 
 /// Limits on money and storage of these sizes are written as they are.
 const ORDINARY: std::ops::Range<f64> = 1.0..1e7;
 
-/// The columns `m` and `k`. An IP network has them only if it is extensible, and then at zero.
+/// The columns `m`, `k` and `a`. An IP network has them only if it is extensible, and then at zero.
 #[derive(Default)]
 pub(super) struct Siting {
     sites: Vec<Site>,
@@ -20,7 +22,9 @@ struct Site {
     m: Col,
     /// In catalogue order.
     k: Vec<(ObjectId, Col)>,
-    /// The columns that can be 1, with their prices.
+    /// By model: how many are bought.
+    a: Vec<Col>,
+    /// The columns that can be above 0, with their prices.
     purchases: Vec<(Col, f64)>,
 }
 
@@ -37,10 +41,17 @@ impl Siting {
             let decided = b.migrates(router);
             let m = b.column("m", router, binary(decided))?;
             let price = (decided != Some(false)).then(|| (m, b.instance.migration_price(router)));
-            siting.sites.push(Site { router, m, k: Vec::new(), purchases: Vec::from_iter(price) });
+            siting.sites.push(Site {
+                router,
+                m,
+                k: Vec::new(),
+                a: Vec::new(),
+                purchases: Vec::from_iter(price),
+            });
         }
         for site in &mut siting.sites {
             site.add_copies(b, offered(site.router))?;
+            site.add_appliances(b)?;
             for &(col, price) in &site.purchases {
                 b.charge(&[Goal::Cost, Goal::Spending], col, price);
             }
@@ -48,8 +59,16 @@ impl Siting {
         if b.scope.placement.is_none() && !siting.sites.is_empty() {
             siting.cache_needs_migration(b)?;
             siting.storage_limit(b)?;
+        }
+        let has_appliances = siting.sites.iter().any(|site| !site.a.is_empty());
+        if b.scope.placement.is_none() && !siting.sites.is_empty() || has_appliances {
             siting.budget(b)?;
         }
+        siting
+            .sites
+            .iter()
+            .filter(|site| !site.a.is_empty())
+            .try_for_each(|site| site.appliance_rows(b))?;
         if b.scope.placement.is_none() && b.variant.model == NetworkModel::Icn {
             siting.site_rule(b)?;
         }
@@ -89,7 +108,8 @@ impl Siting {
     /// (22) Migration and storage keep to the budget.
     fn budget(&self, b: &mut Builder) -> Result {
         let purchases = self.purchases();
-        let (budget, everything) = (b.instance.budget, purchases.clone().map(|term| term.1).sum());
+        let (budget, everything) =
+            (b.instance.budget, purchases.clone().map(|it| it.1 * b.upper(it.0).max(1.0)).sum());
         if b.scope.goal == Goal::Spending {
             return Ok(());
         }
@@ -114,7 +134,7 @@ impl Siting {
         Ok(())
     }
 
-    /// The columns that can be 1, with their prices.
+    /// The columns that can be above 0, with their prices.
     pub(super) fn purchases(&self) -> impl Iterator<Item = (Col, f64)> + Clone {
         self.sites.iter().flat_map(|site| site.purchases.iter().copied())
     }
@@ -151,8 +171,20 @@ impl Siting {
         placement
     }
 
-    pub(super) fn add_placement(&self, placement: &Placement, point: &mut [f64]) -> Option<()> {
+    pub(super) fn add_placement(
+        &self,
+        instance: &Instance,
+        design: &Design,
+        point: &mut [f64],
+    ) -> Option<()> {
+        let placement = &design.placement;
         for router in placement.migrated() {
+            let bought = design.units().into_iter().flat_map(|it| it.bought_at(instance, router));
+            self.site(router)?
+                .a
+                .iter()
+                .zip(bought)
+                .for_each(|(a, count)| point[a.index()] = count as f64);
             point[self.migrated(router)?.index()] = 1.0;
             for &object in placement.cache(router) {
                 point[self.stored(router, object)?.index()] = 1.0;

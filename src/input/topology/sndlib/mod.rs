@@ -1,5 +1,7 @@
-//! SNDlib's native and XML network files. Their demands are between nodes, not for content, and
-//! are passed over.
+//! SNDlib's native and XML network files. Their [`demands`] are between nodes, not for content, and
+//! are read only as other traffic.
+
+pub(super) mod demands;
 
 use super::builder::{Builder, Direction};
 use super::element::Element;
@@ -31,9 +33,9 @@ impl Offer<'_> {
         let module = modules.max_by(|a, b| a.0.total_cmp(&b.0));
         let routing = routing.filter(positive).map(|cost| unit.price_of_own(cost));
         Terms {
-            upgrade_price: None,
             capacity: installed.filter(positive).or(module.map(|(capacity, _)| capacity)),
             price: routing.or(module.map(|(capacity, cost)| cost / capacity)),
+            ..Terms::default()
         }
     }
 }
@@ -57,13 +59,11 @@ pub(super) fn is_native(text: &str) -> bool {
 }
 
 pub(super) fn read_native(text: &str, found: &mut Findings) -> Result<Topology, Error> {
-    let [listed_nodes, links] = sections(text, found)?;
+    let listed_nodes = body(text, "NODES", limits::ROUTERS, found)?;
+    let links = body(text, "LINKS", limits::LINKS_BOTH_WAYS, found)?;
     // Some networks list each link once in each direction.
     let mut builder = Builder::new(found, Direction::Directed);
-    let meta = statements(text).take_while(|&(_, line)| section(line) != Some("NODES"));
-    let mut settings = meta.filter_map(|(line, it)| Some((line, it.split_once('=')?)));
-    let stated = settings.find(|(_, (key, _))| key.trim().eq_ignore_ascii_case("unit"));
-    let unit = unit(stated.map(|(line, (_, value))| (line, value.trim())), &mut builder);
+    let unit = unit(native_unit(text), &mut builder);
     let mut nodes = Vec::new();
     for (line, statement) in listed_nodes {
         let (id, position) = match words(statement)[..] {
@@ -89,6 +89,18 @@ pub(super) fn read_native(text: &str, found: &mut Findings) -> Result<Topology, 
     builder.finish("SNDlib native")
 }
 
+/// The unit that a file states, with its line.
+fn native_unit(text: &str) -> Option<(usize, &str)> {
+    let meta = statements(text).take_while(|&(_, line)| section(line) != Some("NODES"));
+    let mut settings = meta.filter_map(|(line, it)| Some((line, it.split_once('=')?)));
+    let stated = settings.find(|(_, (key, _))| key.trim().eq_ignore_ascii_case("unit"));
+    stated.map(|(line, (_, value))| (line, value.trim()))
+}
+
+fn xml_unit<'a>(root: &'a Element<'_>) -> Option<(usize, &'a str)> {
+    root.child("meta")?.child("unit").map(|unit| (unit.line, unit.text.trim()))
+}
+
 fn native_link<'a>(words: &[&'a str]) -> Option<([&'a str; 2], Offer<'a>)> {
     let &[_, "(", from, to, ")", installed, _, cost, _, "(", ref modules @ .., ")"] = words else {
         return None;
@@ -98,28 +110,25 @@ fn native_link<'a>(words: &[&'a str]) -> Option<([&'a str; 2], Offer<'a>)> {
     Some(([from, to], Offer { installed, routing_cost, modules: modules.to_vec() }))
 }
 
-/// The statements of the `NODES` section, and of `LINKS`.
-fn sections<'a>(text: &'a str, found: &mut Findings) -> Result<[Vec<(usize, &'a str)>; 2], Error> {
-    let mut statements = statements(text);
-    let mut body = |name: &str, limit: Limit| {
-        let opening = statements.find(|&(_, line)| section(line) == Some(name));
-        let (start, _) =
-            opening.ok_or_else(|| found.stop(None, format!("there is no {name} section")))?;
-        let mut body = Vec::new();
-        loop {
-            match statements.next() {
-                Some((_, ")")) => return Ok(body),
-                Some((line, statement)) => {
-                    body.push((line, statement));
-                    limit.check(body.len()).map_err(|over| found.stop(line, over))?;
-                }
-                None => {
-                    return Err(found.stop(start, format!("{name} has no end; is it cut short?")));
-                }
-            }
+/// The statements of a section.
+fn body<'a>(
+    text: &'a str,
+    name: &str,
+    limit: Limit,
+    found: &mut Findings,
+) -> Result<Vec<(usize, &'a str)>, Error> {
+    let (mut statements, mut body) = (statements(text), Vec::new());
+    let opening = statements.find(|&(_, line)| section(line) == Some(name));
+    let (start, _) =
+        opening.ok_or_else(|| found.stop(None, format!("there is no {name} section")))?;
+    for (line, statement) in statements {
+        if statement == ")" {
+            return Ok(body);
         }
-    };
-    Ok([body("NODES", limits::ROUTERS)?, body("LINKS", limits::LINKS_BOTH_WAYS)?])
+        body.push((line, statement));
+        limit.check(body.len()).map_err(|over| found.stop(line, over))?;
+    }
+    Err(found.stop(start, format!("{name} has no end; is it cut short?")))
 }
 
 fn section(line: &str) -> Option<&str> {
@@ -143,8 +152,7 @@ pub(super) fn read_xml(root: &Element<'_>, found: &mut Findings) -> Result<Topol
     };
     let in_degrees = nodes.value("coordinatesType") == Some("geographical");
     let mut builder = Builder::new(found, Direction::Directed);
-    let stated = root.child("meta").and_then(|meta| meta.child("unit"));
-    let unit = unit(stated.map(|unit| (unit.line, unit.text.trim())), &mut builder);
+    let unit = unit(xml_unit(root), &mut builder);
     for element in nodes.all("node") {
         let at = element.child("coordinates").and_then(|it| point(it.value("x"), it.value("y")));
         let (degrees, position) = if in_degrees { (at, None) } else { (None, at) };

@@ -1,0 +1,345 @@
+//! One steering of slices, and what it costs. Any steering implies its purchases: a site stores the
+//! bands that it serves, and a link gets what its worst case needs.
+
+use icnplan_icn::{Appliance, Design, Steer};
+
+use super::bands::{Bands, Slices};
+use super::ladder::Softness;
+use super::links::Links;
+use crate::planner::carriage::Igp;
+use crate::planner::problem::Problem;
+use crate::planner::tolerance;
+
+/// A site, or `None` for a client's producers.
+pub(super) type Source = Option<usize>;
+
+/// All that there is to choose.
+#[derive(Clone)]
+pub(super) struct Choices {
+    /// By site and client.
+    steered: Vec<Slices>,
+    pub(super) is_open: Vec<bool>,
+}
+
+pub(super) struct State<'a> {
+    pub(super) problem: &'a Problem<'a>,
+    pub(super) igp: &'a Igp,
+    pub(super) bands: Bands,
+    pub(super) links: Links<'a>,
+    pub(super) choices: Choices,
+    /// By site and kind: the slices that it serves, the bands of those, and their size.
+    stored: Vec<(Slices, Slices, f64)>,
+    /// By site and demand.
+    served: Vec<f64>,
+    /// By site.
+    bills: Vec<Bill>,
+    spent: f64,
+    /// What storage and rate would cost if appliances came in any amount.
+    unit_prices: [f64; 2],
+    pub(super) cost: f64,
+    trial: Trial,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Bill {
+    spend: f64,
+    /// The rate beyond its serving limit.
+    excess: f64,
+    /// What the annealing makes of both.
+    cost: f64,
+}
+
+/// What has been changed on trial.
+#[derive(Default)]
+struct Trial {
+    transfers: Vec<(usize, Source, Source, Slices, f64)>,
+    flipped: Vec<usize>,
+    /// The sites that are changed, each with a kind.
+    sites: Vec<(usize, usize)>,
+    stored: Vec<(usize, (Slices, Slices, f64))>,
+    bills: Vec<(usize, Bill)>,
+}
+
+impl<'a> State<'a> {
+    /// It has no cost until it is [set](Self::set).
+    pub(super) fn new(problem: &'a Problem, igp: &'a Igp) -> Self {
+        let (bands, links) = (Bands::new(problem, igp), Links::new(problem, igp));
+        let choices = Choices { steered: Vec::new(), is_open: Vec::new() };
+        let (stored, served, bills, spent, cost, trial) = Default::default();
+        let (appliances, [for_storage, for_rate]) =
+            (&problem.instance.appliances, problem.settings.annealing.appliance_shares);
+        let least = |gives: fn(&Appliance) -> f64| {
+            appliances.iter().map(|it| it.price / gives(it)).reduce(f64::min).unwrap_or(0.0)
+        };
+        let unit_prices = [least(|it| it.storage) * for_storage, least(|it| it.rate) * for_rate];
+        Self {
+            problem,
+            igp,
+            bands,
+            links,
+            choices,
+            stored,
+            served,
+            bills,
+            spent,
+            unit_prices,
+            cost,
+            trial,
+        }
+    }
+
+    /// These sites, with nothing steered to them.
+    pub(super) fn idle(&self, open: &[usize]) -> Choices {
+        let sites = self.problem.sites.len();
+        let is_open = (0..sites).map(|site| open.contains(&site)).collect();
+        Choices { steered: vec![0; sites * self.bands.clients.len()], is_open }
+    }
+
+    /// Adds everything up afresh, which also clears the rounding.
+    pub(super) fn set(&mut self, choices: &Choices) {
+        let (problem, clients) = (self.problem, self.bands.clients.len());
+        self.choices = self.idle(&[]);
+        self.stored = vec![(0, 0, 0.0); problem.sites.len() * self.bands.kinds.len()];
+        self.served = vec![0.0; problem.sites.len() * self.igp.factors.len()];
+        (self.bills, self.spent) = (vec![Bill::default(); problem.sites.len()], 0.0);
+        self.links.reset();
+        self.cost = problem.uncached_cost + self.links.cost();
+        (0..problem.sites.len())
+            .filter(|&site| choices.is_open[site])
+            .for_each(|site| self.flip(site));
+        for (at, &slices) in choices.steered.iter().enumerate() {
+            self.transfer(at % clients, None, Some(at / clients), slices);
+        }
+        self.settle(f64::INFINITY);
+    }
+
+    #[inline]
+    pub(super) fn steered(&self, client: usize, site: usize) -> Slices {
+        self.choices.steered[site * self.bands.clients.len() + client]
+    }
+
+    /// What a source could serve of a kind before this trial.
+    #[inline]
+    pub(super) fn stored(&self, source: Source, kind: usize) -> Slices {
+        source.map_or(Slices::MAX, |site| self.stored[site * self.bands.kinds.len() + kind].1)
+    }
+
+    #[inline]
+    pub(super) fn stream(&self, client: usize, source: Source) -> usize {
+        self.igp.footprints.stream(self.bands.clients[client].position, source)
+    }
+
+    /// On trial: opens a site, or closes one, which must be left with nothing to serve.
+    pub(super) fn flip(&mut self, site: usize) {
+        self.choices.is_open[site] ^= true;
+        self.trial.flipped.push(site);
+    }
+
+    /// On trial: a client takes some slices that it has from one source from another. Returns their
+    /// rate.
+    #[inline]
+    pub(super) fn transfer(
+        &mut self,
+        client: usize,
+        from: Source,
+        to: Source,
+        slices: Slices,
+    ) -> f64 {
+        if slices == 0 || from == to {
+            return 0.0;
+        }
+        let rate = self.bands.clients[client].rate(slices);
+        self.shift(client, from, to, slices, rate);
+        self.trial.transfers.push((client, from, to, slices, rate));
+        for site in
+            [from, to].into_iter().flatten().map(|site| (site, self.bands.clients[client].kind))
+        {
+            if !self.trial.sites.contains(&site) {
+                self.trial.sites.push(site);
+            }
+        }
+        rate
+    }
+
+    /// Keeps what is on trial if it adds less than this to the cost, and else takes it back.
+    pub(super) fn settle(&mut self, allowed: f64) -> bool {
+        let (problem, prices) = (self.problem, &self.igp.footprints.prices);
+        if self.trial.transfers.is_empty() && self.trial.flipped.is_empty() {
+            return false;
+        }
+        let (spend, mut change) = self.restock();
+        for &(client, from, to, _, rate) in &self.trial.transfers {
+            change += rate * (prices[self.stream(client, to)] - prices[self.stream(client, from)]);
+        }
+        let is_possible =
+            change.is_finite() && (spend <= 0.0 || self.spent + spend <= problem.budget);
+        if is_possible {
+            for &(client, from, to, _, rate) in &self.trial.transfers {
+                let position = self.bands.clients[client].position;
+                self.links.add(position, from, -rate);
+                self.links.add(position, to, rate);
+            }
+            change += self.links.change();
+        }
+        let is_kept = is_possible && change < allowed;
+        if is_kept {
+            self.links.keep();
+            (self.cost, self.spent) = (self.cost + change, self.spent + spend);
+            self.trial.clear();
+        } else {
+            self.links.discard();
+            self.take_back();
+        }
+        is_kept
+    }
+
+    pub(super) fn take_back(&mut self) {
+        while let Some((client, from, to, slices, rate)) = self.trial.transfers.pop() {
+            self.shift(client, to, from, slices, rate);
+        }
+        self.trial.flipped.iter().for_each(|&site| self.choices.is_open[site] ^= true);
+        self.trial.stored.iter().for_each(|&(at, was)| self.stored[at] = was);
+        self.trial.bills.iter().rev().for_each(|&(site, was)| self.bills[site] = was);
+        self.trial.clear();
+    }
+
+    /// Whether it keeps to every capacity and serving limit.
+    pub(super) fn fits(&self) -> bool {
+        self.links.fit() && self.bills.iter().all(|bill| bill.excess == 0.0)
+    }
+
+    /// Only the objects that somebody is steered to are stored.
+    pub(super) fn design(&self) -> Design {
+        let (problem, instance) = (self.problem, self.problem.instance);
+        let open: Vec<_> =
+            (0..problem.sites.len()).filter(|&site| self.choices.is_open[site]).collect();
+        let (mut steering, mut caches) = (Vec::new(), Vec::new());
+        for &site in &open {
+            let mut shares = std::collections::BTreeMap::<_, Vec<_>>::new();
+            for (index, client) in self.bands.clients.iter().enumerate() {
+                let Some(consumer) = self.igp.footprints.clients[client.position].consumer() else {
+                    continue;
+                };
+                let is_asked = |object: &_| {
+                    instance[consumer].demand.binary_search_by_key(object, |it| it.0).is_ok()
+                };
+                for band in &self.bands.kinds[client.kind].bands {
+                    let count = (self.steered(index, site) & band.slices).count_ones();
+                    let share = f64::from(count) / f64::from(band.slices.count_ones());
+                    if count > 0 {
+                        let objects = band.objects.iter().copied().filter(is_asked);
+                        shares
+                            .entry(consumer)
+                            .or_default()
+                            .extend(objects.map(|object| (object, share)));
+                    }
+                }
+            }
+            caches.push(shares.values().flatten().map(|share| share.0).collect());
+            steering.extend(
+                shares
+                    .into_iter()
+                    .map(|(who, shares)| Steer::new(who, problem.sites[site].router, shares)),
+            );
+        }
+        Design::steered(
+            instance,
+            problem.variant.survive,
+            problem.placement(&open, caches),
+            steering,
+        )
+    }
+
+    #[inline]
+    fn shift(&mut self, client: usize, from: Source, to: Source, slices: Slices, rate: f64) {
+        let (position, factors) = (self.bands.clients[client].position, &self.igp.factors);
+        for (site, rate) in
+            [(from, -rate), (to, rate)].into_iter().filter_map(|it| Some((it.0?, it.1)))
+        {
+            self.choices.steered[site * self.bands.clients.len() + client] ^= slices;
+            let served = self.served[site * factors.len()..].iter_mut().zip(factors);
+            served.for_each(|(served, factors)| *served += rate * factors[position]);
+        }
+    }
+
+    /// Brings the changed sites up to date. Returns how much more they spend, and cost.
+    fn restock(&mut self) -> (f64, f64) {
+        let Bands { kinds, clients } = &self.bands;
+        for &(site, kind) in &self.trial.sites {
+            let steered =
+                &self.choices.steered[site * clients.len()..][kinds[kind].clients.clone()];
+            let (slices, at) =
+                (steered.iter().fold(0, |all, it| all | it), site * kinds.len() + kind);
+            if slices != self.stored[at].0 {
+                let (whole, size) = kinds[kind].whole(slices);
+                self.trial
+                    .stored
+                    .push((at, std::mem::replace(&mut self.stored[at], (slices, whole, size))));
+            }
+        }
+        let (mut spend, mut cost) = (0.0, 0.0);
+        for site in self.trial.sites.iter().map(|it| it.0).chain(self.trial.flipped.iter().copied())
+        {
+            let (now, was) = (self.bill(site), self.bills[site]);
+            (spend, cost) = (spend + now.spend - was.spend, cost + now.cost - was.cost);
+            self.trial.bills.push((site, was));
+            self.bills[site] = now;
+        }
+        (spend, cost)
+    }
+
+    /// What does not fit in a site costs without end.
+    #[inline]
+    fn bill(&self, site: usize) -> Bill {
+        let (problem, kinds, demands) =
+            (self.problem, self.bands.kinds.len(), self.igp.factors.len());
+        let terms = &problem.sites[site];
+        let size: f64 = self.stored[site * kinds..][..kinds].iter().map(|it| it.2).sum();
+        let served = self.served[site * demands..][..demands].iter().copied().fold(0.0, f64::max);
+        if !self.choices.is_open[site] || size > terms.storage {
+            let cost = if size > terms.storage { f64::INFINITY } else { 0.0 };
+            return Bill { spend: cost, excess: 0.0, cost };
+        }
+        let (own, served) = (
+            terms.price + problem.storage_price * size,
+            served - tolerance::DUST * problem.demand.total,
+        );
+        let bill = |price: f64, rate: f64| {
+            let excess = (served - rate).max(0.0);
+            Bill { spend: own + price, excess, cost: own + price + self.links.penalty * excess }
+        };
+        let mut best = bill(if terms.kits.is_empty() { 0.0 } else { f64::INFINITY }, terms.rate);
+        for next in
+            terms.kits.iter().filter(|kit| kit.storage >= size).map(|kit| bill(kit.price, kit.rate))
+        {
+            best = if next.cost < best.cost { next } else { best };
+            if next.excess == 0.0 {
+                break;
+            }
+        }
+        let by_the_fraction = problem.instance.migration_price(terms.router)
+            + self.unit_prices[0] * size
+            + self.unit_prices[1] * served;
+        let soft = by_the_fraction.max(terms.price) + problem.storage_price * size;
+        Bill { cost: best.cost + self.links.softness.share * (soft - best.spend).min(0.0), ..best }
+    }
+
+    pub(super) fn reprice(&mut self, softness: Softness, penalty: f64) {
+        let cost =
+            |state: &Self| state.links.cost() + state.bills.iter().map(|it| it.cost).sum::<f64>();
+        let before = cost(self);
+        (self.links.softness, self.links.penalty) = (softness, penalty);
+        self.bills = (0..self.bills.len()).map(|site| self.bill(site)).collect();
+        self.cost += cost(self) - before;
+    }
+}
+
+impl Trial {
+    fn clear(&mut self) {
+        self.transfers.clear();
+        self.flipped.clear();
+        self.sites.clear();
+        self.stored.clear();
+        self.bills.clear();
+    }
+}
