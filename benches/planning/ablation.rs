@@ -22,14 +22,21 @@ struct Family {
 }
 
 pub(crate) fn report() -> anyhow::Result<()> {
-    println!("Ablation: how many times as long a proof takes, and how many plans come out dearer");
+    println!(
+        "Ablation: how many times as long a proof takes, and by what percentage plans are dearer"
+    );
     if !has_reference_data() {
         return Ok(());
     }
-    let families = families()?;
-    let mut rows: Vec<_> = Options::default().ablations().map(|it| (it.0, String::new())).collect();
+    let mut families = families()?;
+    families.retain(|family| is_chosen("ICNPLAN_FAMILIES", family.name));
+    let ablations = |options: &Options| {
+        Vec::from_iter(options.ablations().filter(|it| is_chosen("ICNPLAN_PARTS", it.0)))
+    };
+    let mut rows: Vec<_> =
+        ablations(&Options::default()).into_iter().map(|it| (it.0, String::new())).collect();
     for Family { instances, options, .. } in &families {
-        let without = options.ablations().map(|it| it.1);
+        let without = ablations(options).into_iter().map(|it| it.1);
         let variants: Vec<_> = without.chain([options.clone()]).collect();
         let results: Vec<_> =
             instances.iter().map(|it| race(it, &variants)).collect::<Result<_, _>>()?;
@@ -37,14 +44,22 @@ pub(crate) fn report() -> anyhow::Result<()> {
             let pairs = results.iter().map(|it| (it[variant], it[it.len() - 1]));
             let slower = pairs.clone().map(|(part, whole)| (part.effort / whole.effort).ln());
             let ratio = (slower.sum::<f64>() / results.len() as f64).exp();
-            let dearer = pairs.filter(|(part, whole)| part.cost > whole.cost * (1.0 + 1e-7));
-            row.1 += &format!(" {ratio:>9.2} ({})", dearer.count());
+            // A plan that only one of them finds counts as a tenth of the cost.
+            let dearer = pairs.map(|(part, whole)| (part.cost / whole.cost).ln().clamp(-0.1, 0.1));
+            let excess =
+                100.0 * dearer.filter(|it| !it.is_nan()).sum::<f64>() / results.len() as f64;
+            row.1 += &format!(" {ratio:>7.2} {excess:>+5.2}");
         }
     }
     let names: String = families.iter().map(|family| format!(" {:>13}", family.name)).collect();
     println!("{:<24}{names}", "Without");
     rows.iter().for_each(|(name, cells)| println!("{name:<24}{cells}"));
     Ok(())
+}
+
+/// All are, unless the variable lists some, with semicolons between.
+fn is_chosen(variable: &str, name: &str) -> bool {
+    std::env::var(variable).ok().is_none_or(|list| list.split(';').any(|it| it == name))
 }
 
 #[derive(Clone, Copy)]
@@ -98,6 +113,16 @@ fn families() -> anyhow::Result<Vec<Family>> {
         let draws = ["AttMpls", "Claranet", "Geant2009", "Bellcanada"].into_iter().zip(11..);
         draws.map(|(name, seed)| Ok(read_instance(upgrades_dominate(name, seed)?)?)).collect()
     };
+    let sized = || {
+        let draw = |(name, seed)| {
+            let options = format!("--objects 100 --growth 0 --seed {seed}");
+            let mut draft = read_instance(backbone(name, &options)?)?.into_draft();
+            draft.routers.iter_mut().for_each(|router| router.max_storage = None);
+            draft.budget /= 2.0;
+            Ok(Instance::new(draft)?)
+        };
+        ["Abilene", "AttMpls", "Claranet"].repeat(2).into_iter().zip(11..).map(draw).collect()
+    };
     let isps = |options: &str| {
         let draw = |(name, seed)| isp(name, &format!("--objects 20 {options} --seed {seed}"));
         ["Abilene", "AttMpls"]
@@ -119,6 +144,15 @@ fn families() -> anyhow::Result<Vec<Family>> {
             5e-3,
             whole,
             backbones(&[(geant, 1.5), (geant, 2.0), (dfn, 1.5), (dfn, 2.0)].repeat(2)),
+        ),
+        family("sizes", 1e-5, whole, sized()),
+        family(
+            "full",
+            1e-3,
+            whole,
+            backbones(
+                &[("Abilene", 2.5), ("AttMpls", 2.5), ("Claranet", 2.5), (geant, 2.0)].repeat(3),
+            ),
         ),
         family("dear, split", 0.01, Routing::Splittable, dear()),
         family("dear", 0.05, whole, dear()),

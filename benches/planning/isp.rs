@@ -25,24 +25,31 @@ struct Row {
 }
 
 pub(crate) fn by_any_amount() -> anyhow::Result<()> {
-    report(true, 0.03)
+    report("planned", true, 0.03)
 }
 
 pub(crate) fn in_whole_units() -> anyhow::Result<()> {
-    report(false, 0.05)
+    report("planned", false, 0.05)
 }
 
-fn report(is_any_amount: bool, early_excess: f64) -> anyhow::Result<()> {
+pub(crate) fn learning() -> anyhow::Result<()> {
+    report("lru", false, 0.05)
+}
+
+fn report(contents: &str, is_any_amount: bool, early_excess: f64) -> anyhow::Result<()> {
     println!(
         "An ISP's backbones: the cost over the best known after a tenth of the limit and at it, and the proof"
     );
     for row in table::<Row>("cases/isp.tsv")?.into_iter().filter(|it| {
-        it.contents == "planned" && it.options.contains("--any-amount") == is_any_amount
+        it.contents == contents && it.options.contains("--any-amount") == is_any_amount
     }) {
         let (name, file) =
             (format!("{} {}", row.topology, row.options), isp(&row.topology, &row.options)?);
         let run = |seconds: f64| {
-            Program::current().plan(&file, &format!("{SURVIVE} --gap 0.01 --time-limit {seconds}"))
+            Program::current().plan(
+                &file,
+                &format!("{SURVIVE} --contents {contents} --gap 0.01 --time-limit {seconds}"),
+            )
         };
         let (early, late) = (run(row.seconds / 10.0)?, run(row.seconds)?);
         ensure_agreement(&name, &[&early.plan, &late.plan])?;

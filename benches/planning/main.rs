@@ -52,6 +52,7 @@ fn main() -> anyhow::Result<()> {
         ("serving", location::serving_limits),
         ("isp", isp::by_any_amount),
         ("isp-units", isp::in_whole_units),
+        ("isp-lru", isp::learning),
         ("isp-highs", isp::beside_highs),
         ("peaks", isp::peaks),
         ("ablation", ablation::report),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from . import _native
@@ -48,21 +48,31 @@ def evaluate(
 @keywords(InputOptions)
 def replay(
     network: Network,
-    plan: AnyPlan,
+    plan: AnyPlan | None = None,
     *,
+    caches: str | Mapping[str, float | str] | None = None,
+    warm_up: bool = False,
     requests: int | None = None,
     progress: OnProgress | None = None,
     **options: Unpack[InputOptions],
 ) -> Replay:
     """Runs a log through a plan: `log`, or else the one that the instance was loaded from.
 
-    With neither, or with `requests`, it draws that many requests from the demand.
+    With neither, or with `requests`, it draws that many requests from the demand. `caches`, such as
+    `{"UK": "2GB"}`, are LRU caches to try in place of a plan. `warm_up` first runs the requests
+    before `log_from`, and does not count them.
     """
     given = input_of(network, options)
     if isinstance(network, Instance) and requests is None:
         given = given.logged() or given
     count = _count("requests", requests)
-    return Replay(*_native.replay(given, described(plan), count, Watch(progress)))
+    if plan is not None and caches is None:
+        return Replay(*_native.replay(given, described(plan), count, warm_up, Watch(progress)))
+    if caches is None or plan is not None:
+        raise InputError("replay() takes either a plan or `caches`")
+    if isinstance(caches, Mapping):
+        caches = ",".join(f"{router}={size}" for router, size in caches.items())
+    return Replay(*_native.replay_layout(given, caches, count, warm_up, Watch(progress)))
 
 
 @keywords(InputOptions)

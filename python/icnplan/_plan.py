@@ -60,6 +60,17 @@ class Plan:
         return dict(self._native.caches)
 
     @property
+    def storage(self) -> dict[str, float]:
+        """The size of each cache that learns."""
+        return dict(self._native.storage)
+
+    @property
+    def expected(self) -> dict[str, float] | None:
+        """From logs that are long enough: the `saving` and `byte_hit_ratio` on later requests."""
+        pair = self._native.expected
+        return None if pair is None else {"saving": pair[0], "byte_hit_ratio": pair[1]}
+
+    @property
     def objective(self) -> float | None:
         """The value of a model's own objective, or else the total cost."""
         own = self._native.extension[0]

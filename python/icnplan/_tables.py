@@ -25,6 +25,8 @@ _BY_PLACE = {
     "peaks": ("peak", "factor"),
     "modules": ("capacity", "price"),
     "appliances": ("model", "price", "storage", "rate"),
+    "hit_curve": ("storage", "hit_ratio"),
+    "prefixes": ("prefix", "router"),
 }
 
 

@@ -35,7 +35,7 @@ pub(crate) fn check(input: Input, plan: AnyPlan, watch: Watch<'_>) -> PyResult<S
     watch.whole(|monitor| {
         let plan = plan.read()?;
         let instance = input.load(&mut input.request_for(&plan)?, monitor)?;
-        let verdict = Verdict::on(&instance.loaded.instance, &plan);
+        let verdict = Verdict::on(&instance.loaded, &plan);
         Ok((serde_json::to_string(&verdict)?, format!("The plan {verdict}")))
     })
 }
@@ -67,17 +67,37 @@ pub(crate) fn replay(
     input: Input,
     saved: AnyPlan,
     drawn: Option<usize>,
+    warms_up: bool,
     watch: Watch<'_>,
 ) -> PyResult<WithPage> {
     watch.whole(|monitor| {
         let plan = saved.read()?;
         let (instance, requests) =
-            input.load_requests(&input.request_for(&plan)?, drawn, monitor)?;
+            input.load_requests(&input.request_for(&plan)?, drawn, warms_up, monitor)?;
         let loaded = &*instance.loaded;
         let found = analysis::replay(loaded, requests, &plan, monitor)?;
         note_all(&found.notes, monitor);
         let shown = (serde_json::to_string(&found)?, report::replay_summary(loaded, &found));
         Ok((shown, report::replay_page(loaded, &plan, &found)?, saved.files_with(&instance)))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn replay_layout(
+    input: Input,
+    caches: &str,
+    drawn: Option<usize>,
+    warms_up: bool,
+    watch: Watch<'_>,
+) -> PyResult<WithPage> {
+    watch.whole(|monitor| {
+        let layout = caches.parse().context("`caches`")?;
+        let (instance, requests) =
+            input.load_requests(&input.request()?, drawn, warms_up, monitor)?;
+        let loaded = &*instance.loaded;
+        let found = analysis::replay_layout(loaded, requests, &layout, monitor)?;
+        let shown = (serde_json::to_string(&found)?, report::replay_summary(loaded, &found));
+        Ok((shown, report::layout_page(loaded, &found)?, instance.files()))
     })
 }
 
@@ -89,7 +109,7 @@ pub(crate) fn draw_log(
     watch: Watch<'_>,
 ) -> PyResult<()> {
     watch.whole(|monitor| {
-        let (instance, requests) = input.load_requests(&input.request()?, drawn, monitor)?;
+        let (instance, requests) = input.load_requests(&input.request()?, drawn, false, monitor)?;
         check_outputs(instance.files(), [&path])?;
         Ok(write_atomically(&path, |out| {
             requests.write_log(&instance.loaded.instance, Interruptible(out, monitor.interrupt()))

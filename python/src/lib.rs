@@ -13,8 +13,8 @@ mod watch;
 mod _native {
     #[pymodule_export]
     use crate::commands::{
-        check, convert, crosscheck, draw_log, evaluate, export, inspect, replay, solve, solvers,
-        study, write_text,
+        check, convert, crosscheck, draw_log, evaluate, export, inspect, replay, replay_layout,
+        solve, solvers, study, write_text,
     };
     #[pymodule_export]
     use crate::errors::{InputError, SolverError};

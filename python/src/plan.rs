@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use anyhow::Context;
 use icnplan::analysis::{self, Assessment, Extent};
 use icnplan::backends::Monitor;
-use icnplan::internal::{Inquiry, Paused};
+use icnplan::internal::{Inquiry, Paused, Verdict};
 use icnplan::planner::Options;
 use icnplan::{exchange, icn, input, report};
 use pyo3::prelude::*;
@@ -68,7 +68,9 @@ impl Plan {
         let read = || -> anyhow::Result<_> {
             let plan = saved.read()?;
             if plan.total_cost.is_some() {
-                icn::audit(&instance.loaded.instance, &plan).context("the plan fails the audit")?;
+                Verdict::on(&instance.loaded, &plan)
+                    .into_result()
+                    .context("the plan fails the audit")?;
             }
             Ok(plan)
         };
@@ -95,8 +97,9 @@ impl Plan {
             options.time_limit = request.time_limit;
             Self::found(&instance, &options, &input.settings, monitor, |inquiry| {
                 let (network, share) = (&instance.loaded.instance, inquiry.options_for_the_plan());
-                let imported = exchange::import(network, solution, &share, monitor)?;
+                let mut imported = exchange::import(network, solution, &share, monitor)?;
                 note_all(&imported.notes, monitor);
+                inquiry.expect(&mut imported.plan);
                 Ok(imported.plan)
             })
         })
@@ -150,6 +153,17 @@ impl Plan {
         self.plan.caches.clone()
     }
 
+    #[getter]
+    fn storage(&self) -> Vec<(String, f64)> {
+        self.plan.storage.clone()
+    }
+
+    /// The saving and the byte hit ratio.
+    #[getter]
+    fn expected(&self) -> Option<(f64, f64)> {
+        self.plan.expected.map(|it| (it.saving, it.byte_hit_ratio))
+    }
+
     /// The value of the user's own objective, and of their columns.
     #[getter]
     fn extension(&self) -> (Option<f64>, Vec<(String, f64)>) {
@@ -182,7 +196,7 @@ impl Plan {
         watch.whole(|monitor| {
             let (loaded, options, mut found) =
                 (&self.instance.loaded, self.options()?, found.clone());
-            let inquiry = Inquiry::start(&loaded.instance, &options, Extent::Curve, monitor);
+            let inquiry = Inquiry::on(loaded, &options, Extent::Curve, monitor);
             inquiry.resume(paused).trace(&mut found);
             Ok(report::page(loaded, &found)?)
         })
@@ -219,7 +233,7 @@ impl Plan {
         find: impl FnOnce(&mut Inquiry<'_>) -> Result<icn::Plan, icnplan::Error>,
     ) -> anyhow::Result<Self> {
         let extent = if options.time_limit.is_some() { Extent::Baseline } else { Extent::Plan };
-        let mut inquiry = Inquiry::start(&instance.loaded.instance, options, extent, monitor);
+        let mut inquiry = Inquiry::on(&instance.loaded, options, extent, monitor);
         let plan = find(&mut inquiry)?;
         Ok(Self { inquiry: Some(inquiry.pause()), ..Self::of(instance, plan, settings.clone()) })
     }
@@ -245,8 +259,9 @@ impl Plan {
             return Ok(compared);
         }
         let compared = watch.whole(|monitor| {
-            let (instance, options) = (&self.instance.loaded.instance, self.options()?);
-            let mut inquiry = Inquiry::start(instance, &options, Extent::Baseline, monitor);
+            let options = self.options()?;
+            let mut inquiry =
+                Inquiry::on(&self.instance.loaded, &options, Extent::Baseline, monitor);
             if let Some(paused) = &self.inquiry {
                 inquiry = inquiry.resume(paused);
             }

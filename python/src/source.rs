@@ -120,18 +120,21 @@ impl Input {
         let loaded = request.read_in_time(monitor, |request, monitor| {
             self.read(monitor, |source| source.into_loaded(&request.scenario))
         })?;
-        Ok(self.finish(loaded, request, monitor))
+        Ok(self.finish(loaded, request, monitor)?)
     }
 
     pub(crate) fn load_requests(
         &self,
         request: &Request,
         drawn: Option<usize>,
+        warms_up: bool,
         monitor: &Monitor,
     ) -> anyhow::Result<(Instance, Requests)> {
-        let (loaded, requests) =
-            self.read(monitor, |source| source.load_requests(&request.scenario, drawn))?;
-        Ok((self.finish(loaded, request, monitor), requests))
+        let (loaded, requests) = self.read(monitor, |source| {
+            let source = if warms_up { source.warming_up() } else { source };
+            source.load_requests(&request.scenario, drawn)
+        })?;
+        Ok((self.finish(loaded, request, monitor)?, requests))
     }
 
     fn earlier(&self) -> Option<&Instance> {
@@ -172,7 +175,12 @@ impl Input {
         Ok(self.tables.iter().fold(source, add).watched_by(monitor.clone()))
     }
 
-    fn finish(&self, mut loaded: Loaded, request: &Request, monitor: &Monitor) -> Instance {
+    fn finish(
+        &self,
+        mut loaded: Loaded,
+        request: &Request,
+        monitor: &Monitor,
+    ) -> Result<Instance, input::Error> {
         note_all(&loaded.notes, monitor);
         let whole_paths = |paths: Vec<PathBuf>| paths.into_iter().flat_map(|it| it.canonicalize());
         let (mut own_file, mut sources) = (None, Vec::from_iter(whole_paths(request.files())));
@@ -184,6 +192,7 @@ impl Input {
                 About::of(earlier.get()).restore(&mut loaded);
                 loaded.given.extend(changes);
                 loaded.notes.extend(notes);
+                loaded = loaded.amending(&earlier.get().loaded, &request.scenario)?;
                 own_file.clone_from(&earlier.get().own_file);
                 sources.extend_from_slice(&earlier.get().sources);
             }
@@ -196,7 +205,7 @@ impl Input {
                 loaded.name.clone_from(title);
             }
         }
-        Instance { loaded: loaded.into(), own_file, sources }
+        Ok(Instance { loaded: loaded.into(), own_file, sources })
     }
 }
 

@@ -3,11 +3,14 @@
 use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
-use icnplan_icn::{Instance, NetworkModel, Plan, Status, Variant};
+use icnplan_icn::{CurveSource, Instance, NetworkModel, Plan, Status, Variant};
 
 use super::curve::Survey;
+use super::learning::{self, with_curves_of};
 use super::pooling::{adopt, bound, raise_bound};
+use super::replay::add_expectation;
 use super::{BudgetCurve, Diagnosis, baseline, diagnose, improve_baseline};
+use crate::input::{Loaded, Logged};
 use crate::planner::{self, Error, Method, Options};
 use crate::text::with_causes;
 
@@ -63,6 +66,19 @@ pub fn assess(
     Ok(inquiry.complete(plan))
 }
 
+/// The same for an input with all that was loaded of it. A plan from logs then has what is
+/// [expected](Plan::expected) of it, and caches that learn get their curves from the logs.
+pub fn assess_input(
+    loaded: &Loaded,
+    options: &Options,
+    extent: Extent,
+    monitor: &Monitor,
+) -> Result<Assessment, Error> {
+    let mut inquiry = Inquiry::on(loaded, options, extent, monitor);
+    let plan = inquiry.plan(monitor)?;
+    Ok(inquiry.complete(plan))
+}
+
 /// The same for a plan that is in hand, such as an imported one. Its design stays as it is.
 pub fn assess_plan(
     instance: &Instance,
@@ -77,6 +93,7 @@ pub fn assess_plan(
 /// An assessment in stages, for a caller that shows each answer as it comes.
 pub struct Inquiry<'a> {
     instance: &'a Instance,
+    logged: Option<&'a Logged>,
     options: &'a Options,
     extent: Extent,
     deadline: Option<Instant>,
@@ -99,7 +116,14 @@ pub struct Paused {
 
 impl<'a> Inquiry<'a> {
     /// The options' time limit runs from here.
-    pub fn start(
+    pub fn on(loaded: &'a Loaded, options: &'a Options, extent: Extent, monitor: &Monitor) -> Self {
+        Self {
+            logged: loaded.logged.as_ref(),
+            ..Self::start(&loaded.instance, options, extent, monitor)
+        }
+    }
+
+    fn start(
         instance: &'a Instance,
         options: &'a Options,
         extent: Extent,
@@ -110,8 +134,18 @@ impl<'a> Inquiry<'a> {
         // With no budget there is no other to ask about.
         let extent =
             if instance.budget.is_finite() { extent } else { extent.min(Extent::Baseline) };
-        let (baseline, is_baseline_final, survey) = Default::default();
-        Self { instance, options, extent, deadline, monitor, baseline, is_baseline_final, survey }
+        let (logged, baseline, is_baseline_final, survey) = Default::default();
+        Self {
+            instance,
+            logged,
+            options,
+            extent,
+            deadline,
+            monitor,
+            baseline,
+            is_baseline_final,
+            survey,
+        }
     }
 
     /// Stops the clock.
@@ -155,12 +189,23 @@ impl<'a> Inquiry<'a> {
         if self.extent >= Extent::Baseline && self.options.variant.model != NetworkModel::Ip {
             self.baseline = self.solve_baseline(self.options.variant, Duration::ZERO);
         }
-        let mut plan = planner::plan(self.instance, &self.options_for_the_plan(), monitor)?;
+        let (instance, options) = (self.instance, self.options_for_the_plan());
+        let mut plan = match self.logged.filter(|it| it.measures_curves && options.variant.learns())
+        {
+            Some(logged) => learning::plan(instance, logged, &options, monitor)?,
+            None => planner::plan(instance, &options, monitor)?,
+        };
         self.inform_baseline(&plan);
         if self.may_better(&plan) {
             self.better(&mut plan);
         }
+        self.expect(&mut plan);
         Ok(plan)
+    }
+
+    /// Tells a plan from logs what to expect of later requests.
+    pub fn expect(&self, plan: &mut Plan) {
+        self.logged.into_iter().for_each(|logged| add_expectation(self.instance, logged, plan));
     }
 
     /// The plan with its baseline, or with the reason why there is none.
@@ -168,7 +213,8 @@ impl<'a> Inquiry<'a> {
         let mut found = Assessment::from(plan);
         if found.plan.status == Status::Infeasible {
             let options = self.limited(self.time(DIAGNOSIS_TIME, 1.0));
-            let diagnosis = diagnose(self.instance, &options, &self.monitor);
+            let diagnosis =
+                diagnose(&with_curves_of(self.instance, &found.plan), &options, &self.monitor);
             found.diagnosis = self.or_warn("the reason", diagnosis);
         } else if self.follows(&found.plan, Extent::Baseline) {
             self.finish_baseline(&found.plan);
@@ -208,7 +254,8 @@ impl<'a> Inquiry<'a> {
             Status::Optimal => bound(baseline) < plan.total_cost,
             _ => true,
         };
-        is_open && !is_heuristic
+        // A point of the curve would have other sharers than the curves were measured for.
+        is_open && !is_heuristic && plan.curve_source != Some(CurveSource::Measured)
     }
 
     /// Takes the baseline's routes or a point of the curve, if cheaper, and the curve's bound.

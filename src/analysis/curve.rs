@@ -93,7 +93,8 @@ impl Survey {
         options: &Options,
         monitor: &Monitor,
     ) -> Option<Self> {
-        let cost = plan.total_cost?;
+        let (cost, instance) =
+            (plan.total_cost?, &*super::learning::with_curves_of(instance, plan));
         let (started, time) = (Instant::now(), options.time_limit.unwrap_or(PATIENCE));
         let solve = |budget: f64, share_of_time_left: f64| {
             let left = time.saturating_sub(started.elapsed());

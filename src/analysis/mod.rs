@@ -18,13 +18,14 @@ mod curve;
 mod diagnosis;
 mod evaluation;
 mod headroom;
+mod learning;
 mod pooling;
 mod purchases;
 mod replay;
 pub(crate) mod verdict;
 
 pub(crate) use assessment::Inquiry;
-pub use assessment::{Assessment, Extent, assess, assess_plan};
+pub use assessment::{Assessment, Extent, assess, assess_input, assess_plan};
 pub use baseline::baseline;
 pub(crate) use baseline::improve_baseline;
 pub use curve::{BudgetCurve, BudgetPoint, budget_curve};
@@ -34,4 +35,4 @@ pub use evaluation::{
     ArcLoad, Case, Evaluation, Failure, Failures, Loss, evaluate, evaluate_beside_ip,
 };
 pub use headroom::{Headroom, headroom};
-pub use replay::{Policy, Promise, Replay, Slice, replay};
+pub use replay::{Layout, Policy, Promise, Replay, Slice, replay, replay_layout};

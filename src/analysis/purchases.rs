@@ -64,6 +64,22 @@ impl Purchases {
             known.into_iter().for_each(|&object| placement.store(router, object));
         }
 
+        for (name, size) in &plan.storage {
+            let router = router(name)?;
+            let point =
+                plan.hit_point(instance, router).filter(|it| (0.0..=1.0).contains(&it.hit_ratio));
+            match point
+                .filter(|it| (0.0..1e50).contains(&it.storage) && plan.migrated.contains(name))
+            {
+                _ if !plan.variant().learns() => {}
+                Some(point) => placement.learn(router, point),
+                None => refuse!(
+                    "the plan gives {} a storage of {size}, which it cannot have",
+                    quoted(name)
+                ),
+            }
+        }
+
         let mut capacities: Vec<_> = instance.arcs.iter().map(|arc| arc.capacity).collect();
         for upgrade in &plan.upgrades {
             let (from, to, amount) = (quoted(&upgrade.from), quoted(&upgrade.to), upgrade.amount);
@@ -123,7 +139,9 @@ impl Purchases {
                 .filter_map(|(name, share)| Some((*objects.get(name)?, *share)));
             let served =
                 shares.filter(|it| instance[it.0].is_cacheable && placement.stores(cache, it.0));
-            steering.push(Steer::new(consumer, cache, served.collect()));
+            let mut steer = Steer::new(consumer, cache, served.collect());
+            steer.share = placement.hit_point(cache).and(entry.share).unwrap_or(0.0);
+            steering.push(steer);
         }
         check_shares(instance, &steering)?;
         strangers.dedup();
@@ -154,14 +172,17 @@ impl Purchases {
 fn check_shares(instance: &Instance, steering: &[Steer]) -> Result<(), Error> {
     let mut totals = FxHashMap::<_, f64>::default();
     for steer in steering {
-        for &(object, share) in &steer.objects {
+        let listed = steer.objects.iter().map(|&(object, share)| (Some(object), share));
+        for (object, share) in listed.chain([(None, steer.share)]) {
             let total = totals.entry((steer.consumer, object)).or_default();
             *total += share;
             if !(share >= 0.0 && *total <= 1.0 + icnplan_icn::TOLERANCE) {
-                let (who, what) =
-                    (quoted(&instance[steer.consumer].id), quoted(&instance[object].id));
+                let who = quoted(&instance[steer.consumer].id);
+                let what = object
+                    .map(|it| format!(" of {}", quoted(&instance[it].id)))
+                    .unwrap_or_default();
                 refuse!(
-                    "the plan steers a share of {} of what {who} asks of {what}",
+                    "the plan steers a share of {} of what {who} asks{what}",
                     if share < 0.0 { share } else { *total }
                 );
             }
@@ -172,7 +193,7 @@ fn check_shares(instance: &Instance, steering: &[Steer]) -> Result<(), Error> {
 
 fn overfull(instance: &Instance, placement: &Placement) -> Option<String> {
     let is_over = |&router: &_| {
-        let size: f64 = placement.cache(router).iter().map(|&object| instance[object].size).sum();
+        let size = placement.storage(instance, router);
         instance[router]
             .max_storage
             .is_some_and(|limit| size > spending_limit(limit) * (1.0 + icnplan_icn::TOLERANCE))

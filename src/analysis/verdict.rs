@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use icnplan_icn::{Faults, Instance, Plan, audit};
+use icnplan_icn::{Faults, Plan, audit};
 use serde::{Serialize, Serializer};
 
+use super::learning::for_audit;
+use crate::input::Loaded;
 use crate::text::{amount, counted, listed};
 
 /// Whether a plan passes the audit. It prints as what follows the plan's name in a sentence, and
@@ -17,8 +19,8 @@ pub struct Verdict(
 
 impl Verdict {
     /// Audits a plan.
-    pub fn on(instance: &Instance, plan: &Plan) -> Self {
-        Self(audit(instance, plan).map(|()| {
+    pub fn on(loaded: &Loaded, plan: &Plan) -> Self {
+        Self(audit(&for_audit(&loaded.instance, loaded.logged.as_ref(), plan), plan).map(|()| {
             let does = match (plan.variant().is_igp(), plan.survive.names()) {
                 (false, _) => {
                     format!("serves all demand by {}", counted(plan.routes.len(), "route"))
@@ -34,6 +36,11 @@ impl Verdict {
                 amount(plan.total_cost.unwrap_or_default()),
             )
         }))
+    }
+
+    /// Its faults, if it has any.
+    pub fn into_result(self) -> Result<(), Faults> {
+        self.0.map(drop)
     }
 
     /// Whether it has no fault.

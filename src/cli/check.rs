@@ -50,7 +50,7 @@ impl Args {
     pub(super) fn run(mut self) -> anyhow::Result<Answer> {
         let (request, plan) = (&mut self.flags.request, input::read_plan(&self.plan)?);
         request.follow(&plan)?;
-        let verdict = Verdict::on(&self.input.load(request, false)?.instance, &plan);
+        let verdict = Verdict::on(&self.input.load(request, false)?, &plan);
         match self.json {
             true => print_json(&verdict)?,
             false => {

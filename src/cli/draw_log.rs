@@ -42,7 +42,8 @@ impl Args {
     pub(super) fn run(self) -> anyhow::Result<Answer> {
         let request = &self.flags.request;
         check_outputs(self.input.files(request), [&self.output])?;
-        let (loaded, requests) = self.input.load_requests(request, self.requests, self.quiet)?;
+        let (loaded, requests) =
+            self.input.load_requests(request, self.requests, false, self.quiet)?;
         let interrupt = progress::ctrl_c();
         write_atomically(&self.output, |out| {
             requests.write_log(&loaded.instance, Interruptible(out, &interrupt))

@@ -60,10 +60,12 @@ impl Args {
         options.time_limit = request.time_limit;
 
         let (instance, extent) = (&loaded.instance, self.output.extent());
-        let inquiry = Inquiry::start(instance, &options, extent, &progress::monitor());
+        let inquiry = Inquiry::on(&loaded, &options, extent, &progress::monitor());
         let share = inquiry.options_for_the_plan();
-        let imported = exchange::import(instance, &self.solution, &share, &verbosity.monitor())?;
+        let mut imported =
+            exchange::import(instance, &self.solution, &share, &verbosity.monitor())?;
         verbosity.print_notes(&imported.notes);
+        inquiry.expect(&mut imported.plan);
         self.output.deliver(&loaded, imported.plan, inquiry)
     }
 }

@@ -31,10 +31,12 @@ impl InputArgs {
         &self,
         request: &Request,
         drawn: Option<usize>,
+        warms_up: bool,
         quiet: bool,
     ) -> Result<(Loaded, Requests), Error> {
-        let (loaded, requests) =
-            self.open(&steps::monitor(quiet))?.load_requests(&request.scenario, drawn)?;
+        let source = self.open(&steps::monitor(quiet))?;
+        let source = if warms_up { source.warming_up() } else { source };
+        let (loaded, requests) = source.load_requests(&request.scenario, drawn)?;
         print_notes(if quiet { &[] } else { &loaded.notes });
         Ok((loaded, requests))
     }

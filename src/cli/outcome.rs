@@ -29,7 +29,7 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     /// Write the plan to this folder as routers.csv, copies.csv, links.csv and routes.csv, and under
-    /// an IGP steering.csv and cases.csv
+    /// an IGP steering.csv, cases.csv and purchases.csv
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
 }

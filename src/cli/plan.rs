@@ -61,7 +61,7 @@ impl Args {
         options.time_limit = request.time_limit;
 
         let extent = self.output.extent();
-        let mut inquiry = Inquiry::start(&loaded.instance, &options, extent, &progress::monitor());
+        let mut inquiry = Inquiry::on(&loaded, &options, extent, &progress::monitor());
         let plan = inquiry.plan(&verbosity.monitor())?;
         self.output.deliver(&loaded, plan, inquiry)
     }

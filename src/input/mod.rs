@@ -22,7 +22,9 @@ mod json;
 mod limits;
 mod logs;
 mod names;
+mod peak;
 mod plan;
+mod prefixes;
 mod quantity;
 mod requests;
 mod risks;
@@ -32,8 +34,9 @@ pub(crate) mod tables;
 mod topology;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use icnplan_icn::Instance;
+use icnplan_icn::{Contents, HitPoint, Instance};
 
 pub use error::{Error, Mistake};
 pub use frame::Frame;
@@ -45,7 +48,7 @@ pub use scenario::{Budget, LinkData, LinkRows, Peaks, Quota, Scenario, UpgradePr
 pub use source::Source;
 
 pub(crate) use assemble::OtherOrigins;
-pub(crate) use requests::{Part, Request};
+pub(crate) use requests::{Logged, Part, Request, WARM_UP};
 pub(crate) use source::Content;
 pub(crate) use topology::Topology;
 
@@ -79,6 +82,48 @@ pub struct Loaded {
     pub(crate) other_origins: Option<OtherOrigins>,
     /// The scenario's.
     pub(crate) seed: u64,
+    pub(crate) logged: Option<Logged>,
+    pub(crate) prefixes: Option<Arc<prefixes::Prefixes>>,
+}
+
+impl Loaded {
+    /// Keeps the logs of the input that this one amends, unless it has its own.
+    #[doc(hidden)]
+    pub fn amending(mut self, earlier: &Self, scenario: &Scenario) -> Result<Self, Error> {
+        self.prefixes = self.prefixes.or_else(|| earlier.prefixes.clone());
+        let had_none = earlier.logged.as_ref().is_some_and(|it| it.measures_curves);
+        self.logged = self.logged.or_else(|| earlier.logged.clone());
+        if let Some(logged) = &mut self.logged {
+            logged.measures_curves =
+                (logged.measures_curves || had_none) && scenario.hit_curve.is_none();
+        }
+        self.with_first_curves(scenario)
+    }
+
+    /// Where caches learn from logs, the instance has curves for the likely sharers of each.
+    fn with_first_curves(mut self, scenario: &Scenario) -> Result<Self, Error> {
+        let logged = self.logged.as_ref().filter(|it| it.measures_curves);
+        if let Some(logged) = logged.filter(|_| scenario.contents == Some(Contents::Lru)) {
+            let curves = logged.first_curves(&self.instance);
+            self.instance = with_curves(self.instance, curves)?;
+        }
+        Ok(self)
+    }
+}
+
+/// A size in GB, such as `2TB`, or what is wrong with it.
+pub(crate) fn size_from_text(text: &str) -> Result<f64, String> {
+    quantity::Measure::Size.parse(text).map_err(|fault| fault.to_string())
+}
+
+/// The instance with a hit curve for each router.
+pub(crate) fn with_curves(
+    instance: Instance,
+    curves: Vec<Vec<HitPoint>>,
+) -> Result<Instance, Error> {
+    let mut draft = instance.into_draft();
+    draft.routers.iter_mut().zip(curves).for_each(|(router, curve)| router.hit_curve = curve);
+    Instance::new(draft).map_err(|invalid| Error::in_options([invalid.to_string()]))
 }
 
 /// The instance that a scenario makes of an instance file, a topology file, a workbook or a

@@ -24,6 +24,7 @@ const OPTIONAL_IN_PLAN: &[&str] = &[
     "modules",
     "appliances",
     "survive",
+    "storage",
 ];
 const OPTIONAL_IN_ROUTE: &[&str] = &["relays"];
 /// Keys of a plan that are close to an optional one.

@@ -13,7 +13,7 @@ use super::error::{Error, Findings};
 use super::frame::Frame;
 use super::gather::gather;
 use super::json::{self, Document};
-use super::requests::{Requests, Trace};
+use super::requests::{Logged, Requests, Trace};
 use super::tables::{Held, Kind, Tables, only_for_igp, sheet_names};
 use super::topology::{self, Topology, builtin};
 use super::{LinkRows, Loaded, Peaks, Scenario, assemble, instance};
@@ -39,6 +39,7 @@ pub struct Source {
     tables: Mutex<Vec<(Scenario, Arc<Tables>)>>,
     /// Its listeners must not panic, so a source may still cross `catch_unwind`.
     monitor: AssertUnwindSafe<Monitor>,
+    warms_up: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -159,14 +160,21 @@ impl Source {
     }
 
     fn holding(name: String, content: Content, notes: Vec<String>) -> Self {
-        let (by_igp, refusal, workbook, frames, tables, monitor) = Default::default();
-        Self { name, content, notes, by_igp, refusal, workbook, frames, tables, monitor }
+        let (by_igp, refusal, workbook, frames, tables, monitor, warms_up) = Default::default();
+        Self { name, content, notes, by_igp, refusal, workbook, frames, tables, monitor, warms_up }
     }
 
     /// Tells a monitor how far its logs have been read, and gives up at its interrupt.
     #[must_use]
     pub fn watched_by(self, monitor: Monitor) -> Self {
         Self { monitor: AssertUnwindSafe(monitor), ..self }
+    }
+
+    /// Has [`load_requests`](Self::load_requests) also give those before the scenario's `log_from`. A
+    /// replay warms its caches with them, and does not count them.
+    #[must_use]
+    pub fn warming_up(self) -> Self {
+        Self { warms_up: true, ..self }
     }
 
     /// The built-in topology's name, or the file's without its extension.
@@ -187,7 +195,12 @@ impl Source {
         scenario: &Scenario,
         drawn: Option<usize>,
     ) -> Result<(Loaded, Requests), Error> {
-        if scenario.logs.is_empty() {
+        if self.warms_up && scenario.log_from.is_none() {
+            let [warm_up, from] = ["warm_up", "log_from"].map(option);
+            return Err(Error::in_options([format!(
+                "{warm_up} needs {from}, which says where the warming ends"
+            )]));
+        } else if scenario.logs.is_empty() {
             let (loaded, seed) =
                 (self.load(scenario)?, scenario.seed.unwrap_or(Scenario::DEFAULT_SEED));
             let requests =
@@ -202,11 +215,9 @@ impl Source {
         }
         let (scenario, mut trace) = (&*self.with_own_sheets(scenario), Trace::new());
         self.check(scenario)?;
+        trace.warms_up = self.warms_up;
         let loaded = self.assemble(scenario, &self.read_tables(scenario, Some(&mut trace))?)?;
-        let consumer = |router| {
-            assemble::consumer_at(&loaded.instance, router).map_or(0, |it| it.index() as u32)
-        };
-        trace.consumers = loaded.instance.router_ids().map(consumer).collect();
+        trace.consumers = loaded.logged.iter().flat_map(|it| it.consumers.clone()).collect();
         Ok((loaded, Requests::logged(trace)))
     }
 
@@ -221,7 +232,7 @@ impl Source {
                 (assemble::populate(topology, tables, scenario), notes)
             }
         };
-        Ok(credited(loaded?, &self.name, notes, tables))
+        credited(loaded?, &self.name, notes, tables).with_first_curves(scenario)
     }
 
     fn with_own_sheets<'a>(&self, scenario: &'a Scenario) -> Cow<'a, Scenario> {
@@ -230,17 +241,29 @@ impl Source {
             (scenario.clone(), !scenario.logs.is_empty() && scenario.demand.is_none());
         let (is_igp, own) =
             (scenario.is_igp(), |kind: Kind| kind.named(sheets).map(|_| path.clone()));
-        let Scenario { demand, catalog, routers, traffic, peaks, modules, appliances, .. } =
-            &mut scenario;
+        let Scenario {
+            demand,
+            catalog,
+            routers,
+            traffic,
+            peaks,
+            modules,
+            appliances,
+            hit_curve,
+            ..
+        } = &mut scenario;
         for (table, kind) in
             [(demand, Kind::DEMAND), (catalog, Kind::CATALOG), (routers, Kind::routers(is_igp))]
         {
             *table = table.take().or(own(kind));
         }
         if is_igp {
-            for (table, kind) in
-                [(traffic, Kind::TRAFFIC), (modules, Kind::MODULES), (appliances, Kind::APPLIANCES)]
-            {
+            for (table, kind) in [
+                (traffic, Kind::TRAFFIC),
+                (modules, Kind::MODULES),
+                (appliances, Kind::APPLIANCES),
+                (hit_curve, Kind::HIT_CURVE),
+            ] {
                 *table = table.take().or(own(kind));
             }
             *peaks = peaks.take().or(own(Kind::PEAKS).map(Peaks::Table));
@@ -254,12 +277,8 @@ impl Source {
     pub fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
         let tables = self.tables(&self.with_own_sheets(scenario))?;
         let Content::Instance(instance) = self.content else { return self.load(scenario) };
-        Ok(credited(
-            assemble::amend(instance, &tables, scenario)?,
-            &self.name,
-            &self.notes,
-            &tables,
-        ))
+        let loaded = assemble::amend(instance, &tables, scenario)?;
+        credited(loaded, &self.name, &self.notes, &tables).with_first_curves(scenario)
     }
 
     pub(crate) fn content(&self) -> &Content {
@@ -323,12 +342,19 @@ fn note_unused(sheets: &[Worksheet], links: &Worksheet, found: &mut Findings) {
     let (for_igp, unknown): (Vec<_>, Vec<_>) = others.partition(|sheet| {
         is_of(
             sheet,
-            &[Kind::routers(true), Kind::TRAFFIC, Kind::PEAKS, Kind::MODULES, Kind::APPLIANCES],
+            &[
+                Kind::routers(true),
+                Kind::TRAFFIC,
+                Kind::PEAKS,
+                Kind::MODULES,
+                Kind::APPLIANCES,
+                Kind::HIT_CURVE,
+            ],
         )
     });
     if !unknown.is_empty() {
         let read = if found.is_igp {
-            "catalog, routers, traffic, peaks, modules and appliances"
+            "catalog, routers, traffic, peaks, modules, appliances and hit curve"
         } else {
             "catalog and routers"
         };
@@ -342,10 +368,18 @@ fn note_unused(sheets: &[Worksheet], links: &Worksheet, found: &mut Findings) {
     }
 }
 
-/// Adds the input's name, and the notes from reading it and its tables.
+/// Adds the input's name, the notes from reading it and its tables, and what is kept of its logs.
 fn credited(loaded: Loaded, name: &str, notes: &[String], tables: &Tables) -> Loaded {
     let notes = [notes, &tables.notes, &loaded.notes].concat();
-    Loaded { name: name.to_owned(), notes, ..loaded }
+    let instance = &loaded.instance;
+    let consumer =
+        |router| assemble::consumer_at(instance, router).map_or(0, |it| it.index() as u32);
+    let logged = tables.sample.clone().map(|sample| Logged {
+        sample,
+        consumers: instance.router_ids().map(consumer).collect(),
+        measures_curves: !instance.has_hit_curves(),
+    });
+    Loaded { name: name.to_owned(), notes, logged, prefixes: tables.prefixes.clone(), ..loaded }
 }
 
 /// `Abilene` for `zoo/Abilene.graphml.gz`.

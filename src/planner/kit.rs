@@ -1,4 +1,5 @@
-//! The appliances that a site can have, as a list of *kits* to choose one from.
+//! What a site can be equipped with, as a list of *kits* to choose one from: its appliances, and where
+//! caches learn the point of its hit curve.
 
 use icnplan_icn::internal::{mixes, spending_limit};
 use icnplan_icn::{Instance, RouterId};
@@ -9,6 +10,11 @@ pub(crate) struct Kit {
     /// Within its site's own limits. The storage is infinite if everything fits.
     pub(crate) storage: f64,
     pub(crate) rate: f64,
+    /// Whether it stands for many mixes, and so for rates other than its own.
+    pub(crate) is_blend: bool,
+    /// Where caches learn, and unless it is idle: a position among its site's points. It has the
+    /// storage of that, and its price includes it.
+    pub(crate) point: Option<usize>,
 }
 
 /// A site's kits, the cheapest first, where `wanted` is all the storage and the rate that there is a use
@@ -29,19 +35,61 @@ pub(crate) fn kits(
         let storage = Some(spending_limit(storage.min(useful[0])))
             .filter(|&it| it < wanted[0])
             .unwrap_or(f64::INFINITY);
-        Kit { price, storage, rate: rate.min(useful[1]) }
+        Kit { price, storage, rate: rate.min(useful[1]), is_blend: false, point: None }
     };
     let (listed, rest) = mixes(instance, router, useful, most);
     let mut kits: Vec<_> = listed.iter().map(|mix| kit(mix.price, mix.storage, mix.rate)).collect();
     if let Some(price) = rest {
         let (installed, per_rate) = (listed[0].rate, rate_price(instance));
-        kits.push(kit(price, f64::INFINITY, installed + price / per_rate));
-        kits.push(kit(price.max((useful[1] - installed) * per_rate), f64::INFINITY, f64::INFINITY));
+        let dearest = price.max((useful[1] - installed) * per_rate);
+        for (price, rate) in [(price, installed + price / per_rate), (dearest, f64::INFINITY)] {
+            kits.push(Kit { is_blend: true, ..kit(price, f64::INFINITY, rate) });
+        }
     }
     if !may_be_idle && kits.len() > 1 {
         kits.remove(0);
     }
     kits
+}
+
+/// The same where caches learn: each mix with each point that it holds, unless another is as good for
+/// no more. `most_rate` is all that there is a use for.
+pub(crate) fn learning_kits(
+    instance: &Instance,
+    router: RouterId,
+    most_rate: f64,
+    may_be_idle: bool,
+    most: usize,
+) -> Vec<Kit> {
+    let points = instance.hit_points(router);
+    let idle = Kit { price: 0.0, storage: 0.0, rate: 0.0, is_blend: false, point: None };
+    let mixes = match points.last() {
+        Some(largest) if !instance.appliances.is_empty() => {
+            kits(instance, router, [largest.storage, most_rate], true, most)
+        }
+        _ => {
+            let rate = instance[router].max_rate.map_or(most_rate, |limit| limit.min(most_rate));
+            vec![Kit { storage: f64::INFINITY, rate, ..idle }]
+        }
+    };
+    let mut all = Vec::new();
+    for mix in mixes {
+        for (position, point) in points.iter().enumerate().filter(|it| it.1.storage <= mix.storage)
+        {
+            let price = mix.price + instance.storage_cost * point.storage;
+            all.push(Kit { price, storage: point.storage, point: Some(position), ..mix });
+        }
+    }
+    all.sort_by(|a, b| {
+        a.price.total_cmp(&b.price).then(b.point.cmp(&a.point)).then(b.rate.total_cmp(&a.rate))
+    });
+    let mut kept = Vec::from_iter((may_be_idle || all.is_empty()).then_some(idle));
+    for kit in all {
+        if kit.is_blend || !kept.iter().any(|it| it.point >= kit.point && it.rate >= kit.rate) {
+            kept.push(kit);
+        }
+    }
+    kept
 }
 
 /// The least that appliances cost for each unit of rate.

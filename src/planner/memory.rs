@@ -39,7 +39,9 @@ fn estimate(instance: &Instance, options: &Options) -> f64 {
     let pairs = instance.consumers.len() as f64 * instance.node_count() as f64;
     // `greedy` keeps a number for each router and object.
     let routers = if options.method == Method::Greedy { instance.routers.len() } else { 0 };
-    let streams = if options.variant.is_igp() { pairs } else { 0.0 };
+    // What a cache misses is a stream too.
+    let streams =
+        pairs * (f64::from(options.variant.is_igp()) + f64::from(options.variant.learns()));
     let failures = if options.variant.survive.is_empty() {
         1.0
     } else {

@@ -120,6 +120,14 @@ impl Options {
         Self { method: Method::Auto, formulation: None, solver_options: Vec::new(), ..self.clone() }
     }
 
+    /// The same for a plan that is only a step toward another: to this gap at best, and soon given up.
+    pub(crate) fn for_a_draft(&self, gap: f64) -> Self {
+        let mut options = Self { gap: self.gap.max(gap), ..self.clone() };
+        let settings = Arc::make_mut(&mut options.settings);
+        settings.most_work = settings.draft_work;
+        options
+    }
+
     /// These options with the routing that they and the instance imply.
     pub(crate) fn fitted_to(&self, instance: &Instance) -> Result<Cow<'_, Self>, Error> {
         let mut variant = self.variant;
@@ -147,6 +155,11 @@ impl Options {
             let solver = backend.name();
             return refuse(format!(
                 "the {method} method uses no solver, so it cannot use {solver}"
+            ));
+        }
+        if self.variant.learns() && matches!(method, Method::Greedy | Method::Rounding) {
+            return refuse(format!(
+                "the {method} method chooses copies, so it cannot go with `contents = lru`"
             ));
         }
         if !self.solver_options.is_empty() {

@@ -45,11 +45,10 @@ fn links_alone(run: &mut Run) -> bool {
 }
 
 fn search(problem: &Problem, run: &mut Run) -> Result<(), Error> {
-    let shares = run.instance.demand_count() * problem.sites.len();
-    let igp_model = problem
-        .carriage
-        .binding_igp()
-        .map(|igp| shares + igp.footprints.size()[1] * igp.factors.len());
+    let igp_model = problem.carriage.binding_igp().map(|igp| {
+        problem.variant.shares(run.instance, &igp.footprints.sites)
+            + igp.footprints.size()[1] * igp.factors.len()
+    });
     let [is_small, suits_engine] =
         problem.settings.igp_models.map(|most| igp_model.map(|size| size <= most));
     let has_engine = run.options.method == Method::Auto
@@ -125,7 +124,9 @@ impl Phases<'_> {
     /// Under an IGP the proof can take for ever, so a run with no time limit needs another end.
     fn has_stalled(&mut self, run: &Run) -> bool {
         let (settings, work) = (self.problem.settings, self.search.work());
-        if !self.problem.variant.is_igp()
+        if self.problem.variant.is_igp() && work > settings.most_work {
+            return true;
+        } else if !self.problem.variant.is_igp()
             || run.options.time_limit.is_some()
             || work < 2 * self.milestone.0
         {

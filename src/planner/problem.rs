@@ -1,12 +1,14 @@
 //! An instance as budgeted facility location on a network, laid out for the inner loops.
 
 use icnplan_icn::internal::{Factors, Footprints, Scope, spending_limit, upgrade};
-use icnplan_icn::{Arc, Caching, Instance, ObjectId, Placement, RouterId, Routing, Variant};
+use icnplan_icn::{
+    Arc, Caching, Contents, Instance, ObjectId, Placement, RouterId, Routing, Variant,
+};
 
 use super::capacity::Capacities;
 use super::carriage::{ArcPrices, Carriage, Demands, Igp, SiteList, Sources};
 use super::demand::{Demand, Tile};
-use super::kit::{Kit, kits};
+use super::kit::{Kit, kits, learning_kits};
 use super::options::Options;
 use super::rules::Rules;
 use super::settings::Settings;
@@ -18,7 +20,7 @@ pub(crate) struct Site {
     pub(crate) router: RouterId,
     /// With that of its cheapest kit.
     pub(crate) price: f64,
-    /// Where there are appliances. Their prices are what they add to that.
+    /// Where there are appliances, or caches learn. Their prices are what they add to that.
     pub(crate) kits: Vec<Kit>,
     /// The most that it can serve.
     pub(crate) rate: f64,
@@ -37,6 +39,7 @@ pub(crate) struct Problem<'a> {
     pub(crate) carriage: Carriage<'a>,
     pub(crate) sites: Vec<Site>,
     pub(crate) rules: Rules,
+    /// Of copies. The storage of a cache that learns is in the price of its kit.
     pub(crate) storage_price: f64,
     pub(crate) budget: f64,
     /// The size of every object, if they have just one and it is not zero.
@@ -71,10 +74,11 @@ impl<'a> Problem<'a> {
         let routers: Vec<_> = sites.iter().map(|site| site.router).collect();
         let capacities = Capacities::new(instance);
         let carriage = if variant.is_igp() {
-            let footprints =
-                Footprints::new(instance, variant.survive, routers.clone(), false, stop)?;
-            let limits = sites.iter().map(|site| (site.rate, !site.kits.is_empty()));
-            Carriage::by_igp(instance, Igp::new(instance, &demand, footprints, limits))
+            let footprints = Footprints::new(instance, variant, routers.clone(), false, stop)?;
+            Carriage::by_igp(
+                instance,
+                Igp::new(instance, &demand, footprints, sites.iter().map(|site| site.rate)),
+            )
         } else {
             Carriage::new(instance, &demand, &capacities, routers.iter().map(|it| it.index()))
         };
@@ -91,16 +95,16 @@ impl<'a> Problem<'a> {
             carriage,
             sites,
             rules: Rules::new(instance, variant.model, &routers),
-            storage_price: instance.storage_cost,
+            storage_price: if variant.learns() { 0.0 } else { instance.storage_cost },
             budget: spending_limit(if instance.budget.is_finite() {
                 instance.budget
             } else {
-                everything(instance)
+                everything(instance, variant)
             }),
             common_size,
             uncached_cost: 0.0,
             least_traffic_cost: 0.0,
-            ceiling: ceiling(instance),
+            ceiling: ceiling(instance, variant),
         };
         let sources = problem.sources(&Vec::from_iter(0..problem.sites.len()));
         for (client, sources) in problem.demand.clients.iter().zip(sources) {
@@ -115,6 +119,11 @@ impl<'a> Problem<'a> {
 
     pub(crate) fn is_capacitated(&self) -> bool {
         self.carriage.can_bind()
+    }
+
+    /// Whether each site has kits to choose from.
+    pub(crate) fn has_kits(&self) -> bool {
+        self.variant.learns() || !self.instance.appliances.is_empty()
     }
 
     /// Whether it is small, with objects of one size and no limit but the budget.
@@ -242,8 +251,9 @@ impl<'a> Problem<'a> {
 
 fn sites(instance: &Instance, options: &Options, catalogue: f64) -> Vec<Site> {
     let migrates = |router| Scope::default().migrates(instance, options.variant.model, router);
-    let wanted =
-        (!instance.appliances.is_empty()).then(|| [catalogue, Factors::most_need(instance)]);
+    let (variant, most) = (options.variant, options.settings.most_kits);
+    let most_rate = (variant.learns() || !instance.appliances.is_empty())
+        .then(|| Factors::most_need(instance, Contents::Planned));
     let site = |router: RouterId| {
         let limit = instance[router].max_storage.map(spending_limit);
         let storage = limit.filter(|&limit| limit < catalogue).unwrap_or(f64::INFINITY);
@@ -257,14 +267,12 @@ fn sites(instance: &Instance, options: &Options, catalogue: f64) -> Vec<Site> {
             storage,
             is_required,
         };
-        if let Some(wanted) = wanted {
-            site.take_kits(kits(
-                instance,
-                router,
-                wanted,
-                is_required || instance.may_need(router),
-                options.settings.most_kits,
-            ));
+        if let Some(rate) = most_rate {
+            let may_be_idle = is_required || instance.may_need(router);
+            site.take_kits(match variant.learns() {
+                true => learning_kits(instance, router, rate, may_be_idle, most),
+                false => kits(instance, router, [catalogue, rate], may_be_idle, most),
+            });
         }
         site
     };
@@ -294,9 +302,13 @@ fn has_whole_costs(instance: &Instance) -> bool {
 }
 
 /// The cost of every router full.
-fn everything(instance: &Instance) -> f64 {
-    let (size, need): (f64, _) =
-        (instance.objects.iter().map(|object| object.size).sum(), Factors::most_need(instance));
+fn everything(instance: &Instance, variant: Variant) -> f64 {
+    let points = instance.router_ids().flat_map(|router| instance.hit_points(router));
+    let size = match variant.learns() {
+        true => points.fold(0.0, |most, point| point.storage.max(most)),
+        false => instance.objects.iter().map(|object| object.size).sum(),
+    };
+    let need = Factors::most_need(instance, Contents::Planned);
     let appliances = instance
         .appliances
         .iter()
@@ -306,8 +318,9 @@ fn everything(instance: &Instance) -> f64 {
 }
 
 /// Twice that, and all traffic on every arc.
-fn ceiling(instance: &Instance) -> f64 {
-    let (demand, need) = (instance.total_demand(), Factors::most_need(instance));
+fn ceiling(instance: &Instance, variant: Variant) -> f64 {
+    let demand = instance.total_demand() * if variant.learns() { 2.0 } else { 1.0 };
+    let need = Factors::most_need(instance, variant.contents);
     let cost = |(id, arc): (_, &Arc)| {
         arc.price * instance.limit(id).min(demand)
             + arc.upgrade_price.unwrap_or(0.0) * upgrade(arc, need)
@@ -318,7 +331,7 @@ fn ceiling(instance: &Instance) -> f64 {
         .zip(&instance.arcs)
         .map(cost)
         .chain(best.map(|it| it.price * (need / it.capacity).ceil()));
-    2.0 * (everything(instance).min(instance.budget) + links.sum::<f64>())
+    2.0 * (everything(instance, variant).min(instance.budget) + links.sum::<f64>())
 }
 
 #[cfg(test)]

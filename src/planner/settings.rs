@@ -162,6 +162,9 @@ pub(crate) struct Settings {
     /// closes less than this share of the gap.
     pub(crate) patient_work: usize,
     pub(crate) least_progress: f64,
+    /// Under an IGP, it ends after this much work in any case; and a draft does after this much.
+    pub(crate) most_work: usize,
+    pub(crate) draft_work: usize,
     /// The nodes of a search that only seeks a second opinion.
     pub(crate) brief_nodes: usize,
 
@@ -397,6 +400,8 @@ impl Settings {
         brief_work: 200_000_000,
         patient_work: 20_000_000_000,
         least_progress: 0.1,
+        most_work: usize::MAX,
+        draft_work: 2_000_000_000,
         brief_nodes: 20,
 
         hasty: Thoroughness {

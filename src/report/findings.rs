@@ -54,6 +54,8 @@ pub(super) struct Cache {
     pub(super) copies: usize,
     /// Those that serve most come first.
     pub(super) objects: Vec<String>,
+    /// In place of those, if it learns.
+    pub(super) hit_ratio: Option<f64>,
 }
 
 /// A line of the bill, before and after.
@@ -164,7 +166,9 @@ impl<'a> Findings<'a> {
         }
         let (instance, placement) = (self.instance(), &self.design.placement);
         let used = placement.migrated().filter(|&router| {
-            instance[router].migration != Migration::Done || !placement.cache(router).is_empty()
+            instance[router].migration != Migration::Done
+                || placement.storage(instance, router) > 0.0
+                || !placement.cache(router).is_empty()
         });
         let names: Vec<_> = used.map(|router| label(instance, router.into())).collect();
         let noun = if self.words.is_igp { "cache" } else { "router" };
@@ -176,15 +180,19 @@ impl<'a> Findings<'a> {
             count => counted(count, noun),
         };
         let rival = Some(self.rival()).filter(|&it| it != IP_NETWORK).map(str::to_lowercase);
-        let result = match (self.saving(), self.baseline.map(|baseline| baseline.status)) {
+        let [costs, save] = match self.has_expectation() {
+            true => ["is expected to cost", "save an expected"],
+            false => ["costs", "save"],
+        };
+        let result = match (self.likely_saving(), self.baseline.map(|baseline| baseline.status)) {
             (Some(saving), _) if saving.most < 0.0 => {
                 let rival = rival.as_deref().unwrap_or("IP");
-                format!(", which costs {} more than {rival}", saving.as_loss(money))
+                format!(", which {costs} {} more than {rival}", saving.as_loss(money))
             }
             (Some(saving), _) if let Some(rival) = &rival => {
-                format!(" to save {} against {rival}", saving.in_words(money))
+                format!(" to {save} {} against {rival}", saving.in_words(money))
             }
-            (Some(saving), _) => format!(" to save {}", saving.in_words(money)),
+            (Some(saving), _) => format!(" to {save} {}", saving.in_words(money)),
             (_, Some(Status::Infeasible)) => {
                 let rival = if self.words.is_igp { "links alone" } else { "IP" };
                 format!(" to carry demand that {rival} cannot{}", self.on_its_paths())
@@ -258,7 +266,12 @@ impl<'a> Findings<'a> {
         } else {
             ""
         };
-        proof + &proviso.unwrap_or_default() + &stopped(self.plan) + reassurance
+        let curves = self.curve_source().map(|it| format!(" That holds for hit curves {it}."));
+        proof
+            + &proviso.unwrap_or_default()
+            + &curves.unwrap_or_default()
+            + &stopped(self.plan)
+            + reassurance
     }
 
     /// What to know about the IP network's cost, unless it is proven optimal.
@@ -313,6 +326,7 @@ impl<'a> Findings<'a> {
                 serves: sent[instance.node_index(router)],
                 copies: cache.len(),
                 objects: object_names(instance, &cache),
+                hit_ratio: placement.hit_point(router).map(|point| point.hit_ratio),
             }
         };
         placement.migrated().map(describe).collect()
@@ -328,7 +342,7 @@ impl<'a> Findings<'a> {
                     .for_each(|&(it, rate)| *served.entry((router, it)).or_default() += rate);
             }
         }
-        for steer in self.design.steering() {
+        for steer in self.design.steering().iter().filter(|steer| !steer.objects.is_empty()) {
             steer
                 .rates(self.instance())
                 .for_each(|(it, rate)| *served.entry((steer.cache, it)).or_default() += rate);
@@ -412,6 +426,7 @@ fn stopped(plan: &Plan) -> String {
         Some("stalled") => {
             " The run ended by itself, as neither the plan nor the bound was improving.".to_owned()
         }
+        Some("sharers") => " A cheaper plan on those curves would share its caches otherwise, and so have other curves.".to_owned(),
         Some("nodes") => " The run stopped at its limit on nodes.".to_owned(),
         Some(limit) => format!(" The run stopped at the {} limit.", printable(limit)),
     }
@@ -430,6 +445,7 @@ pub(super) fn subject(instance: &Instance, variant: Variant) -> String {
         .extend((variant.routing != usual.routing).then(|| format!("{} routing", variant.routing)));
     parts
         .extend((variant.caching != usual.caching).then(|| format!("{} caching", variant.caching)));
+    parts.extend(variant.learns().then(|| "caches that learn".to_owned()));
     parts.join(", ")
 }
 

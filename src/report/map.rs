@@ -271,6 +271,14 @@ impl<'a> Painter<'a> {
 
     fn cache_tip(&self, router: RouterId) -> String {
         let done = self.instance[router].migration == Migration::Done;
+        if let Some(point) = self.scene.placement.hit_point(router) {
+            let (words, hits) = (self.scene.words, percent(point.hit_ratio));
+            return format!(
+                "{}, of {}, which hits {hits}",
+                words.migrates[usize::from(done)],
+                words.size(point.storage)
+            );
+        }
         format!(
             "{}, and stores {} (size {})",
             self.scene.words.migrates[usize::from(done)],

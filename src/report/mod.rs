@@ -15,8 +15,10 @@
 pub(crate) mod chart;
 mod curve;
 mod evaluation;
+mod expectation;
 mod findings;
 mod graph;
+mod hit_curve;
 pub(crate) mod html;
 mod layout;
 mod links;
@@ -35,6 +37,6 @@ mod words;
 
 pub use evaluation::{evaluation_page, evaluation_summary};
 pub use page::page;
-pub use replay::{replay_page, replay_summary};
+pub use replay::{layout_page, replay_page, replay_summary};
 pub use summary::summary;
 pub use tables::{Table, tables};

@@ -4,6 +4,7 @@ use icnplan_icn::{Design, Plan};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::chart::Chart;
 use super::evaluation::{chooser, simulated_account};
 use super::findings::{Findings, change, no_plan, reason, subject};
 use super::html::render;
@@ -18,8 +19,8 @@ use crate::analysis::{self, Assessment};
 use crate::input::Loaded;
 use crate::text::{amount, percent, printable, rounded};
 
-pub(super) const WIDE_CHART: (u32, u32) = (940, 340);
-pub(super) const NARROW_CHART: (u32, u32) = (360, 320);
+const WIDE_CHART: (u32, u32) = (940, 340);
+const NARROW_CHART: (u32, u32) = (360, 320);
 
 /// A producer's load.
 #[derive(Serialize)]
@@ -41,9 +42,7 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         return render("plan.html", &page);
     };
     let (instance, curve) = (findings.instance(), found.curve.as_ref());
-    let charts = curve.map(|it| curve::chart(it, findings)).map(|chart| -> Result<_, Error> {
-        Ok(json!({"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?}))
-    });
+    let charts = curve.map(|it| both_widths(&curve::chart(it, findings)));
     let mut charges = findings.bill();
     let total = charges.pop();
     let page = json!({
@@ -54,7 +53,13 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "caveat": findings.baseline_caveat(),
         "spend": findings.spend(),
         "upgrade_cost": findings.costs.upgrade,
-        "saving": findings.saving().zip(findings.ip_cost()).map(|(it, whole)| tile(it, whole)),
+        "expectation": findings.expectation(),
+        "is_expected": findings.has_expectation(),
+        "learns": findings.plan.variant().learns(),
+        "curve_source": findings.curve_source(),
+        "hit_charts": findings.hit_chart().as_ref().map(both_widths).transpose()?,
+        "storage": findings.words.size(instance.router_ids().map(|it| findings.design.placement.storage(instance, it)).sum()),
+        "saving": findings.likely_saving().zip(findings.ip_cost()).map(|(it, whole)| tile(it, whole)),
         "gap": findings.plan.gap(),
         "demand": instance.total_demand(),
         "routers": instance.routers.len(),
@@ -72,6 +77,11 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "charts": charts.transpose()?,
     });
     render("plan.html", &page)
+}
+
+/// A chart for a wide screen, and for a phone.
+pub(super) fn both_widths(chart: &Chart) -> Result<Value, Error> {
+    Ok(json!({"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?}))
 }
 
 fn under_igp(findings: &Findings, survives: String) -> Result<Value, Error> {

@@ -103,7 +103,10 @@ impl Findings<'_> {
     /// By router: the case in which it serves most, and that rate. A failure adds to no cache's load.
     fn busiest_demands(&self) -> Vec<(Case, f64)> {
         let mut busiest = vec![(Case::default(), 0.0); self.instance().routers.len()];
-        for outcome in Simulation::new(self.instance(), self.design.steering()).under(None) {
+        for outcome in
+            Simulation::new(self.instance(), &self.design.placement, self.design.steering())
+                .under(None)
+        {
             for (most, &served) in
                 busiest.iter_mut().zip(&outcome.supplies).filter(|(most, served)| **served > most.1)
             {

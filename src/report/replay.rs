@@ -1,16 +1,16 @@
 //! Sets what a plan promised beside what it delivered.
 
-use icnplan_icn::Plan;
+use icnplan_icn::{Plan, Routing, Variant};
 use serde_json::json;
 
 use super::chart::{Axis, Chart, Point, Series};
 use super::html::render;
-use super::page::{NARROW_CHART, WIDE_CHART, about};
+use super::page::{about, both_widths};
 use super::terminal::table;
 use crate::Error;
 use crate::analysis::{Policy, Replay, Slice};
 use crate::input::Loaded;
-use crate::text::{amount, counted, duration, percent, printable, rounded};
+use crate::text::{amount, counted, duration, option, percent, printable, rounded};
 
 const HEADER: [&str; 4] = ["", "Byte hit ratio", "Traffic cost", "Saving"];
 const NAMES: [&str; 3] = ["No caches", "Planned copies", "LRU caches"];
@@ -24,10 +24,24 @@ pub fn replay_summary(loaded: &Loaded, found: &Replay) -> String {
 
 /// The same as HTML that needs no other file, with the hit ratios over time and by router.
 pub fn replay_page(loaded: &Loaded, plan: &Plan, found: &Replay) -> Result<String, Error> {
+    page(loaded, plan.variant(), found)
+}
+
+/// The same for the replay of a layout.
+pub fn layout_page(loaded: &Loaded, found: &Replay) -> Result<String, Error> {
+    let mut variant = Variant::default();
+    variant.routing = if found.is_igp { Routing::Igp } else { variant.routing };
+    page(loaded, variant, found)
+}
+
+fn page(loaded: &Loaded, variant: Variant, found: &Replay) -> Result<String, Error> {
     let chart = chart(found);
     let router = |it: &Slice| json!({"name": printable(&it.name), "share": it.bytes / found.bytes as f64, "planned": it.planned, "lru": it.lru});
     let page = json!({
-        "about": about(loaded, plan),
+        "about": about(loaded, &Plan::empty(variant)),
+        "learns": found.learns,
+        "is_layout": found.promised.is_absent,
+        "warm_up": found.warm_up,
         "subject": subject(found),
         "verdict": verdict(found),
         "caution": caution(found),
@@ -35,7 +49,7 @@ pub fn replay_page(loaded: &Loaded, plan: &Plan, found: &Replay) -> Result<Strin
         "rows": rows(found),
         "is_igp": found.is_igp,
         "has_own_demand": found.has_own_demand,
-        "charts": {"wide": chart.draw(WIDE_CHART)?, "narrow": chart.draw(NARROW_CHART)?},
+        "charts": both_widths(&chart)?,
         "routers": found.routers.iter().map(router).collect::<Vec<_>>(),
         "notes": found.notes,
     });
@@ -51,10 +65,13 @@ fn subject(found: &Replay) -> String {
     if found.drawn {
         return format!("{requests} drawn from its demand");
     }
+    let warmed =
+        (found.warm_up > 0).then(|| format!(", after {} to warm up", amount(found.warm_up as f64)));
     format!(
-        "{requests} for {} GB, over {}",
+        "{requests} for {} GB, over {}{}",
         amount(found.bytes as f64 / 1e9),
-        duration(seconds(found))
+        duration(seconds(found)),
+        warmed.unwrap_or_default()
     )
 }
 
@@ -65,6 +82,12 @@ fn verdict(found: &Replay) -> String {
     };
     let [planned, lru] = [1, 2].map(|at| found.policies.get(at).map(effect).unwrap_or_default());
     let promise = match found.promised.saving {
+        _ if found.promised.is_absent => {
+            return format!("These caches {}.", lru.replace(" it ", " traffic cost "));
+        }
+        _ if let Some(expected) = found.expected.filter(|_| !found.in_sample && !found.drawn) => {
+            format!("The plan expected to cut traffic cost by {}.", percent(expected.saving))
+        }
         Some(saving) => format!("The plan promised to cut traffic cost by {}.", percent(saving)),
         None => {
             format!(
@@ -77,7 +100,10 @@ fn verdict(found: &Replay) -> String {
         Some(_) => [planned, lru],
         None => [planned.replace(" it ", " traffic cost "), lru],
     };
-    format!("{promise} Its copies {planned}, and LRU caches {lru}.")
+    match found.learns {
+        true => format!("{promise} Its caches {lru}."),
+        false => format!("{promise} Its copies {planned}, and LRU caches {lru}."),
+    }
 }
 
 fn rows(found: &Replay) -> Vec<[String; 4]> {
@@ -91,11 +117,14 @@ fn rows(found: &Replay) -> Vec<[String; 4]> {
     let delivered = NAMES
         .iter()
         .zip(&found.policies)
+        .filter(|it| !(found.learns && it.1.policy == "planned"))
         .map(|(name, it)| row(name, it.byte_hit_ratio, Some(it.traffic_cost), Some(it.saving)));
-    [row("Promised", promised.byte_hit_ratio, promised_cost, promised.saving)]
-        .into_iter()
-        .chain(delivered)
-        .collect()
+    let expected =
+        found.expected.map(|it| row("Expected", it.byte_hit_ratio, None, Some(it.saving)));
+    let name = if expected.is_some() { "Fitted" } else { "Promised" };
+    let promised = (!promised.is_absent)
+        .then(|| row(name, promised.byte_hit_ratio, promised_cost, promised.saving));
+    expected.into_iter().chain(promised).chain(delivered).collect()
 }
 
 fn caution(found: &Replay) -> Option<String> {
@@ -106,6 +135,10 @@ fn caution(found: &Replay) -> Option<String> {
             "Drawn requests show what LRU would do if the demand were right, not whether it is."
                 .to_owned()
         }
+        (_, true) if found.learns && found.warm_up == 0 => format!(
+            "The caches started empty, and the plan is for warm ones. To warm them with the earlier requests, give {}.",
+            option("warm_up")
+        ),
         (true, false) => format!("The plan was made from these very requests, {NO_TEST}"),
         (true, true) => format!(
             "The plan was fitted to too little data: {} of the bytes come from copies that are asked for only once. \
@@ -153,19 +186,27 @@ fn chart(found: &Replay) -> Chart {
             );
             Point { x: it.place * length, y: ratio(it), interval: None, hollow: false, tip }
         };
-        Series {
-            name: NAMES[1 + look].to_owned(),
+        // Each stretch between silences is a line of its own, and only the first is named.
+        let stretches = found.periods.chunk_by(|_, next| !next.follows_silence).enumerate();
+        let line = |(at, stretch): (usize, &[Slice])| Series {
+            name: if at == 0 { NAMES[1 + look].to_owned() } else { String::new() },
             look,
-            points: found.periods.iter().map(point).collect(),
-        }
+            points: stretch.iter().map(point).collect(),
+        };
+        stretches.map(line).collect::<Vec<_>>()
     };
-    let promised = found.promised.byte_hit_ratio;
+    let planned = if found.learns { Vec::new() } else { series(0, |it| it.planned) };
+    let (level, ratio) = match found.expected {
+        Some(expected) if !found.in_sample => ("Expected", expected.byte_hit_ratio),
+        _ => ("Promised", found.promised.byte_hit_ratio),
+    };
     Chart {
         title: Vec::new(),
         x: Axis::linear(&name, &[length], rounded),
         y: Axis::linear("Byte hit ratio", &[1.0], percent),
-        series: vec![series(0, |it| it.planned), series(1, |it| it.lru)],
-        reference: Some(("Promised".to_owned(), vec![(0.0, promised), (length, promised)])),
+        series: planned.into_iter().chain(series(1, |it| it.lru)).collect(),
+        reference: (!found.promised.is_absent)
+            .then(|| (level.to_owned(), vec![(0.0, ratio), (length, ratio)])),
         threshold: None,
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use icnplan_icn::internal::Ecmp;
-use icnplan_icn::{ConsumerId, Instance, Steer};
+use icnplan_icn::{ConsumerId, Instance, Node, ObjectId, RouterId, Steer};
 use serde::Serialize;
 
 use super::findings::Findings;
@@ -49,12 +49,23 @@ pub(super) fn lines<'a>(findings: &Findings<'a>) -> Vec<Line<'a>> {
 }
 
 fn fallback(instance: &Instance, consumer: ConsumerId) -> String {
-    let (paths, mut seen) = (Ecmp::toward(instance, consumer.into(), &[]), BTreeSet::new());
-    let objects = instance[consumer]
-        .demand
-        .iter()
-        .map(|it| it.0)
-        .filter(|&it| seen.insert(instance.origins(it)));
+    nearest_origins(instance, consumer.into(), instance[consumer].demand.iter().map(|it| it.0))
+}
+
+/// The same for a router that has had no demand so far.
+pub(super) fn fallback_at(instance: &Instance, router: RouterId) -> String {
+    let first =
+        instance.producers.iter().filter_map(|producer| producer.publishes.first().copied());
+    nearest_origins(instance, router.into(), first)
+}
+
+fn nearest_origins(
+    instance: &Instance,
+    target: Node,
+    objects: impl Iterator<Item = ObjectId>,
+) -> String {
+    let (paths, mut seen) = (Ecmp::toward(instance, target, &[]), BTreeSet::new());
+    let objects = objects.filter(|&it| seen.insert(instance.origins(it)));
     let origins: BTreeSet<_> =
         objects.flat_map(|object| paths.origins(object)).map(|it| it.0).collect();
     Vec::from_iter(origins.into_iter().map(|origin| place_of(instance, instance.name(origin))))
@@ -63,9 +74,16 @@ fn fallback(instance: &Instance, consumer: ConsumerId) -> String {
 
 /// `o1 to o40; o41, o42 (50%)`.
 fn objects(instance: &Instance, steer: &Steer) -> String {
-    let run = |run: &[(icnplan_icn::ObjectId, f64)]| {
+    let run = |run: &[(ObjectId, f64)]| {
         let names = object_names(instance, &Vec::from_iter(run.iter().map(|it| it.0))).join(", ");
         if run[0].1 == 1.0 { names } else { format!("{names} ({})", percent(run[0].1)) }
     };
+    if steer.share > 0.0 {
+        return if steer.share == 1.0 {
+            "all cacheable".to_owned()
+        } else {
+            format!("all cacheable ({})", percent(steer.share))
+        };
+    }
     Vec::from_iter(steer.objects.chunk_by(|one, other| one.1 == other.1).map(run)).join("; ")
 }

@@ -27,6 +27,7 @@ fn of_plan(findings: &Findings) -> String {
     let heading =
         format!("{}: {}", printable(&loaded.name), subject(&loaded.instance, plan.variant()));
     let mut blocks = vec![heading, findings.decision(amount)];
+    blocks.extend(findings.expectation());
     blocks.extend(routers(findings));
     blocks.extend(if findings.has_units() { purchases(findings) } else { upgrades(findings) });
     blocks.extend(findings.is_icn().then(|| bill(findings)));
@@ -44,7 +45,7 @@ fn routers(findings: &Findings) -> Option<String> {
             amount(cache.spend),
             percent(if demand > 0.0 { cache.serves / demand } else { 0.0 }),
             cache.storage.clone(),
-            contents(&cache.objects),
+            cache.hit_ratio.map_or_else(|| contents(&cache.objects), percent),
         ]
     });
     let header = [
@@ -52,7 +53,7 @@ fn routers(findings: &Findings) -> Option<String> {
         "Spend",
         "Serves",
         "Storage",
-        "Stores",
+        if findings.plan.variant().learns() { "Hit ratio" } else { "Stores" },
     ];
     (!caches.is_empty()).then(|| table(header, 1..=3, rows))
 }

@@ -41,6 +41,10 @@ const LINK_COLUMNS: &[&str] = &[
     "worst_case",
 ];
 
+const STEERING_COLUMNS: &[&str] =
+    &["prefix", "router", "consumer", "cache", "share", "rate", "objects", "fallback"];
+const BY_PREFIX: Layout = ("steering", STEERING_COLUMNS, |it| Ok(by_prefix(it)));
+
 const PLAIN: &[Layout] =
     &[ROUTERS, COPIES, ("links", LINK_COLUMNS.split_at(8).0, |it| Ok(links(it))), ROUTES];
 const UNDER_IGP: &[Layout] = &[
@@ -48,9 +52,7 @@ const UNDER_IGP: &[Layout] = &[
     COPIES,
     ("links", LINK_COLUMNS, |it| Ok(links(it))),
     ROUTES,
-    ("steering", &["router", "consumer", "cache", "share", "rate", "objects", "fallback"], |it| {
-        Ok(steering(it))
-    }),
+    ("steering", STEERING_COLUMNS.split_at(1).1, |it| Ok(steering(it))),
     (
         "cases",
         &[
@@ -88,7 +90,9 @@ pub struct Table {
 /// have no rows.
 pub fn tables(loaded: &Loaded, found: &Assessment) -> Result<Vec<Table>, Error> {
     let findings = Findings::new(loaded, found)?;
-    let table = |&(name, columns, rows): &Layout| {
+    let table = |layout: &Layout| {
+        let is_by_prefix = layout.0 == BY_PREFIX.0 && loaded.prefixes.is_some();
+        let (name, columns, rows) = if is_by_prefix { BY_PREFIX } else { *layout };
         Ok(Table {
             name,
             columns,
@@ -203,6 +207,29 @@ fn steering(findings: &Findings) -> Rows {
         row![it.router, it.consumer, it.cache, it.share, it.rate, it.objects, it.fallback]
     };
     steering::lines(findings).into_iter().map(row).collect()
+}
+
+/// Each prefix has the rows of its router, as a CDN's coverage zones do.
+fn by_prefix(findings: &Findings) -> Rows {
+    let (instance, by_router, mut rows) = (findings.instance(), steering(findings), Rows::new());
+    let prefixes = findings.loaded.prefixes.iter().flat_map(|prefixes| &prefixes.rows);
+    for &(prefix, router) in prefixes.clone() {
+        let (name, first) = (prefix.map_or("*".to_owned(), |it| it.to_string()), rows.len());
+        let own = by_router.iter().filter(|row| row[0] == instance[router].id);
+        rows.extend(own.map(|row| [&row![name][..], row].concat()));
+        if rows.len() == first {
+            let fallback = steering::fallback_at(instance, router);
+            rows.push(row![name, instance[router].id, (), (), 0.0, 0.0, "", fallback]);
+        }
+    }
+    let has_prefix = |row: &Vec<Value>| prefixes.clone().any(|it| row[0] == instance[it.1].id);
+    rows.extend(
+        by_router
+            .iter()
+            .filter(|row| !has_prefix(row))
+            .map(|row| [&[Value::Null], &row[..]].concat()),
+    );
+    rows
 }
 
 fn purchases(findings: &Findings) -> Rows {

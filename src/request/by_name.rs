@@ -58,8 +58,8 @@ const VARIANT_KEYS: &[Key<Request>] = &[
     ),
     key!(
         &["contents"],
-        "How a cache comes by what it stores. Default: planned.",
-        VARIANT,
+        "Whether the plan chooses what a cache stores, or the cache learns it, which implies igp routing. Default: planned.",
+        ROUTING,
         Form::<Contents>::one_of("CONTENTS"),
         variant.contents: Contents
     ),
@@ -133,6 +133,9 @@ impl Request {
             None => (Self::own_keys().find(|key| is_it(&key.about))?.set)(self, value, folder),
         };
         // The input is read under the routing.
+        if name == "contents" {
+            self.scenario.contents = Some(self.variant.contents);
+        }
         if name == "routing" {
             self.scenario.routing = Some(self.variant.routing);
         } else if self.igp_option().is_some() {
@@ -141,26 +144,34 @@ impl Request {
         Some(result)
     }
 
-    /// Has the input read under a plan's routing, unless that is not the one that was asked for.
+    /// Has the input read under a plan's routing and contents, unless others were asked for.
     #[doc(hidden)]
     pub fn follow(&mut self, plan: &Plan) -> Result<(), input::Error> {
-        if let Some(asked) =
-            self.scenario.routing.replace(plan.routing).filter(|&it| it != plan.routing)
-        {
-            let asked = crate::text::setting("routing", asked);
-            return Err(input::Error::in_options([format!(
-                "the plan's routing is {}, so it cannot go with {asked}",
-                plan.routing
-            )]));
-        }
-        Ok(())
+        let refusal = |key: &str, own: &str, asked: Option<&str>| {
+            let asked = crate::text::setting(key, asked.filter(|&it| it != own)?);
+            Some(format!("the plan's {key} is {own}, so it cannot go with {asked}"))
+        };
+        let Scenario { routing, contents, .. } = &mut self.scenario;
+        let routing = refusal(
+            "routing",
+            plan.routing.name(),
+            routing.replace(plan.routing).map(Routing::name),
+        );
+        let contents = refusal(
+            "contents",
+            plan.contents.name(),
+            contents.replace(plan.contents).map(Contents::name),
+        );
+        routing.or(contents).map_or(Ok(()), |refusal| Err(input::Error::in_options([refusal])))
     }
 
     /// One of its own that only routing by an IGP can honour.
     pub(super) fn igp_option(&self) -> Option<String> {
         let formulation = self.formulation.filter(|&it| it == Formulation::Igp);
-        let survive = (!self.variant.survive.is_empty()).then(|| crate::text::option("survive"));
-        survive.or(formulation.map(|it| crate::text::setting("formulation", it)))
+        self.variant
+            .igp_term()
+            .map(str::to_owned)
+            .or(formulation.map(|it| crate::text::setting("formulation", it)))
     }
 
     fn own_keys() -> impl Iterator<Item = &'static Key<Self>> + Clone {

@@ -9,6 +9,7 @@ use icnplan_icn::{Design, Instance, Plan, Routing, Status};
 use serde::{Deserialize, Serialize};
 
 use super::{Question, Study};
+use crate::analysis::{Extent, Inquiry};
 use crate::error::refuse;
 use crate::planner::{self, Options};
 use crate::text::with_causes;
@@ -82,8 +83,9 @@ impl Row {
         self.spend = plan.migration_cost.zip(plan.storage_cost).map(|(a, b)| a + b);
         self.migrated = plan.total_cost.map(|_| plan.migrated.len() as f64);
         self.storage = plan.total_cost.and(Design::from_plan(instance, plan)).map(|design| {
-            let copies = instance.router_ids().flat_map(|router| design.placement.cache(router));
-            copies.fold(0.0, |total, &object| total + instance[object].size)
+            instance
+                .router_ids()
+                .fold(0.0, |total, router| total + design.placement.storage(instance, router))
         });
     }
 
@@ -135,7 +137,8 @@ impl<'a> Solver<'a> {
         if self.study.sweep.question == Question::Splitting {
             return self.compare_routings(instance, &options, row);
         }
-        let plan = planner::plan(instance, &options, &self.monitor)?;
+        let plan =
+            Inquiry::on(&loaded, &options, Extent::Plan, &self.monitor).plan(&self.monitor)?;
         row.record(instance, &plan);
         let shared = self.baselines[self.networks[row.case]][row.run - 1].get_or_init(|| {
             options.backend = options.backend.take().or_else(|| self.study.backend.clone());

@@ -1,13 +1,19 @@
 //! A solution in an instance's own indices: what the planning methods produce and compare.
 
+use std::collections::BTreeMap;
+
 use crate::igp::design::Steered;
-use crate::{ArcId, ConsumerId, Instance, Migration, NetworkModel, Node, ObjectId, RouterId};
+use crate::{
+    ArcId, ConsumerId, HitPoint, Instance, Migration, NetworkModel, Node, ObjectId, RouterId,
+};
 
 /// Which routers are migrated, and what each stores.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Placement {
     /// A sorted cache for each migrated router.
     caches: Vec<Option<Vec<ObjectId>>>,
+    /// The point of each cache that learns, as bits, which can be hashed.
+    points: BTreeMap<RouterId, [u64; 2]>,
 }
 
 impl Placement {
@@ -20,6 +26,7 @@ impl Placement {
                 .iter()
                 .map(|router| migrated(router.migration).then(Vec::new))
                 .collect(),
+            points: BTreeMap::new(),
         }
     }
 
@@ -34,6 +41,17 @@ impl Placement {
         if let Err(position) = cache.binary_search(&object) {
             cache.insert(position, object);
         }
+    }
+
+    /// Gives a router a cache that learns, and migrates the router if need be.
+    pub fn learn(&mut self, router: RouterId, point: HitPoint) {
+        self.migrate(router);
+        self.points.insert(router, <[f64; 2]>::from(point).map(f64::to_bits));
+    }
+
+    /// The size and the hit ratio of a router's cache, if that learns.
+    pub fn hit_point(&self, router: RouterId) -> Option<HitPoint> {
+        Some(self.points.get(&router)?.map(f64::from_bits).into())
     }
 
     /// Whether a router is migrated.
@@ -60,7 +78,8 @@ impl Placement {
 
     /// The size of all that a router stores.
     pub fn storage(&self, instance: &Instance, router: RouterId) -> f64 {
-        self.cache(router).iter().fold(0.0, |total, &object| total + instance[object].size)
+        let learning = self.hit_point(router).map_or(0.0, |point| point.storage);
+        self.cache(router).iter().fold(learning, |total, &object| total + instance[object].size)
     }
 
     /// What migration and storage cost. Traffic and upgrades are left at zero.
@@ -68,6 +87,8 @@ impl Placement {
         let mut costs = Costs::default();
         for router in self.migrated() {
             costs.migration += instance.migration_price(router);
+            costs.storage +=
+                self.hit_point(router).map_or(0.0, |it| it.storage * instance.storage_cost);
             self.cache(router)
                 .iter()
                 .for_each(|&object| costs.storage += instance.copy_price(object));

@@ -4,6 +4,7 @@ use std::ops::{Deref, Index};
 
 use serde::{Deserialize, Serialize};
 
+use crate::igp::curves::{Approximations, HitPoint};
 use crate::igp::terms::{MaxLoad, OtherTraffic, Peak, Risk};
 use crate::rules::{SiteRow, SiteRule};
 use crate::units::{self, Appliance, Module, Offer};
@@ -69,6 +70,8 @@ pub struct Router {
     pub rack_units: Option<f64>,
     /// The same, for one that is done: how many it has of each model, which are free.
     pub installed: Vec<(String, u64)>,
+    /// Under an IGP: its own hit curve, in place of the instance's.
+    pub hit_curve: Vec<HitPoint>,
 }
 
 /// An origin of content.
@@ -195,6 +198,8 @@ pub struct Draft {
     pub modules: Vec<Module>,
     /// The same for the sites. If there are any, a cache is made of them.
     pub appliances: Vec<Appliance>,
+    /// Under an IGP: the sizes that a cache which learns can have. In an [`Instance`] they are in order.
+    pub hit_curve: Vec<HitPoint>,
 }
 
 /// Gives a draft's list an `add_` method, an iterator of ids, and indexing by id.
@@ -321,6 +326,7 @@ pub struct Instance {
     offers: Vec<Offer>,
     /// By arc, unless there are no modules: the position of its offer.
     offer_of: Vec<Option<usize>>,
+    pub(crate) approximations: Approximations,
 }
 
 impl Instance {
@@ -337,6 +343,10 @@ impl Instance {
             consumer.demand.sort_unstable_by_key(|&(object, _)| object);
         }
         draft.traffic.retain(|traffic| traffic.rate > 0.0 && traffic.from != traffic.to);
+        let own_curves = draft.routers.iter_mut().map(|router| &mut router.hit_curve);
+        for curve in own_curves.chain([&mut draft.hit_curve]) {
+            curve.sort_by(|one, other| one.storage.total_cmp(&other.storage));
+        }
         let mut arcs_from = vec![Vec::new(); draft.node_count()];
         let mut arcs_into = arcs_from.clone();
         for (id, arc) in draft.arc_ids().zip(&draft.arcs) {
@@ -344,9 +354,17 @@ impl Instance {
             arcs_into[draft.node_index(arc.to)].push(id);
         }
         let site_rows = draft.rules.iter().map(|rule| rule.row(&draft)).collect();
-        let (offers, offer_of) = Default::default();
-        let mut instance =
-            Self { draft, arcs_from, arcs_into, origins, site_rows, offers, offer_of };
+        let (offers, offer_of, approximations) = Default::default();
+        let mut instance = Self {
+            draft,
+            arcs_from,
+            arcs_into,
+            origins,
+            site_rows,
+            offers,
+            offer_of,
+            approximations,
+        };
         instance.offers = units::offers(&instance);
         for (position, offer) in instance.offers.iter().enumerate() {
             instance.offer_of.resize(instance.draft.arcs.len(), None);

@@ -45,6 +45,7 @@ pub use design::{Costs, Design, Flow, Placement};
 pub use formulation::{Extensible, Formulated, FormulationError};
 pub use ids::{ArcId, ConsumerId, Node, ObjectId, ProducerId, RouterId};
 pub use igp::cases::Failure;
+pub use igp::curves::{CurveSource, HitPoint};
 pub use igp::design::{CutOff, Steer};
 pub use igp::terms::{MaxLoad, OtherTraffic, Peak, Risk, Survive};
 pub use instance::{Arc, Consumer, Draft, Instance, Migration, Object, Producer, Router};
@@ -61,9 +62,10 @@ pub use variant::{Caching, Contents, Formulation, NetworkModel, Routing, Variant
 pub mod internal {
     pub use crate::formulation::{Goal, Scope, spending_limit};
     pub use crate::igp::cases::{Case, Factors, Outage};
+    pub use crate::igp::clients::Client;
     pub use crate::igp::design::Steered;
     pub use crate::igp::ecmp::Ecmp;
-    pub use crate::igp::footprints::{ArcLoads, Client, Footprints, Terms};
+    pub use crate::igp::footprints::{ArcLoads, Footprints, Terms};
     pub use crate::igp::simulation::{Outcome, Simulation};
     pub use crate::overload::{overloads, total_overload};
     pub use crate::paths::distances;

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::units::Units;
 use crate::{
-    ArcId, Caching, Contents, CutOff, Design, Flow, Instance, NetworkModel, Node, Overload,
-    Placement, Routing, Steer, Survive, Variant, ordered_map,
+    ArcId, Caching, Contents, CurveSource, CutOff, Design, Flow, HitPoint, Instance, NetworkModel,
+    Node, Overload, Placement, RouterId, Routing, Steer, Survive, Variant, ordered_map,
 };
 
 /// What is proven about a plan.
@@ -89,8 +89,11 @@ pub struct Steering {
     /// The router that serves it.
     pub cache: String,
     /// The share of the demand for each object.
-    #[serde(with = "ordered_map")]
+    #[serde(default, with = "ordered_map", skip_serializing_if = "Vec::is_empty")]
     pub objects: Vec<(String, f64)>,
+    /// In place of those, where the cache learns: the share of all cacheable objects alike.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share: Option<f64>,
 }
 
 /// What a plan's caches make of some demand.
@@ -166,6 +169,15 @@ pub struct Plan {
     /// object, and a replay still needs the size of its cache.
     #[serde(default, with = "ordered_map", skip_serializing_if = "Vec::is_empty")]
     pub sizes: Vec<(String, f64)>,
+    /// The size of each cache that learns.
+    #[serde(default, with = "ordered_map")]
+    pub storage: Vec<(String, f64)>,
+    /// The hit curve of each of those, or of every router if they were measured.
+    #[serde(default, with = "ordered_map", skip_serializing_if = "Vec::is_empty")]
+    pub hit_curves: Vec<(String, Vec<HitPoint>)>,
+    /// Where they came from. The costs and the bound hold for these curves, and no others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub curve_source: Option<CurveSource>,
     /// The capacity that is bought.
     #[serde(default)]
     pub upgrades: Vec<Upgrade>,
@@ -184,7 +196,11 @@ pub struct Plan {
     /// Under an IGP: the traffic that each failure leaves with no path, whatever is bought.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cut_off: Vec<CutOff>,
-    /// Under an IGP: what its caches make of the very demand that it was made for.
+    /// From logs: what its caches should make of later requests, where the logs are long enough to
+    /// tell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected: Option<Performance>,
+    /// Under an IGP, or from logs: what they make of the very demand that it was made for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fitted: Option<Performance>,
     /// With no plan: the arcs that overflow in the attempt that came closest, the worst first.
@@ -226,12 +242,16 @@ impl Plan {
             migrated: Vec::new(),
             caches: Vec::new(),
             sizes: Vec::new(),
+            storage: Vec::new(),
+            hit_curves: Vec::new(),
+            curve_source: None,
             upgrades: Vec::new(),
             modules: Vec::new(),
             appliances: Vec::new(),
             routes: Vec::new(),
             steering: Vec::new(),
             cut_off: Vec::new(),
+            expected: None,
             fitted: None,
             overloads: Vec::new(),
             nodes: None,
@@ -257,7 +277,19 @@ impl Plan {
         sized.sort_unstable();
         sized.dedup();
         let stocked = placement.migrated().filter(|&router| !placement.cache(router).is_empty());
+        let learning = placement.migrated().filter_map(|it| Some((it, placement.hit_point(it)?)));
+        let name = |router: RouterId| instance[router].id.clone();
+        let source =
+            if instance.has_hit_curves() { CurveSource::Given } else { CurveSource::Approximated };
         Self {
+            storage: learning
+                .clone()
+                .map(|(router, point)| (name(router), point.storage))
+                .collect(),
+            hit_curves: learning
+                .map(|it| (name(it.0), instance.hit_curve_at(it.0).to_vec()))
+                .collect(),
+            curve_source: variant.learns().then_some(source),
             status: Status::Feasible,
             total_cost: Some(costs.total()),
             traffic_cost: Some(costs.traffic),
@@ -276,7 +308,10 @@ impl Plan {
             routes: design.flows.iter().map(|flow| Route::of(instance, flow)).collect(),
             steering: design.steering().iter().map(|it| Steering::of(instance, it)).collect(),
             cut_off: design.steered.as_ref().map(|it| it.cut_off.clone()).unwrap_or_default(),
-            fitted: design.steered.as_ref().map(|it| Performance::of(instance, &it.steering)),
+            fitted: design
+                .steered
+                .as_ref()
+                .map(|it| Performance::of(instance, placement, &it.steering)),
             ..Self::empty(variant)
         }
     }
@@ -285,6 +320,19 @@ impl Plan {
     pub fn variant(&self) -> Variant {
         let Self { model, routing, caching, survive, contents, .. } = *self;
         Variant { model, routing, caching, survive, contents }
+    }
+
+    /// The size of a router's cache that learns, with the hit ratio of the largest point of its curve
+    /// that fits. The curve is the plan's own if that was measured, or if the instance has none.
+    #[doc(hidden)]
+    pub fn hit_point(&self, instance: &Instance, router: RouterId) -> Option<HitPoint> {
+        let name = &instance[router].id;
+        let storage = self.storage.iter().find(|it| it.0 == *name)?.1;
+        let counts = self.curve_source == Some(CurveSource::Measured) || !instance.has_hit_curves();
+        let own = self.hit_curves.iter().find(|it| it.0 == *name && counts);
+        let curve = own.map_or_else(|| instance.hit_curve_at(router), |own| &own.1);
+        let fitting = curve.iter().filter(|it| it.storage <= storage * (1.0 + crate::TOLERANCE));
+        Some(HitPoint::new(storage, fitting.fold(0.0, |most, it| it.hit_ratio.max(most))))
     }
 
     /// The share of the total cost that a better plan could save at most.
@@ -316,6 +364,9 @@ impl Design {
                 placement.store(router(name)?, *objects.get(object)?);
             }
         }
+        for (name, _) in &plan.storage {
+            placement.learn(router(name)?, plan.hit_point(instance, router(name)?)?);
+        }
         let consumer = |name| match node(name)? {
             Node::Consumer(consumer) => Some(consumer),
             _ => None,
@@ -325,7 +376,9 @@ impl Design {
         };
         if plan.variant().is_igp() {
             let steering = plan.steering.iter().map(|it| {
-                Some(Steer::new(consumer(&it.consumer)?, router(&it.cache)?, amounts(&it.objects)?))
+                let steer =
+                    Steer::new(consumer(&it.consumer)?, router(&it.cache)?, amounts(&it.objects)?);
+                Some(Steer { share: it.share.unwrap_or(0.0), ..steer })
             });
             let steering = steering.collect::<Option<_>>()?;
             let mut design = Self::steered(instance, plan.survive, placement, steering);
@@ -362,7 +415,8 @@ impl Steering {
     fn of(instance: &Instance, steer: &Steer) -> Self {
         let (consumer, cache) =
             (instance[steer.consumer].id.clone(), instance[steer.cache].id.clone());
-        Self { consumer, cache, objects: named(instance, &steer.objects) }
+        let share = Some(steer.share).filter(|&share| share > 0.0);
+        Self { consumer, cache, objects: named(instance, &steer.objects), share }
     }
 }
 

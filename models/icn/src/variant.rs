@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Draft, Survive};
+use crate::{Draft, Instance, RouterId, Survive};
 
 /// Declares a choice with the names that files and flags use. The values that go only with an IGP
 /// stand apart, so that a loop over `ALL` can pair each with any other choice.
@@ -84,6 +84,9 @@ choice! {
         /// The plan chooses it.
         #[default]
         Planned = "planned",
+    } and {
+        /// It keeps what was asked for most recently, and the plan chooses only its size.
+        Lru = "lru"
     }
 }
 
@@ -133,6 +136,29 @@ impl Variant {
         self.routing == Routing::Igp
     }
 
+    /// Whether caches learn what to store.
+    pub fn learns(self) -> bool {
+        self.contents == Contents::Lru
+    }
+
+    /// One of its own choices that only routing by an IGP can honour, as an option is written.
+    #[doc(hidden)]
+    pub fn igp_term(self) -> Option<&'static str> {
+        (!self.survive.is_empty())
+            .then_some("`survive`")
+            .or(self.learns().then_some("`contents = lru`"))
+    }
+
+    /// Under an IGP: how many shares of demand there are to choose, with these sites.
+    #[doc(hidden)]
+    pub fn shares(self, instance: &Instance, sites: &[RouterId]) -> usize {
+        let points = sites.iter().map(|&site| instance.hit_points(site).len());
+        match self.learns() {
+            true => instance.consumers.len() * points.sum::<usize>(),
+            false => instance.demand_count() * sites.len(),
+        }
+    }
+
     /// Refuses a formulation that is for another routing.
     #[doc(hidden)]
     pub fn check(self, formulation: Formulation) -> Result<(), String> {
@@ -151,7 +177,7 @@ impl Variant {
     #[doc(hidden)]
     pub fn fitted_to(mut self, instance: &Draft) -> Result<Self, String> {
         let in_instance = instance.igp_key().map(|key| format!("the instance's \"{key}\""));
-        let needs_igp = (!self.survive.is_empty()).then(|| "`survive`".to_owned()).or(in_instance);
+        let needs_igp = self.igp_term().map(str::to_owned).or(in_instance);
         if needs_igp.is_some() && self.routing == Routing::default() {
             self.routing = Routing::Igp;
         }

@@ -28,7 +28,7 @@ pub(super) fn evaluate(
     let is_there =
         |outage: &Outage| !matches!(*outage, Outage::Cache(it) if !placement.is_migrated(it));
     outages.extend(Outage::all(instance, kinds).into_iter().filter(is_there).map(Some));
-    let (simulation, mut cases) = (Simulation::new(instance, &steering), Vec::new());
+    let (simulation, mut cases) = (Simulation::new(instance, &placement, &steering), Vec::new());
     for (done, &outage) in outages.iter().enumerate() {
         monitor.report_step(subject, "failures", done as u64, outages.len() as u64);
         if outage.is_some() && monitor.interrupt().is_raised() {

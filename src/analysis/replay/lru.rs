@@ -6,6 +6,7 @@ use hashlink::LinkedHashMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::byte_set::ByteSet;
+use crate::input::Request;
 
 pub(super) struct Lru {
     capacity: u128,
@@ -21,9 +22,19 @@ impl Lru {
         Self { capacity, used: 0, objects: LinkedHashMap::default(), parts: FxHashMap::default() }
     }
 
+    /// Says what share of a request's bytes it holds. `size` is that of the whole object.
+    #[inline]
+    pub(super) fn serve(&mut self, request: &Request, size: u64) -> f64 {
+        let Some(range) = request.part.map(|part| part.within(size)) else {
+            return f64::from(self.request(request.object, size));
+        };
+        self.request_range(request.object, range.clone()) as f64
+            / (range.end - range.start).max(1) as f64
+    }
+
     /// Says whether it is a hit. A miss stores the object, unless that is larger than the cache.
     #[inline]
-    pub(super) fn request(&mut self, object: u32, size: u64) -> bool {
+    fn request(&mut self, object: u32, size: u64) -> bool {
         if self.objects.to_back(&object).is_some() {
             return true;
         }
@@ -36,7 +47,7 @@ impl Lru {
 
     /// Says how many of these bytes it holds. It stores the others, unless it would then hold more
     /// of the object than it has room for.
-    pub(super) fn request_range(&mut self, object: u32, range: Range<u64>) -> u64 {
+    fn request_range(&mut self, object: u32, range: Range<u64>) -> u64 {
         let held = self.objects.to_back(&object).map_or(0, |room| *room);
         let hit = self.parts.get(&object).map_or(0, |parts| parts.count_within(&range));
         let missed = range.end - range.start - hit;

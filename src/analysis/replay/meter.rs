@@ -1,7 +1,6 @@
 //! Serves requests under each policy, and counts what that costs.
 
 use std::io;
-use std::ops::Range;
 
 use super::Slice;
 use super::lru::Lru;
@@ -24,6 +23,8 @@ pub(super) struct Meter {
     pub(super) consumers: Vec<Sums>,
     /// By policy: bytes times price.
     pub(super) costs: [f64; 3],
+    /// Of those that count.
+    pub(super) requests: u64,
     pub(super) bytes: u128,
     pub(super) bytes_by_object: Vec<f64>,
     pub(super) uses: Uses,
@@ -43,6 +44,7 @@ impl Meter {
             periods: [Sums::default(); PERIODS],
             consumers: vec![Sums::default(); ways.consumer_count()],
             costs: [0.0; 3],
+            requests: 0,
             bytes: 0,
             bytes_by_object: vec![0.0; sizes.objects.len()],
             uses: Uses::new(ways.copy_count()),
@@ -60,19 +62,21 @@ impl Meter {
             objects().map(|it| self.sizes.objects.get(it).copied()).collect();
         let sizes = sizes.ok_or_else(foreign)?;
         let sources: Vec<_> = objects().map(|it| self.ways.sources(it)).collect();
-        for request in requests {
+        for request in requests.iter().filter(|request| request.time >= self.first) {
             self.bytes_by_object[request.object as usize] += request.bytes as f64;
         }
-        for ((&Request { time, bytes, part, site, object }, size), sources) in
-            requests.iter().zip(sizes).zip(sources)
-        {
-            self.bytes += u128::from(bytes);
-            let (consumer, bytes) = (site as usize, bytes as f64);
-            let way = self.ways.of(consumer, object, sources).ok_or_else(foreign)?;
-            let held = match part {
-                None => self.serve_whole(&way, object, size, bytes),
-                Some(part) => self.serve_range(&way, object, part.within(size)),
-            };
+        for ((request, size), sources) in requests.iter().zip(sizes).zip(sources) {
+            let (time, consumer, bytes) =
+                (request.time, request.site as usize, request.bytes as f64);
+            let way = self.ways.of(consumer, request.object, sources).ok_or_else(foreign)?;
+            let lru =
+                way.through.as_ref().map_or(0.0, |it| self.caches[it.cache].serve(request, size));
+            if time < self.first {
+                continue;
+            }
+            (self.requests, self.bytes) =
+                (self.requests + 1, self.bytes + u128::from(request.bytes));
+            let held = Held { planned: self.serve_copy(&way, request, size), lru };
             let planned =
                 way.copy.map_or(way.origin, |(_, hit)| blend(held.planned, hit, way.origin));
             let lru = way.through.map_or(way.origin, |it| blend(held.lru, it.on_hit, it.on_miss));
@@ -88,26 +92,18 @@ impl Meter {
         Ok(())
     }
 
+    /// Says what share of a request's bytes its planned copy holds.
     #[inline]
-    fn serve_whole(&mut self, way: &Way, object: u32, size: u64, bytes: f64) -> Held {
-        if let Some((copy, _)) = way.copy {
-            self.uses.add_whole(copy, bytes);
-        }
-        let is_hit =
-            way.through.as_ref().is_some_and(|it| self.caches[it.cache].request(object, size));
-        Held { planned: f64::from(way.copy.is_some()), lru: f64::from(is_hit) }
-    }
-
-    fn serve_range(&mut self, way: &Way, object: u32, range: Range<u64>) -> Held {
-        let planned = way.copy.map_or(0, |(copy, _)| {
-            let served = range.start..range.end.min(self.sizes.copies[&object]).max(range.start);
-            self.uses.add_range(copy, served.clone());
-            served.end - served.start
-        });
-        let cache = way.through.as_ref().map(|it| &mut self.caches[it.cache]);
-        let lru = cache.map_or(0, |cache| cache.request_range(object, range.clone()));
-        let length = (range.end - range.start).max(1) as f64;
-        Held { planned: planned as f64 / length, lru: lru as f64 / length }
+    fn serve_copy(&mut self, way: &Way, request: &Request, size: u64) -> f64 {
+        let Some((copy, _)) = way.copy else { return 0.0 };
+        let Some(range) = request.part.map(|part| part.within(size)) else {
+            self.uses.add_whole(copy, request.bytes as f64);
+            return 1.0;
+        };
+        let served =
+            range.start..range.end.min(self.sizes.copies[&request.object]).max(range.start);
+        self.uses.add_range(copy, served.clone());
+        (served.end - served.start) as f64 / (range.end - range.start).max(1) as f64
     }
 }
 
@@ -140,6 +136,7 @@ impl Sums {
             bytes,
             planned: planned / bytes,
             lru: lru / bytes,
+            follows_silence: false,
             place,
         })
     }

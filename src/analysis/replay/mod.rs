@@ -1,6 +1,8 @@
 //! Runs requests through a plan's routers, to see what it would really have saved.
 
 mod byte_set;
+mod expectation;
+mod layout;
 mod lru;
 mod meter;
 mod promise;
@@ -12,9 +14,13 @@ mod ways;
 use std::io;
 
 use icnplan_backends::Monitor;
-use icnplan_icn::{Caching, ConsumerId, Plan};
+use icnplan_icn::{
+    Caching, ConsumerId, Contents, Performance, Placement, Plan, Routing, Steer, Variant,
+};
 use serde::Serialize;
 
+pub(super) use self::expectation::add_expectation;
+pub use self::layout::Layout;
 use self::meter::{Meter, PERIODS, Sums};
 use self::promise::Likeness;
 pub use self::promise::Promise;
@@ -44,8 +50,14 @@ pub struct Replay {
     pub drawn: bool,
     /// `none`, `planned` and `lru`.
     pub policies: Vec<Policy>,
-    /// What the plan expected of its own demand.
+    /// What the plan expected of its own demand. A layout has none, and leaves it at 0.
+    #[serde(skip_serializing_if = "Promise::is_absent")]
     pub promised: Promise,
+    /// What a plan from logs expected of later requests.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected: Option<Performance>,
+    /// How many earlier requests warmed the LRU caches, and were not counted.
+    pub warm_up: u64,
     /// Whether the requests are the very ones that the plan was made from, which tests nothing.
     pub in_sample: bool,
     /// Whether they show that the plan was fitted to too little data.
@@ -67,6 +79,9 @@ pub struct Replay {
     pub(crate) has_own_demand: bool,
     #[serde(skip)]
     pub(crate) is_igp: bool,
+    /// Whether the caches learn, so that there are no planned copies to show.
+    #[serde(skip)]
+    pub(crate) learns: bool,
     #[serde(skip)]
     pub(crate) ends: [LogTime; 2],
 }
@@ -102,6 +117,9 @@ pub struct Slice {
     /// For a period: how far through the span its middle is.
     #[serde(skip)]
     pub(crate) place: f64,
+    /// For a period: whether the log is silent in the one before it.
+    #[serde(skip)]
+    pub(crate) follows_silence: bool,
 }
 
 /// Serves each request with no caches, with the planned copies, and with LRU caches of the same
@@ -128,7 +146,46 @@ pub fn replay(
     if plan.caching == Caching::OnPath {
         notes.push("the plan is for on-path caching, but a replay uses any cache".to_owned());
     }
-    let steering = plan.variant().is_igp().then_some(&steering[..]);
+    run(loaded, requests, Subject { plan, placement, steering, notes }, monitor)
+}
+
+/// The same for LRU caches of one's own choosing. Each request goes to the nearest, if that is nearer
+/// than its origin. There are no planned copies, and there is no promise.
+pub fn replay_layout(
+    loaded: &Loaded,
+    requests: Requests,
+    layout: &Layout,
+    monitor: &Monitor,
+) -> Result<Replay, Error> {
+    let (placement, mut variant) = (layout.placement(&loaded.instance)?, Variant::default());
+    variant.contents = Contents::Lru;
+    variant.routing = if loaded.is_igp { Routing::Igp } else { variant.routing };
+    let steering = layout::to_nearest(&loaded.instance, &placement);
+    run(
+        loaded,
+        requests,
+        Subject { plan: &Plan::empty(variant), placement, steering, notes: Vec::new() },
+        monitor,
+    )
+}
+
+/// What is tried. A layout has a plan with no design.
+struct Subject<'a> {
+    plan: &'a Plan,
+    placement: Placement,
+    steering: Vec<Steer>,
+    notes: Vec<String>,
+}
+
+fn run(
+    loaded: &Loaded,
+    requests: Requests,
+    subject: Subject,
+    monitor: &Monitor,
+) -> Result<Replay, Error> {
+    let (instance, Subject { plan, placement, steering, mut notes }) = (&loaded.instance, subject);
+    let (steering, learns) =
+        (plan.variant().is_igp().then_some(&steering[..]), plan.variant().learns());
     let ways = Ways::new(instance, &placement, steering, loaded.seed);
     let sizes = Sizes::new(instance, &placement, plan, &mut notes);
 
@@ -149,7 +206,15 @@ pub fn replay(
     });
     served.map_err(|error| Error::Refused(with_causes(&error)))?;
     let Meter {
-        period, periods, consumers, costs, bytes: all_bytes, bytes_by_object, uses, ..
+        period,
+        periods,
+        consumers,
+        costs,
+        requests: counted,
+        bytes: all_bytes,
+        bytes_by_object,
+        uses,
+        ..
     } = meter;
     monitor.report_step("replay", "requests", count as u64, count as u64);
     if all_bytes == 0 {
@@ -164,32 +229,44 @@ pub fn replay(
         Policy {
             policy: POLICIES[at],
             byte_hit_ratio: total(|sums, at| sums.bytes[at]) / whole,
-            hit_ratio: total(|sums, at| sums.hits[at] as f64) / count as f64,
+            hit_ratio: total(|sums, at| sums.hits[at] as f64) / counted as f64,
             // The rates are the bytes over the span, with any growth.
             traffic_cost: costs[at] / whole * instance.total_demand(),
             saving: if costs[0] > 0.0 { 1.0 - costs[at] / costs[0] } else { 0.0 },
         }
     };
-    let (policies, promised) = (Vec::from_iter((0..3).map(policy)), Promise::of(loaded, plan));
+    let (policies, is_plan) = (Vec::from_iter((0..3).map(policy)), plan.total_cost.is_some());
+    let promised = if is_plan { Promise::of(loaded, plan) } else { Promise::NONE };
     let single_use_share = uses.bytes_served_once() / whole;
-    let likeness = promise::likeness(instance, plan, steering);
-    let in_sample = !drawn && likeness != Likeness::Other;
-    let falls_short = promised.byte_hit_ratio - policies[1].byte_hit_ratio > SHORTFALL
-        || promised.saving.is_some_and(|saving| saving - policies[1].saving > SHORTFALL);
+    let likeness = if is_plan {
+        promise::likeness(instance, plan, &placement, steering)
+    } else {
+        Likeness::Other
+    };
+    let (in_sample, own) =
+        (!drawn && likeness != Likeness::Other, &policies[1 + usize::from(learns)]);
+    let falls_short = promised.byte_hit_ratio - own.byte_hit_ratio > SHORTFALL
+        || promised.saving.is_some_and(|saving| saving - own.saving > SHORTFALL);
     let start = |at: usize| LogTime(first + at as i64 * period).to_string();
+    let slice = |at: usize| {
+        let slice = periods[at].slice(start(at), (at as f64 + 0.5) / PERIODS as f64)?;
+        Some(Slice { follows_silence: at > 0 && periods[at - 1].bytes[0] == 0.0, ..slice })
+    };
+    let unseen = if learns { 0.0 } else { promise::unseen_bytes(instance, plan, &bytes_by_object) };
     Ok(Replay {
-        requests: count as u64,
+        requests: counted,
+        warm_up: count as u64 - counted,
+        expected: plan.expected,
+        learns,
         bytes: all_bytes,
         drawn,
         overfitted: !drawn && if in_sample { single_use_share > SHORTFALL } else { falls_short },
         policies,
         promised,
         in_sample,
-        unseen_share: promise::unseen_bytes(instance, plan, &bytes_by_object) / whole,
+        unseen_share: unseen / whole,
         single_use_share,
-        periods: (0..PERIODS)
-            .filter_map(|at| periods[at].slice(start(at), (at as f64 + 0.5) / PERIODS as f64))
-            .collect(),
+        periods: (0..PERIODS).filter_map(slice).collect(),
         routers: by_router(loaded, &consumers),
         notes,
         has_own_demand: likeness == Likeness::Same,

@@ -2,7 +2,7 @@
 //! as `fitted`.
 
 use icnplan_icn::internal::{Simulation, distances};
-use icnplan_icn::{Instance, Node, Performance, Plan, Route, Steer, TOLERANCE};
+use icnplan_icn::{Instance, Node, Performance, Placement, Plan, Route, Steer, TOLERANCE};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
@@ -19,6 +19,9 @@ pub struct Promise {
     /// The share that this saves of what its demand costs by the cheapest paths from the origins.
     /// `None` if the input does not tell where all its objects come from.
     pub saving: Option<f64>,
+    /// A layout makes none.
+    #[serde(skip)]
+    pub(crate) is_absent: bool,
 }
 
 fn rate(route: &Route) -> f64 {
@@ -26,10 +29,17 @@ fn rate(route: &Route) -> f64 {
 }
 
 impl Promise {
+    pub(super) const NONE: Self =
+        Self { byte_hit_ratio: 0.0, traffic_cost: 0.0, saving: None, is_absent: true };
+
+    pub(super) fn is_absent(&self) -> bool {
+        self.is_absent
+    }
+
     pub(super) fn of(loaded: &Loaded, plan: &Plan) -> Self {
         let traffic_cost = plan.traffic_cost.unwrap_or_default();
         if let Some(Performance { saving, byte_hit_ratio, .. }) = plan.fitted {
-            return Self { byte_hit_ratio, traffic_cost, saving: Some(saving) };
+            return Self { byte_hit_ratio, traffic_cost, saving: Some(saving), is_absent: false };
         }
         let is_cached =
             |route: &&Route| route.path.first().is_some_and(|it| plan.migrated.contains(it));
@@ -44,6 +54,7 @@ impl Promise {
             byte_hit_ratio: if all > 0.0 { cached / all } else { 0.0 },
             traffic_cost,
             saving: uncached.map(|uncached| 1.0 - traffic_cost / uncached),
+            is_absent: false,
         }
     }
 }
@@ -86,9 +97,14 @@ pub(super) enum Likeness {
 }
 
 /// Demand is alike if each consumer has the share that it has in the plan, over as many objects.
-pub(super) fn likeness(instance: &Instance, plan: &Plan, steering: Option<&[Steer]>) -> Likeness {
+pub(super) fn likeness(
+    instance: &Instance,
+    plan: &Plan,
+    placement: &Placement,
+    steering: Option<&[Steer]>,
+) -> Likeness {
     if let Some(steering) = steering {
-        return steered_likeness(instance, plan, steering);
+        return steered_likeness(instance, plan, placement, steering);
     }
     let mut planned = FxHashMap::<_, (f64, usize)>::default();
     for route in &plan.routes {
@@ -111,10 +127,15 @@ pub(super) fn likeness(instance: &Instance, plan: &Plan, steering: Option<&[Stee
 }
 
 /// Under an IGP it is alike if the steering makes the same of it.
-fn steered_likeness(instance: &Instance, plan: &Plan, steering: &[Steer]) -> Likeness {
+fn steered_likeness(
+    instance: &Instance,
+    plan: &Plan,
+    placement: &Placement,
+    steering: &[Steer],
+) -> Likeness {
     let (here, cost) = (
-        Performance::of(instance, steering),
-        Simulation::new(instance, steering).as_given().traffic_cost,
+        Performance::of(instance, placement, steering),
+        Simulation::new(instance, placement, steering).as_given().traffic_cost,
     );
     let is_alike = plan.fitted.is_some_and(|own| {
         (own.saving - here.saving).abs().max((own.byte_hit_ratio - here.byte_hit_ratio).abs())
@@ -124,7 +145,12 @@ fn steered_likeness(instance: &Instance, plan: &Plan, steering: &[Steer]) -> Lik
         true if plan.traffic_cost.is_some_and(|own| (own - cost).abs() <= TOLERANCE * own) => {
             Likeness::Same
         }
-        true if here.byte_hit_ratio > 0.0 => Likeness::Grown,
+        // With one curve, caches that learn make the same of any demand that they all get.
+        true if here.byte_hit_ratio > 0.0
+            && (!plan.variant().learns() || here.saving > 0.0 && instance.consumers.len() > 1) =>
+        {
+            Likeness::Grown
+        }
         _ => Likeness::Other,
     }
 }

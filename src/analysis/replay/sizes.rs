@@ -42,7 +42,12 @@ impl Sizes {
         let capacity = |router| {
             let copies =
                 plan.caches.iter().filter(|it| it.0 == instance.name(router)).flat_map(|it| &it.1);
-            copies.map(|copy| u128::from(whole(planned.get(copy).copied().unwrap_or(1.0)))).sum()
+            let learning =
+                placement.hit_point(router).map_or(0, |it| (it.storage * unit).round() as u128);
+            learning
+                + copies
+                    .map(|copy| u128::from(whole(planned.get(copy).copied().unwrap_or(1.0))))
+                    .sum::<u128>()
         };
         let size = |object: ObjectId| whole(instance[object].size);
         Self {

@@ -92,6 +92,22 @@ impl Ways {
     }
 
     #[inline]
+    pub(super) fn origin_price(&self, consumer: usize, object: usize) -> f64 {
+        self.consumers[consumer].origins[self.objects[object].0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn cache_price(&self, consumer: usize, cache: usize) -> f64 {
+        self.consumers[consumer].caches[cache]
+    }
+
+    /// Under an IGP: whether a consumer could be steered to a cache for an object.
+    #[inline]
+    pub(super) fn is_steered(&self, consumer: usize, object: u32, cache: usize) -> Option<bool> {
+        self.steering.as_ref().map(|it| it.may_serve(consumer, object, cache))
+    }
+
+    #[inline]
     pub(super) fn sources(&self, object: usize) -> Sources {
         let ((set, start), (_, end)) = (self.objects[object], self.objects[object + 1]);
         Sources { set, start, end }

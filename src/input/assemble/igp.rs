@@ -1,10 +1,12 @@
-//! Adds what a scenario and its tables say to an IGP: other traffic, peaks and the highest loads.
+//! Adds what a scenario and its tables say to an IGP: other traffic, peaks, the highest loads and a hit
+//! curve.
 
-use icnplan_icn::{Draft, Node, Peak};
+use icnplan_icn::{Contents, Draft, Node, Peak};
 
 use crate::input::Scenario;
-use crate::input::tables::{RouterPeak, Tables};
-use crate::text::{amount, counted, listed, percent, quoted};
+use crate::input::peak::RouterPeak;
+use crate::input::tables::Tables;
+use crate::text::{amount, counted, listed, percent, quoted, setting};
 
 /// Each takes the place of an instance's own.
 pub(super) fn add(
@@ -49,6 +51,17 @@ pub(super) fn add(
             notes.push(format!(
                 "a peak has a factor for {}, where there is no demand",
                 listed(&names, 4)
+            ));
+        }
+    }
+    if let Some(table) = &tables.hit_curve {
+        draft.hit_curve.clone_from(&table.points);
+        draft.routers.iter_mut().for_each(|router| router.hit_curve.clear());
+        given.push(format!("a hit curve of {}", counted(table.points.len(), "point")));
+        if scenario.contents != Some(Contents::Lru) {
+            notes.push(format!(
+                "the hit curve is used only with {}",
+                setting("contents", Contents::Lru)
             ));
         }
     }

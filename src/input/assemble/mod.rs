@@ -59,6 +59,8 @@ pub(super) fn amend(
     Ok(Loaded {
         is_igp: scenario.is_igp() || instance.igp_key().is_some(),
         assumed: Vec::new(),
+        logged: None,
+        prefixes: None,
         seed: scenario.seed.unwrap_or(Scenario::DEFAULT_SEED),
         instance,
         name,
@@ -133,6 +135,8 @@ pub(super) fn populate(
     Ok(Loaded {
         is_igp: scenario.is_igp(),
         assumed: tables.assumed.clone(),
+        logged: None,
+        prefixes: None,
         seed: scenario.seed.unwrap_or(Scenario::DEFAULT_SEED),
         instance: Instance::new(draft).map_err(|invalid| tables.locate(invalid))?,
         name: String::new(),

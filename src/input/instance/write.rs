@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-use icnplan_icn::{Arc, Instance, MaxLoad, Migration, Router, SiteRule};
+use icnplan_icn::{Arc, HitPoint, Instance, MaxLoad, Migration, Router, SiteRule};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
@@ -66,6 +66,9 @@ fn igp_terms(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
                 ("consumers", (!peak.consumers.is_empty()).then(|| format!("{{{}}}", joined(own)))),
             ])
         })?;
+    }
+    if let Some(points) = hit_curve(&instance.hit_curve) {
+        writeln!(out, "  \"hit_curve\": {points},")?;
     }
     if instance.max_load != MaxLoad::default() {
         let [normal, failed] = [instance.max_load.normal, instance.max_load.failed].map(number);
@@ -136,7 +139,14 @@ fn router(router: &Router) -> String {
         ("max_rate", optional(router.max_rate)),
         ("rack_units", optional(router.rack_units)),
         ("installed", (!router.installed.is_empty()).then(|| format!("{{{}}}", joined(installed)))),
+        ("hit_curve", hit_curve(&router.hit_curve)),
     ])
+}
+
+fn hit_curve(points: &[HitPoint]) -> Option<String> {
+    let pairs =
+        points.iter().map(|it| format!("[{}, {}]", number(it.storage), number(it.hit_ratio)));
+    (!points.is_empty()).then(|| format!("[{}]", joined(pairs)))
 }
 
 fn arc(instance: &Instance, arc: &Arc, risks: Option<&Vec<String>>) -> String {

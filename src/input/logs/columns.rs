@@ -7,7 +7,7 @@ use crate::input::error::Error;
 use crate::text::{quoted, unknown};
 
 /// The roles that a field can be given, as users write them.
-const ROLES: [(&str, Role); 10] = [
+const ROLES: [(&str, Role); 11] = [
     ("site", Role::Site),
     ("object", Role::Object),
     ("bytes", Role::Bytes),
@@ -18,11 +18,12 @@ const ROLES: [(&str, Role); 10] = [
     ("host", Role::Host),
     ("query", Role::Query),
     ("range", Role::Range),
+    ("client", Role::Client),
 ];
 
 /// The columns or keys of a log, where they are not recognised. It parses from
-/// `site=A,object=B,bytes=C,time=D`, also with `method`, `status`, `request`, `host`, `query` and
-/// `range`. `time=date+time` joins two.
+/// `site=A,object=B,bytes=C,time=D`, also with `method`, `status`, `request`, `host`, `query`,
+/// `range` and `client`. `time=date+time` joins two.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct LogColumns(
     /// In the order of `ROLES`.

@@ -7,6 +7,8 @@ use crate::text::{amount, counted, listed, option, percent, setting};
 pub(super) struct Counts {
     pub(super) kept: usize,
     pub(super) bytes: f64,
+    /// Those that only warm the caches of a replay.
+    pub(super) early: usize,
     pub(super) out_of_time: usize,
     pub(super) not_get: usize,
     pub(super) not_successful: usize,
@@ -15,6 +17,7 @@ pub(super) struct Counts {
     pub(super) unreadable: usize,
     pub(super) unknown_site: usize,
     pub(super) unknown_sites: String,
+    pub(super) unknown_client: usize,
     without_method: usize,
     without_status: usize,
     /// The bytes of partial responses that do not say which part they are.
@@ -43,6 +46,7 @@ impl Counts {
             (self.internal, "made by the CDN itself"),
             (self.other_messages, "with no request"),
             (self.unreadable, "unreadable"),
+            (self.unknown_client, "from clients in no prefix"),
             (self.unknown_site, &format!("at unknown sites{colon}{}", self.unknown_sites)),
         ];
         let parts = reasons.iter().filter(|(count, _)| *count > 0);
@@ -58,6 +62,9 @@ impl Counts {
     pub(super) fn advice(&self) -> impl Iterator<Item = String> {
         let sites = (self.unknown_site > 0)
             .then(|| format!("a table in {} gives a site its router", option("sites")));
+        let clients = (self.unknown_client > 0).then(|| {
+            format!("the prefix * in {} gives all other clients a router", option("prefixes"))
+        });
         let unplaced = (self.unplaced_bytes > 0.0).then(|| {
             format!(
                 "{} of the bytes are in partial responses (206) with no range logged, so their objects \
@@ -65,7 +72,7 @@ impl Counts {
                 percent(self.unplaced_bytes / self.bytes)
             )
         });
-        sites.into_iter().chain(self.unchecked()).chain(unplaced)
+        sites.into_iter().chain(clients).chain(self.unchecked()).chain(unplaced)
     }
 
     /// Notes on the requests that count for want of a method or a status.

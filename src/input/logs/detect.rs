@@ -6,7 +6,7 @@ use super::address::shown;
 use super::columns::LogColumns;
 use super::entry::{Entry, Kind};
 use super::format::{self, LogFormat};
-use super::layout::Wanted;
+use super::layout::{Locator, Wanted};
 use super::reader::{Format, Reader, tidied};
 use super::split::{JsonLines, Pattern, Patterned, Table, W3c};
 use super::wrapper::{Layer, Peeled, Wrapper};
@@ -99,8 +99,7 @@ pub(super) fn detect<'a, 'l>(
     if let Some(LogFormat(pattern)) = pasted {
         let forms = [false, true].map(|is_open| Patterned::new(pattern, is_open, PASTED, wanted));
         if let Some(reader) = best(patterns(forms.into()), lines) {
-            return located(reader, wanted)
-                .map(|reader| Detected { reader, ignores_format: false });
+            return located(reader).map(|reader| Detected { reader, ignores_format: false });
         }
     }
     let detected = |reader| Detected { reader, ignores_format: pasted.is_some() };
@@ -117,20 +116,20 @@ pub(super) fn detect<'a, 'l>(
     let built_in = patterns(if pasted.is_none() { built_in() } else { Vec::new() });
     match best(json.chain(built_in).chain(tables.clone()), lines).or_else(|| tables.clone().next())
     {
-        Some(reader) => located(reader, wanted).map(detected),
+        Some(reader) => located(reader).map(detected),
         None => Err(diagnosis(&samples, pasted.is_some(), wanted)),
     }
 }
 
 /// The fields that a user names are those of other files.
 fn built_in() -> Vec<Patterned> {
-    let unnamed = Wanted { columns: &LogColumns::default(), needs_site: true };
+    let unnamed = Wanted { columns: &LogColumns::default(), locator: Locator::Site };
     PATTERNS.iter().map(|(expected, it)| Patterned::new(it, true, expected, unnamed)).collect()
 }
 
 /// Checks a pasted format before any file is read.
 pub(super) fn check(LogFormat(pattern): &LogFormat, columns: &LogColumns) -> Result<(), String> {
-    let wanted = Wanted { columns, needs_site: false };
+    let wanted = Wanted { columns, locator: Locator::Nothing };
     let layout = Patterned::new(pattern, false, PASTED, wanted).layout;
     if layout.missing().is_empty() { Ok(()) } else { Err(layout.complaint(&pattern.names())) }
 }
@@ -186,14 +185,19 @@ fn best<'a>(readers: impl Iterator<Item = Reader<'a>>, lines: &[Vec<u8>]) -> Opt
 }
 
 /// Refuses a pattern that cannot tell where requests arrive, where it must.
-fn located<'a>(reader: Reader<'a>, wanted: Wanted<'_>) -> Result<Reader<'a>, Refusal> {
+fn located(reader: Reader<'_>) -> Result<Reader<'_>, Refusal> {
     match &reader.format {
-        Format::Pattern(pattern)
-            if wanted.needs_site && pattern.layout.missing().contains(&"site") =>
-        {
+        Format::Pattern(pattern) if pattern.layout.missing().contains(&"site") => {
             Err(Refusal::Unusable(format!(
-                "its format has no site; say where its requests arrive, with {}",
-                setting("log", "ROUTER=FILE")
+                "its format has no site; say where its requests arrive, with {} or {}",
+                setting("log", "ROUTER=FILE"),
+                option("prefixes")
+            )))
+        }
+        Format::Pattern(pattern) if pattern.layout.missing().contains(&"client") => {
+            Err(Refusal::Unusable(format!(
+                "its format has no client's address, which {} needs",
+                option("prefixes")
             )))
         }
         _ => Ok(reader),

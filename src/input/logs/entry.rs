@@ -28,7 +28,7 @@ pub(super) struct Entry {
     pub(super) site: Vec<u8>,
     /// The host that was asked, where that has a field of its own.
     pub(super) host: Vec<u8>,
-    /// It serves only to be kept out of names.
+    /// It serves only to find a router, and to be kept out of names.
     pub(super) client: Vec<u8>,
     /// The last time that was parsed, which most lines have too.
     time_text: Vec<u8>,

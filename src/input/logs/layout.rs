@@ -5,14 +5,31 @@ use std::ops::Index;
 use super::address::shown_name;
 use super::columns::LogColumns;
 use super::roles::{Rank, Role, plain, roles};
-use crate::text::{listed, nearest, quoted, setting};
+use crate::text::{listed, nearest, option, quoted, setting};
 
 /// What a user has said of a log's fields.
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'a> {
     pub(super) columns: &'a LogColumns,
-    /// Whether its requests have no router unless a field gives it.
-    pub(super) needs_site: bool,
+    pub(super) locator: Locator,
+}
+
+/// What gives a log's requests their routers.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Locator {
+    /// They all have the one that the user has named.
+    #[default]
+    Nothing,
+    Site,
+    /// The same, but with a default, so that it may lack the field.
+    AnySite,
+    Client,
+}
+
+impl Locator {
+    fn reads_site(self) -> bool {
+        matches!(self, Self::Site | Self::AnySite)
+    }
 }
 
 /// The positions of the fields in each role. Those of the site, the object and the time are to be
@@ -22,7 +39,7 @@ pub(super) struct Layout {
     fields: [Vec<usize>; Role::COUNT],
     /// The first field that the user named and the log lacks.
     absent: Option<String>,
-    needs_site: bool,
+    locator: Locator,
     pub(super) dialect: Dialect,
 }
 
@@ -52,7 +69,7 @@ impl Index<Role> for Layout {
 impl Layout {
     pub(super) fn new(names: &[impl AsRef<str>], wanted: Wanted<'_>) -> Self {
         let names: Vec<_> = names.iter().map(AsRef::as_ref).collect();
-        let mut layout = Self { needs_site: wanted.needs_site, ..Self::default() };
+        let mut layout = Self { locator: wanted.locator, ..Self::default() };
         let mut known: Vec<(Rank, usize, Role)> = Vec::new();
         for (at, name) in names.iter().enumerate() {
             known.extend(roles(name).into_iter().map(|(role, rank)| (rank, at, role)));
@@ -103,7 +120,7 @@ impl Layout {
             self.of(Role::Object).clear();
         }
         for (role, given) in wanted.columns.iter() {
-            if role == Role::Site && !wanted.needs_site {
+            if role == Role::Site && !wanted.locator.reads_site() {
                 continue;
             }
             self.of(role).clear();
@@ -115,7 +132,7 @@ impl Layout {
                 }
             }
         }
-        if !wanted.needs_site {
+        if !wanted.locator.reads_site() {
             self.of(Role::Site).clear();
         }
         let object = self[Role::Object].to_vec();
@@ -143,7 +160,13 @@ impl Layout {
     /// The roles that a request cannot do without, and that no field has.
     pub(super) fn missing(&self) -> Vec<&'static str> {
         let roles = [
-            ("site", self.needs_site && self[Role::Site].is_empty()),
+            ("site", self.locator == Locator::Site && self[Role::Site].is_empty()),
+            (
+                "client",
+                self.locator == Locator::Client
+                    && self[Role::Client].is_empty()
+                    && self[Role::Preamble].is_empty(),
+            ),
             ("object", !self.has_object()),
             ("bytes", self[Role::Bytes].is_empty()),
             ("time", self[Role::Time].is_empty()),
@@ -168,7 +191,9 @@ impl Layout {
         let missing = self.missing();
         let example: Vec<_> = missing.iter().map(|role| format!("{role}=NAME")).collect();
         let or_router = match missing.first() {
-            Some(&"site") => format!(", or give {}", setting("log", "ROUTER=FILE")),
+            Some(&"site") => {
+                format!(", or give {} or {}", setting("log", "ROUTER=FILE"), option("prefixes"))
+            }
             _ => String::new(),
         };
         format!(

@@ -76,9 +76,10 @@ pub(super) fn read(
     }
     let logs = listing::list(&scenario.logs, sites.routers, frames)?;
     let mut tally = Tally::new(sites.routers.len());
+    let warms_up = trace.as_ref().is_some_and(|trace| trace.warms_up);
     let (sieve, mut notes) = thread::scope(|scope| {
         let (batches, received) = mpsc::sync_channel(WAITING);
-        let (sieve, (copies, notes)) = (Sieve::new(scenario, sites), Default::default());
+        let (sieve, (copies, notes)) = (Sieve::new(scenario, sites, warms_up), Default::default());
         let scanner = Scanner { columns, format, sieve, batches, monitor, copies, notes };
         let scanning = thread::Builder::new().spawn_scoped(scope, || scanner.scan(&logs));
         let scanning = scanning
@@ -115,6 +116,9 @@ pub(super) fn read(
         tally.span,
         counts.dropped()
     ));
+    notes.extend(warms_up.then(|| {
+        format!("warming the caches with {} from before that", counted(counts.early, "request"))
+    }));
     notes.extend(remarks);
     notes.extend(scenario.log_query.is_none().then(|| tally.remark_on_queries()).flatten());
     notes.extend(tally.span.remarks());

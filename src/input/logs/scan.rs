@@ -13,7 +13,7 @@ use super::copies::Copies;
 use super::detect::{Detected, Refusal, detect};
 use super::entry::{Entry, Kind};
 use super::flaw::{Flaw, Flaws};
-use super::layout::Wanted;
+use super::layout::{Locator, Wanted};
 use super::lines::{Block, LONGEST_LINE, Lines, Split};
 use super::listing::{Content, Listed};
 use super::reader::Reader;
@@ -142,7 +142,8 @@ impl<'a> Scanner<'a> {
         router: Option<RouterId>,
         progress: &Progress,
     ) -> Result<Outcome, Error> {
-        let wanted = Wanted { columns: self.columns, needs_site: router.is_none() };
+        let locator = if router.is_some() { Locator::Nothing } else { self.sieve.sites.locator() };
+        let wanted = Wanted { columns: self.columns, locator };
         let (mut reader, mut totals) = (None, Totals::default());
         self.sieve.repeats.turn_to(found.file().to_owned());
         while let Some(block) = lines.next().map_err(|cause| unreadable(&mut found, cause))? {

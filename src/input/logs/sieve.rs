@@ -24,11 +24,14 @@ pub(super) struct Kept {
     pub(super) part: Option<Part>,
     pub(super) router: RouterId,
     pub(super) name_length: u32,
+    /// Whether it only warms the caches of a replay.
+    pub(super) is_early: bool,
 }
 
 pub(super) struct Sieve<'a> {
     scenario: &'a Scenario,
-    sites: Sites<'a>,
+    pub(super) sites: Sites<'a>,
+    keeps_early: bool,
     naming: Naming,
     pub(super) repeats: Repeats,
     pub(super) counts: Counts,
@@ -36,9 +39,9 @@ pub(super) struct Sieve<'a> {
 }
 
 impl<'a> Sieve<'a> {
-    pub(super) fn new(scenario: &'a Scenario, sites: Sites<'a>) -> Self {
+    pub(super) fn new(scenario: &'a Scenario, sites: Sites<'a>, keeps_early: bool) -> Self {
         let (repeats, counts, batch) = Default::default();
-        Self { scenario, sites, naming: Naming::new(scenario), repeats, counts, batch }
+        Self { scenario, sites, keeps_early, naming: Naming::new(scenario), repeats, counts, batch }
     }
 
     /// `router` is where all the file's requests arrive, if the user has said.
@@ -51,9 +54,17 @@ impl<'a> Sieve<'a> {
         line: &[u8],
     ) {
         let (Scenario { log_from, log_to, .. }, counts) = (self.scenario, &mut self.counts);
-        let is_out_of_time = log_from.is_some_and(|it| entry.time < it.0)
-            || log_to.is_some_and(|it| entry.time >= it.0);
+        let is_early = log_from.is_some_and(|it| entry.time < it.0);
+        let is_out_of_time = is_early || log_to.is_some_and(|it| entry.time >= it.0);
         match kind {
+            Kind::Delivery
+                if is_early
+                    && self.keeps_early
+                    && let Some(router) = router.or_else(|| self.sites.router(entry)) =>
+            {
+                counts.early += 1;
+                self.pass_on(entry, router, true);
+            }
             Kind::Nothing => {}
             Kind::OtherMessage => counts.other_messages += 1,
             _ if is_out_of_time => counts.out_of_time += 1,
@@ -62,6 +73,7 @@ impl<'a> Sieve<'a> {
             Kind::Internal => counts.internal += 1,
             Kind::Delivery => match router.or_else(|| self.sites.router(entry)) {
                 Some(router) => self.keep(entry, router, line),
+                None if self.sites.prefixes.is_some() => counts.unknown_client += 1,
                 None => counts.unknown_site += 1,
             },
         }
@@ -71,6 +83,11 @@ impl<'a> Sieve<'a> {
     fn keep(&mut self, entry: &mut Entry, router: RouterId, line: &[u8]) {
         self.counts.keep(entry);
         self.repeats.add(entry, router, line);
+        self.pass_on(entry, router, false);
+    }
+
+    #[inline]
+    fn pass_on(&mut self, entry: &mut Entry, router: RouterId, is_early: bool) {
         self.naming.shape(entry);
         let Entry { time, bytes, size, part, ref object, .. } = *entry;
         self.batch.names.extend_from_slice(object);
@@ -81,6 +98,7 @@ impl<'a> Sieve<'a> {
             part,
             router,
             name_length: object.len() as u32,
+            is_early,
         });
     }
 

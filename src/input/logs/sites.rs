@@ -1,34 +1,61 @@
-//! The router of each site that a log names.
+//! The router of each request: by the site that its log names, or else by its client's address.
 
 use icnplan_icn::RouterId;
 use rustc_hash::FxHashMap;
 
 use super::address::has_address;
 use super::entry::Entry;
+use super::layout::Locator;
 use super::values::mend_encoding;
 use crate::input::names::{Names, Respellings, tidied};
+use crate::input::prefixes::Prefixes;
 use crate::text::{amount, listed, quoted};
 
 /// No more spellings than this are remembered, whatever a column turns out to hold.
 const REMEMBERED: usize = 100_000;
 
+/// The site in the table that stands for all others.
+const DEFAULT: &str = "*";
+
 pub(in crate::input) struct Sites<'a> {
     pub(super) routers: &'a Names<RouterId>,
     /// The rows of the table of sites.
     mapped: &'a Names<RouterId>,
+    pub(super) prefixes: Option<&'a Prefixes>,
     respellings: [Respellings; 2],
     /// Each spelling so far, with its router, or with how many requests it has had.
     seen: FxHashMap<Box<[u8]>, Result<RouterId, usize>>,
 }
 
 impl<'a> Sites<'a> {
-    pub(in crate::input) fn new(routers: &'a Names<RouterId>, mapped: &'a Names<RouterId>) -> Self {
-        Self { routers, mapped, respellings: Default::default(), seen: FxHashMap::default() }
+    pub(in crate::input) fn new(
+        routers: &'a Names<RouterId>,
+        mapped: &'a Names<RouterId>,
+        prefixes: Option<&'a Prefixes>,
+    ) -> Self {
+        Self {
+            routers,
+            mapped,
+            prefixes,
+            respellings: Default::default(),
+            seen: FxHashMap::default(),
+        }
+    }
+
+    /// What a log must have for its requests to get their routers.
+    pub(super) fn locator(&self) -> Locator {
+        match self.mapped.get(DEFAULT) {
+            _ if self.prefixes.is_some() => Locator::Client,
+            Some(_) => Locator::AnySite,
+            None => Locator::Site,
+        }
     }
 
     #[inline]
     pub(super) fn router(&mut self, Entry { site, client, .. }: &Entry) -> Option<RouterId> {
-        if let Some(known) = self.seen.get_mut(site.as_slice()) {
+        if let Some(prefixes) = self.prefixes {
+            return prefixes.router(client);
+        } else if let Some(known) = self.seen.get_mut(site.as_slice()) {
             return known.as_mut().map_err(|count| *count += 1).ok().copied();
         }
         let (Self { routers, mapped, .. }, logged) = (&*self, name(site));
@@ -37,9 +64,12 @@ impl<'a> Sites<'a> {
         let router =
             (mapped.get(&name).or_else(|| routers.get(&name)).or_else(|| routers.get(&logged)))
                 .or_else(|| of_sites.find(mapped, &name))
-                .or_else(|| of_routers.find(routers, &name));
+                .or_else(|| of_routers.find(routers, &name))
+                .or_else(|| mapped.get(DEFAULT));
         let may_be_client = !site.is_empty() && site == client || has_address(site);
-        if self.seen.len() < REMEMBERED && (router.is_some() || !may_be_client) {
+        if self.seen.len() < REMEMBERED
+            && (router.is_some() && router != mapped.get(DEFAULT) || !may_be_client)
+        {
             self.seen.insert(site.as_slice().into(), router.ok_or(1));
         }
         router

@@ -7,8 +7,8 @@ use super::numbering::Numbering;
 use super::sieve::{Batch, Kept};
 use super::span::{Span, hour_of_day};
 use crate::input::limits;
-use crate::input::requests::{Request, Trace};
-use crate::input::tables::RouterPeak;
+use crate::input::peak::RouterPeak;
+use crate::input::requests::{Request, Sample, Trace};
 use crate::text::{amount, counted, percent, setting};
 
 const GIGA: f64 = 1e9;
@@ -28,6 +28,7 @@ pub(in crate::input) struct Tally {
     /// By router.
     asked: Vec<Asked>,
     pub(in crate::input) span: Span,
+    pub(in crate::input) sample: Sample,
 }
 
 /// Objects and their bytes. Appending and sorting now and then is faster than a hash table, which
@@ -64,8 +65,8 @@ impl Asked {
 impl Tally {
     pub(super) fn new(routers: usize) -> Self {
         let asked = vec![Asked::default(); routers];
-        let (sizes, requests, span) = Default::default();
-        Self { names: Numbering::new(), sizes, requests, asked, span }
+        let (sizes, requests, span, sample) = Default::default();
+        Self { names: Numbering::new(), sizes, requests, asked, span, sample }
     }
 
     pub(super) fn add(&mut self, batch: &Batch, trace: Option<&mut Trace>) -> Result<(), String> {
@@ -81,6 +82,11 @@ impl Tally {
             self.requests[at] = self.requests[at].saturating_add(1);
         }
         for (kept, object) in numbered() {
+            // A request that only warms the caches needs its object and its consumer, and has no rate.
+            if kept.is_early {
+                self.asked[kept.router.index()].add(object, 0);
+                continue;
+            }
             self.asked[kept.router.index()].add(object, kept.bytes);
             self.asked[kept.router.index()].hourly[hour_of_day(kept.time)] += kept.bytes as f64;
             self.span.add(kept.time, kept.bytes);
@@ -93,6 +99,7 @@ impl Tally {
             site: router.index() as u32,
             object,
         };
+        self.sample.extend(numbered().filter(|it| !it.0.is_early).map(request), self.names.len());
         trace.map_or(Ok(()), |trace| trace.extend(numbered().map(request)))
     }
 
@@ -132,6 +139,11 @@ impl Tally {
                 setting("log_query", "drop")
             )
         })
+    }
+
+    /// By router.
+    pub(in crate::input) fn bytes(&self) -> Vec<f64> {
+        self.asked.iter().map(|asked| asked.hourly.iter().sum()).collect()
     }
 
     /// For each hour of the day: each router's mean rate in it, as a factor on its mean over the span.

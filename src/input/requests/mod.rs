@@ -1,5 +1,8 @@
 //! Requests in time order, from logs or drawn from an instance's demand.
 
+mod curves;
+mod sample;
+mod stack;
 mod trace;
 
 use std::io::{self, Write};
@@ -11,6 +14,8 @@ use rand::distr::weighted::WeightedIndex;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+pub(crate) use self::curves::{Logged, WARM_UP};
+pub(super) use self::sample::Sample;
 pub(super) use self::trace::Trace;
 use super::error::Error;
 use crate::text::guarded;
@@ -51,7 +56,7 @@ impl Part {
 #[derive(Debug)]
 pub struct Requests {
     pub(crate) count: usize,
-    /// The times of the first and the last.
+    /// The times of the first and the last that count. Any before those only warm the caches.
     pub(crate) ends: [i64; 2],
     kind: Kind,
 }

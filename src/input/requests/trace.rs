@@ -31,12 +31,24 @@ pub(in crate::input) struct Trace {
     /// By router.
     pub(in crate::input) consumers: Vec<u32>,
     pub(in crate::input) ends: [i64; 2],
+    /// Whether it also takes the requests before the times that are asked for.
+    pub(in crate::input) warms_up: bool,
 }
 
 impl Trace {
     pub(in crate::input) fn new() -> Self {
-        let (runs, latest, is_ranged, objects, consumers, ends) = Default::default();
-        Self { runs, latest, run_length: RUN, count: 0, is_ranged, objects, consumers, ends }
+        let (runs, latest, is_ranged, objects, consumers, ends, warms_up) = Default::default();
+        Self {
+            runs,
+            latest,
+            run_length: RUN,
+            count: 0,
+            is_ranged,
+            objects,
+            consumers,
+            ends,
+            warms_up,
+        }
     }
 
     pub(in crate::input) fn extend(

@@ -6,7 +6,7 @@ mod values;
 
 use std::path::PathBuf;
 
-use icnplan_icn::{MaxLoad, Routing};
+use icnplan_icn::{Contents, MaxLoad, Routing};
 
 use self::forms::{
     ALPHA, BUDGET, CAPACITY, GROWTH, LIBRARY, LOG, MAX_LOAD, MONEY, PEAKS, QUOTA, SHARE,
@@ -96,6 +96,8 @@ with_keys! {
         /// The routing that the instance is for. An IGP has a use for more of an input. `None`
         /// means an IGP if the options below or the instance's own keys need one.
         pub routing: Option<Routing>,
+        /// The same for how caches come by their contents. Those that learn need hit curves.
+        pub contents: Option<Contents>,
         /// Other traffic, which takes capacity: a table of from, to, rate; a matrix; or an SNDlib
         /// file.
         #[key(IGP, Form::TABLE)]
@@ -116,6 +118,10 @@ with_keys! {
         /// rack_units.
         #[key(IGP, Form::TABLE)]
         pub appliances: Option<PathBuf>,
+        /// For caches that learn: a table of storage, hit_ratio. Default: measured from the logs, or
+        /// else approximated from the demand.
+        #[key(IGP, Form::TABLE)]
+        pub hit_curve: Option<PathBuf>,
         /// For demand with no objects: the share that caches may serve. Default: 100%.
         #[key(IGP, SHARE)]
         pub cacheable: Option<f64>,
@@ -140,9 +146,12 @@ with_keys! {
         /// Whether one path on two hosts is one object. Default: merge, but whole URLs stay whole.
         #[key(LOGS, Form::<LogHosts>::one_of("HOSTS"))]
         pub log_hosts: Option<LogHosts>,
-        /// A table of: site, router. A site that is a router's name needs no row.
+        /// A table of: site, router. A site that is a router's name needs no row, and * is for all others.
         #[key(LOGS, Form::TABLE)]
         pub sites: Option<PathBuf>,
+        /// A table of: prefix, router. Each request then arrives at the router of its client's address.
+        #[key(LOGS, Form::TABLE)]
+        pub prefixes: Option<PathBuf>,
         /// Keep requests from this time on: UTC, unless it has a zone.
         #[key(LOGS, Form::<LogTime>::parsed(Kind::Time, "TIME"))]
         pub log_from: Option<LogTime>,
@@ -172,13 +181,15 @@ impl Scenario {
 
     /// Whether it asks for routing by an IGP, or implies that.
     pub(crate) fn is_igp(&self) -> bool {
-        self.routing.map_or_else(|| self.igp_option().is_some(), |routing| routing == Routing::Igp)
+        let is_implied = || self.igp_option().is_some() || self.contents == Some(Contents::Lru);
+        self.routing.map_or_else(is_implied, |routing| routing == Routing::Igp)
     }
 
     /// Whether it leaves an instance as it is.
     #[doc(hidden)]
     pub fn changes_nothing(&self) -> bool {
-        *self == Self { seed: self.seed, routing: self.routing, ..Self::default() }
+        let contents = self.contents.filter(|&it| it == Contents::Planned);
+        *self == Self { seed: self.seed, routing: self.routing, contents, ..Self::default() }
     }
 
     fn igp_option(&self) -> Option<&'static str> {

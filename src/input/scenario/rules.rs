@@ -64,12 +64,20 @@ impl Scenario {
     fn unsupported(&self) -> Vec<String> {
         let log = option("log");
         let for_logs = Self::keys().filter(|key| key.about.group == Group::LOGS);
+        // Under an IGP the prefixes also make the rows of the steering.
+        let for_logs = for_logs.filter(|key| key.about.name() != "prefixes" || !self.is_igp());
         let idle = for_logs.filter(|key| self.logs.is_empty() && key.is_given(self));
         let mut complaints: Vec<_> =
             idle.map(|key| format!("{} needs {log}", option(key.about.name()))).collect();
         // Under an IGP, the table of routers may hold the demand.
         if !self.is_igp() {
             complaints.extend(self.idle_origin());
+        }
+        if self.sites.is_some() && self.prefixes.is_some() {
+            let [sites, prefixes] = ["sites", "prefixes"].map(option);
+            complaints.push(format!(
+                "{sites} cannot be used with {prefixes}, which gives the routers already"
+            ));
         }
         if self.peaks == Some(Peaks::Hourly) && self.logs.is_empty() {
             complaints.push(format!("{} needs {log}", setting("peaks", "hourly")));

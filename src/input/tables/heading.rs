@@ -29,6 +29,8 @@ fn columns(table: &str) -> &'static [Column] {
         Kind::PEAKS,
         Kind::MODULES,
         Kind::APPLIANCES,
+        Kind::HIT_CURVE,
+        super::prefixes::TABLE,
         super::sites::TABLE,
     ];
     kinds.into_iter().find(|kind| kind.0.contains(&table)).map_or(&[], |kind| kind.1)

@@ -8,10 +8,12 @@ mod demand;
 mod demand_frame;
 mod header;
 pub(crate) mod heading;
+mod hit_curve;
 mod margins;
 mod modules;
 mod notation;
 mod peaks;
+mod prefixes;
 mod routers;
 mod sheet;
 mod sites;
@@ -22,6 +24,7 @@ mod workbook;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use icnplan_icn::{
     Appliance, InvalidInstance, Object, ObjectId, OtherTraffic, Place, Router, RouterId,
@@ -33,7 +36,7 @@ use demand::Collector;
 pub(super) use demand::Demand;
 pub(super) use header::{Header, only_for_igp};
 pub(super) use modules::{ModuleRow, Modules};
-pub(super) use peaks::RouterPeak;
+
 pub(super) use routers::migration;
 pub(super) use sheet::Sheet;
 use totals::Totals;
@@ -41,6 +44,9 @@ pub(super) use workbook::{Kind, sheet_names};
 
 use super::error::{Error, Findings, Mistake};
 use super::names::{Names, Respellings, tidied};
+use super::peak::RouterPeak;
+use super::prefixes::Prefixes;
+use super::requests::Sample;
 use super::{Frame, Peaks, Scenario};
 use crate::files::{Contents, Worksheet};
 use crate::text::{counted, option, quoted, setting};
@@ -53,16 +59,20 @@ pub(super) struct Tables {
     pub(super) router_names: Names<RouterId>,
     /// The routers of the logs' sites.
     pub(super) sites: Names<RouterId>,
+    /// In their place, those of the clients' addresses.
+    pub(super) prefixes: Option<Arc<Prefixes>>,
     pub(super) catalog: Option<Catalog>,
     pub(super) demand: Option<Demand>,
     /// Whether the demand is from logs.
     pub(super) is_logged: bool,
+    pub(super) sample: Option<Arc<Sample>>,
     /// Those of the objects that no table lists.
     pub(super) origins: Vec<RouterId>,
     pub(super) traffic: Option<Vec<OtherTraffic>>,
     pub(super) peaks: Option<Vec<RouterPeak>>,
     pub(super) modules: Option<Modules>,
     pub(super) appliances: Option<Vec<Appliance>>,
+    pub(super) hit_curve: Option<hit_curve::HitCurve>,
     /// What demand with no objects is taken to be for. It is empty for any other.
     pub(super) assumed: Vec<String>,
     pub(super) notes: Vec<String>,
@@ -153,6 +163,10 @@ impl Tables {
         let appliances = outcome.of(Kind::APPLIANCES, &scenario.appliances, appliances::read);
         let sites = outcome
             .of(sites::TABLE, &scenario.sites, |text, found| sites::read(text, &names, found));
+        let prefixes = outcome.of(prefixes::TABLE, &scenario.prefixes, |text, found| {
+            prefixes::read(text, &names, found)
+        });
+        let hit_curve = outcome.of(Kind::HIT_CURVE, &scenario.hit_curve, hit_curve::read);
         outcome.error.into_result()?;
         scenario.check_against(totals.is_some(), catalog.is_some())?;
         let mut assumed = Vec::new();
@@ -167,6 +181,9 @@ impl Tables {
             catalog,
             demand,
             is_logged: false,
+            sample: None,
+            prefixes: prefixes.map(Arc::new),
+            hit_curve,
             origins,
             traffic,
             peaks,
@@ -230,6 +247,9 @@ impl Tables {
     pub(super) fn locate(&self, invalid: InvalidInstance) -> Error {
         let mistakes = invalid.mistakes.into_iter().map(|mistake| {
             let row = match (mistake.place, &self.demand, &self.catalog) {
+                (Place::HitPoint(None, at), ..) => {
+                    self.hit_curve.as_ref().map(|it| (&it.file, it.lines[at]))
+                }
                 (Place::Path(id, object), Some(demand), _) => demand.row(id, object),
                 (Place::Path(_, Some(object)), None, Some(catalog)) => Some(catalog.row(object)),
                 _ => None,

@@ -7,6 +7,7 @@ use super::column::ROUTER;
 use super::{Column, Sheet};
 use crate::input::error::{Error, Findings};
 use crate::input::names::{Names, Respellings};
+use crate::input::peak::RouterPeak;
 use crate::input::quantity::Measure;
 use crate::text::quoted;
 
@@ -15,14 +16,6 @@ pub(super) const COLUMNS: &[Column] = &[
     Column::number(&["factor", "multiplier"], Measure::Ratio),
     ROUTER.optional(),
 ];
-
-/// A peak, before routers have their consumers.
-#[derive(Debug)]
-pub(in crate::input) struct RouterPeak {
-    pub(in crate::input) id: String,
-    pub(in crate::input) factor: f64,
-    pub(in crate::input) routers: Vec<(RouterId, f64)>,
-}
 
 pub(super) fn read(
     text: &str,

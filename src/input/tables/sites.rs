@@ -1,4 +1,4 @@
-//! The table of sites: `site, router`.
+//! The table of sites: `site, router`. The site `*` is for all others.
 
 use icnplan_icn::RouterId;
 

@@ -25,6 +25,8 @@ impl Kind {
         Self(&["modules", "module"], super::modules::COLUMNS);
     pub(in crate::input) const APPLIANCES: Self =
         Self(&["appliances", "appliance"], super::appliances::COLUMNS);
+    pub(in crate::input) const HIT_CURVE: Self =
+        Self(&["hit curve", "hit_curve", "hit-curve"], super::hit_curve::COLUMNS);
     const POPS: Self = Self(&["routers", "router", "pops", "pop"], super::routers::COLUMNS);
 
     /// Under an IGP their sheet has more names.

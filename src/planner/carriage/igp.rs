@@ -14,6 +14,10 @@ pub(crate) struct Igp {
     pub(crate) factors: Vec<Vec<f64>>,
     /// The sites whose serving limits can bind, with those.
     pub(crate) limited: Vec<(usize, f64)>,
+    /// By site, where caches learn: the least share that it can miss. It is `None` with no cache.
+    least_misses: Vec<Option<f64>>,
+    /// The demand that has the highest rate.
+    pub(crate) busiest: usize,
     /// By node: the site that it is.
     sites: Vec<Option<usize>>,
     max_load: MaxLoad,
@@ -43,12 +47,12 @@ impl Row {
 }
 
 impl Igp {
-    /// `limits` has the most that each site can serve, and whether that depends on what it buys.
+    /// `limits` has the most that each site can serve.
     pub(crate) fn new(
         instance: &Instance,
         demand: &Demand,
         footprints: Footprints,
-        limits: impl Iterator<Item = (f64, bool)>,
+        limits: impl Iterator<Item = f64>,
     ) -> Self {
         let position = |client: &crate::planner::demand::Client| {
             let position = footprints.client_with(instance, client.consumer, client.origins[0]);
@@ -58,20 +62,65 @@ impl Igp {
             Vec::from_iter(footprints.clients.iter().map(|client| it.of(client.consumer())))
         };
         let factors: Vec<_> = footprints.demands.iter().map(by_client).collect();
-        let most = demand.total * factors.iter().flatten().fold(0.0, |most, it| it.max(most));
+        let demands = &footprints.clients[..footprints.misses.len()];
+        let total =
+            |factors: &Vec<f64>| demands.iter().zip(factors).map(|(it, by)| it.rate() * by).sum();
+        let totals: Vec<f64> = factors.iter().map(total).collect();
+        let busiest =
+            (0..totals.len()).max_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(0);
         let (mut sites, mut limited) = (vec![None; instance.node_count()], Vec::new());
-        for (site, (&router, (rate, is_bought))) in footprints.sites.iter().zip(limits).enumerate()
-        {
+        for (site, (&router, rate)) in footprints.sites.iter().zip(limits).enumerate() {
             sites[router.index()] = Some(site);
-            limited.extend((is_bought || rate < most).then_some((site, rate)));
+            let is_low = instance[router].max_rate.is_some_and(|limit| limit < totals[busiest]);
+            limited.extend((is_low || !instance.appliances.is_empty()).then_some((site, rate)));
         }
+        let learns = footprints.misses.iter().any(Option::is_some);
+        let least = |&site: &_| Some(instance.hit_points(site).last()?.miss_ratio());
+        let least_misses = footprints.sites.iter().filter(|_| learns).map(least).collect();
         let (clients, max_load) =
             (demand.clients.iter().map(position).collect(), instance.max_load);
-        Self { footprints, clients, factors, limited, sites, max_load }
+        Self { footprints, clients, factors, limited, least_misses, busiest, sites, max_load }
     }
 
+    /// Whether anything keeps a demand from simply taking its nearest copy.
     pub(crate) fn can_bind(&self) -> bool {
-        !(self.footprints.arcs.is_empty() && self.limited.is_empty())
+        !(self.footprints.arcs.is_empty()
+            && self.limited.is_empty()
+            && self.least_misses.is_empty())
+    }
+
+    /// The stream of what a site misses for a client of the footprints, where caches learn.
+    #[inline]
+    pub(crate) fn misses(&self, client: usize, site: usize) -> Option<usize> {
+        Some(self.footprints.stream(self.footprints.misses[client]?, Some(site)))
+    }
+
+    /// The least that a unit of rate from a node costs a client of the demand, misses included.
+    #[inline]
+    pub(crate) fn distance(&self, prices: &[f64], client: usize, node: usize) -> f64 {
+        let fetching = |site: usize| {
+            let price = prices[self.misses(self.clients[client], site)?];
+            Some(self.least_misses[site].map_or(f64::INFINITY, |share| share * price))
+        };
+        prices[self.stream(client, node)] + self.sites[node].and_then(fetching).unwrap_or(0.0)
+    }
+
+    /// Moves an amount by stream from the misses to the streams that cause them, as far as no cache can
+    /// avoid those. No steering then comes to more than it did.
+    pub(crate) fn fold_misses(&self, amounts: &mut [f64]) {
+        for (site, least) in self.least_misses.iter().enumerate() {
+            for client in 0..self.clients.len() {
+                let missed =
+                    self.misses(client, site).map_or(0.0, |it| std::mem::take(&mut amounts[it]));
+                amounts[self.footprints.stream(client, Some(site))] +=
+                    least.unwrap_or(1.0) * missed;
+            }
+        }
+    }
+
+    /// The position of the first of the footprints' clients that is other traffic.
+    pub(crate) fn first_other(&self) -> usize {
+        self.clients.len() + self.footprints.misses.iter().flatten().count()
     }
 
     /// The stream to a client of the demand from a node, which is its producers' unless it is a site.
@@ -82,7 +131,7 @@ impl Igp {
 
     /// The streams of other traffic, whose rates are 1.
     pub(crate) fn other_streams(&self) -> impl Iterator<Item = usize> {
-        (self.clients.len()..self.footprints.clients.len())
+        (self.first_other()..self.footprints.clients.len())
             .map(|it| self.footprints.stream(it, None))
     }
 
@@ -96,11 +145,20 @@ impl Igp {
             .iter()
             .flat_map(|arc| &arc.intact)
             .for_each(|&(stream, share)| loads[stream as usize] += share);
+        self.fold_misses(&mut loads);
         let mut rates = vec![0.0; loads.len()];
-        for (first, client) in (0..).step_by(sources).zip(&footprints.clients) {
-            let nearest =
-                (first..first + sources).min_by(|&one, &other| loads[one].total_cmp(&loads[other]));
-            rates[nearest.unwrap_or(first)] = client.rate();
+        for (index, client) in footprints.clients.iter().enumerate() {
+            let (first, rate) = (index * sources, client.rate());
+            let load = |&source: &usize| loads[first + source];
+            let nearest = (0..sources).min_by(|a, b| load(a).total_cmp(&load(b))).unwrap_or(0);
+            if !(self.clients.len()..self.first_other()).contains(&index) {
+                rates[first + nearest] = rate;
+            }
+            let least = self.least_misses.get(nearest).filter(|_| index < self.clients.len());
+            if let Some((least, misses)) = least.and_then(|it| it.zip(self.misses(index, nearest)))
+            {
+                rates[misses] = least * rate;
+            }
         }
         rates
     }
@@ -177,7 +235,7 @@ impl Igp {
     /// and by site.
     pub(crate) fn each_burden(&self, rates: &[f64], mut visit: impl FnMut(Row, f64, &[f64])) {
         let (sources, first_other) =
-            (self.footprints.sources(), self.footprints.stream(self.clients.len(), Some(0)));
+            (self.footprints.sources(), self.footprints.stream(self.first_other(), Some(0)));
         let slot = |stream: usize| if stream < first_other { stream % sources } else { sources };
         let slots: Vec<_> = (0..rates.len()).map(slot).collect();
         for demand in 0..self.factors.len() {
@@ -250,11 +308,8 @@ impl Igp {
     fn intact(&self, subject: Subject) -> std::borrow::Cow<'_, Terms> {
         match subject {
             Subject::Arc(arc) => std::borrow::Cow::Borrowed(&self.footprints.arcs[arc].intact),
-            Subject::Site(position) => {
-                let stream = |client| {
-                    (self.footprints.stream(client, Some(self.limited[position].0)) as u32, 1.0)
-                };
-                std::borrow::Cow::Owned((0..self.clients.len()).map(stream).collect())
+            Subject::Site(at) => {
+                std::borrow::Cow::Owned(self.footprints.serving(self.limited[at].0))
             }
         }
     }

@@ -120,7 +120,8 @@ impl Sources {
     /// The same under an IGP, where a client has one set of producers.
     fn look_up(&mut self, igp: &Igp, client: usize, list: &SiteList, prices: &[f64]) {
         // The last node is a producer, and any stands for them all.
-        let (distance, node) = (|node| prices[igp.stream(client, node)], list.positions.len() - 1);
+        let (distance, node) =
+            (|node| igp.distance(prices, client, node), list.positions.len() - 1);
         let (origin, sites) = (distance(node), list.nodes.iter().enumerate());
         self.origins.clear();
         self.origins.push(Origin { distance: origin, node });

@@ -5,6 +5,7 @@
 
 mod lanes;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use icnplan_icn::{Caching, ConsumerId, Instance, ObjectId, PathTree, ProducerId, Variant};
@@ -125,8 +126,22 @@ impl Demand {
     }
 }
 
+/// What each consumer asks. Where caches learn, one cacheable object stands for them all.
+fn demands(instance: &Instance, variant: Variant) -> Vec<Cow<'_, [(ObjectId, f64)]>> {
+    let stand_in = instance.object_ids().find(|&it| variant.learns() && instance[it].is_cacheable);
+    let all = instance.consumers.iter().map(|consumer| {
+        let Some(stand_in) = stand_in else { return Cow::Borrowed(&consumer.demand[..]) };
+        let (pooled, mut rest): (Vec<(ObjectId, f64)>, Vec<_>) =
+            consumer.demand.iter().partition(|asked| instance[asked.0].is_cacheable);
+        rest.extend(pooled.iter().map(|it| it.1).reduce(|a, b| a + b).map(|rate| (stand_in, rate)));
+        Cow::Owned(rest)
+    });
+    all.collect()
+}
+
 fn lay_out(instance: &Instance, variant: Variant) -> (Vec<Tile>, Vec<Client>) {
-    let mut tiles = tiles(instance);
+    let demands = demands(instance, variant);
+    let mut tiles = tiles(instance, &demands);
     let mut places = vec![(0, 0); instance.objects.len()];
     for (index, tile) in tiles.iter().enumerate() {
         (0..).zip(&tile.objects).for_each(|(lane, object)| places[object.index()] = (index, lane));
@@ -135,7 +150,7 @@ fn lay_out(instance: &Instance, variant: Variant) -> (Vec<Tile>, Vec<Client>) {
     let mut rates = vec![None; tiles.len()];
     for consumer in instance.consumer_ids().filter(|&id| !instance[id].demand.is_empty()) {
         let mut asked = Vec::new();
-        for &(object, rate) in &instance[consumer].demand {
+        for &(object, rate) in &*demands[consumer.index()] {
             let (tile, lane) = places[object.index()];
             let row = rates[tile].get_or_insert_with(|| {
                 asked.push(tile);
@@ -200,7 +215,7 @@ impl Client {
 }
 
 /// Alike objects share a tile, so that its lanes look at the same sites.
-fn tiles(instance: &Instance) -> Vec<Tile> {
+fn tiles(instance: &Instance, demands: &[Cow<[(ObjectId, f64)]>]) -> Vec<Tile> {
     #[derive(Clone, Default)]
     struct Interest {
         rate: f64,
@@ -208,8 +223,8 @@ fn tiles(instance: &Instance) -> Vec<Tile> {
         first_consumers: [u32; FEW_CONSUMERS],
     }
     let mut interests = vec![Interest::default(); instance.objects.len()];
-    for (number, consumer) in (1..).zip(&instance.consumers) {
-        for &(object, rate) in &consumer.demand {
+    for (number, demand) in (1..).zip(demands) {
+        for &(object, rate) in &**demand {
             let interest = &mut interests[object.index()];
             if let Some(slot) = interest.first_consumers.get_mut(interest.consumers) {
                 *slot = number;

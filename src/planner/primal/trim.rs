@@ -26,6 +26,11 @@ pub(crate) fn trimmed(instance: &Instance, variant: Variant, mut design: Design)
     }
     for steer in design.steering() {
         steer.objects.iter().for_each(|&(object, _)| used.store(steer.cache, object));
+        design
+            .placement
+            .hit_point(steer.cache)
+            .into_iter()
+            .for_each(|it| used.learn(steer.cache, it));
     }
     if variant.model == NetworkModel::Icn {
         used.migrate_for_rules(instance, design.placement.migrated());

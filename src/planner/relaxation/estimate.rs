@@ -34,7 +34,7 @@ impl Estimate {
         self.sites.resize(problem.sites.len(), 0.0);
         self.excesses.resize(problem.carriage.narrow.len(), 0.0);
         self.placements.clear();
-        if self.kits.is_empty() && !problem.instance.appliances.is_empty() {
+        if self.kits.is_empty() && problem.has_kits() {
             self.kits = problem.sites.iter().map(|site| vec![0.0; site.kits.len()]).collect();
         }
         if problem.has_one_arc_rule() {

@@ -17,7 +17,7 @@ use super::node::Node;
 use crate::planner::carriage::{ArcPrices, Igp, Near, SiteList, Sources};
 use crate::planner::demand::{Client, Lanes, vectorised};
 use crate::planner::problem::Problem;
-use crate::planner::siting::{Contents, KitTerms, Knapsacks, Offer};
+use crate::planner::siting::{Contents, KitTerms, Knapsacks, Offer, Served};
 use crate::planner::tolerance;
 
 #[derive(Clone, Default)]
@@ -56,7 +56,7 @@ pub(super) struct Subgradient {
     pub(super) paid: f64,
     /// By site.
     pub(super) is_open: Vec<bool>,
-    /// The same, unless there are no appliances: its kit if it is open.
+    /// The same, unless there are no kits: its kit if it is open.
     pub(super) kits: Vec<Option<usize>>,
     /// By client, where capacities can bind: each node that sends to it, with the rate.
     pub(super) supplies: Vec<Vec<(usize, f64)>>,
@@ -125,6 +125,17 @@ impl Subgradient {
             supplies.iter().for_each(|&(node, rate)| self.streams[igp.stream(client, node)] = rate);
         }
     }
+
+    /// Takes a share of a client off its origin, for a cache that learns.
+    fn steer(&mut self, igp: &Igp, clients: &[Client], at: &Multipliers, served: Served) {
+        let Served { client, site, share, miss_ratio } = served;
+        let (position, row) = (igp.clients[client], clients[client].first_row);
+        let rate = share * clients[client].demand;
+        self.shortfalls[row].0[0] -= share;
+        self.streams[igp.footprints.stream(position, None)] -= rate * at.shares[row].0[0];
+        self.streams[igp.footprints.stream(position, Some(site))] += rate;
+        igp.misses(position, site).into_iter().for_each(|it| self.streams[it] += miss_ratio * rate);
+    }
 }
 
 impl<'a> Lagrangian<'a> {
@@ -179,6 +190,11 @@ impl<'a> Lagrangian<'a> {
             fixed,
             sources: &self.sources,
             shares: &at.shares,
+            streams: self
+                .measured_at
+                .as_ref()
+                .and_then(|it| it.streams.as_deref())
+                .unwrap_or_default(),
             storage_price: storage,
             kits: KitTerms { ranges: &self.kit_ranges, refunds: &rates, markup: 1.0 + at.budget },
         };
@@ -194,6 +210,10 @@ impl<'a> Lagrangian<'a> {
                 .map(|it| prices.streams.as_ref().map_or(0.0, |prices| prices[it]))
                 .sum();
             subgradient.fill_streams(igp);
+            contents
+                .served
+                .iter()
+                .for_each(|&it| subgradient.steer(igp, &problem.demand.clients, at, it));
             self.work += limits.load(igp, &subgradient.streams, &mut loads);
         }
         let Subgradient { is_open, kits, excesses, paid, .. } = subgradient;

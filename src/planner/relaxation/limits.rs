@@ -192,8 +192,7 @@ impl<'a> Limits<'a> {
         let (own, mut arcs) = (&problem.carriage.network.prices, ArcPrices::default());
         let mut sites: Vec<_> = problem.sites.iter().map(|site| markup * site.price).collect();
         let igp = problem.carriage.igp.as_ref();
-        let mut rates =
-            vec![0.0; if problem.instance.appliances.is_empty() { 0 } else { sites.len() }];
+        let mut rates = vec![0.0; if problem.has_kits() { sites.len() } else { 0 }];
         let priced = self.cases.iter().filter_map(|&(row, at)| Some((row, *prices.get(at)?)));
         arcs.streams = igp.map(|igp| igp.prices(&Vec::from_iter(priced.filter(|it| it.1 > 0.0))));
         for (limit, &price) in self.limits.iter().zip(prices) {

@@ -45,7 +45,7 @@ impl Node {
         Self { open, undecided, fewest, most, closures, allows_relays: true, copies, kits, modules }
     }
 
-    /// By site, unless there are no appliances.
+    /// By site, unless there are no kits.
     pub(crate) fn kit_ranges(&self, problem: &Problem) -> Vec<Range<usize>> {
         let mut ranges: Vec<_> = problem
             .sites
@@ -158,7 +158,7 @@ impl Node {
         let (migration, copy) =
             (self.undecided.first().map_or(0.0, price), problem.storage_price * size);
         if copy == 0.0
-            || !problem.instance.appliances.is_empty()
+            || problem.has_kits()
             || self.undecided.iter().any(|site| price(site) != migration)
         {
             return problem.budget;

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::Offer;
 use super::fractional::{Filling, Gains, above, fill};
+use crate::planner::kit::Kit;
 use crate::planner::problem::Problem;
 
-/// What kits are worth beside their storage. The lists are by site, or empty with no appliances.
+/// What kits are worth beside their storage. The lists are by site, or empty with no kits.
 #[derive(Clone, Copy)]
 pub(crate) struct KitTerms<'a> {
     /// Those that it may have.
@@ -16,6 +17,12 @@ pub(crate) struct KitTerms<'a> {
     pub(crate) refunds: &'a [f64],
     /// On their prices.
     pub(crate) markup: f64,
+}
+
+impl KitTerms<'_> {
+    pub(super) fn worth(&self, site: usize, kit: &Kit) -> f64 {
+        self.refunds[site] * kit.rate - self.markup * kit.price
+    }
 }
 
 /// The filling and the kit that save most, with that kit's worth in the saving. `last` is likely.
@@ -28,7 +35,7 @@ pub(super) fn choose(
 ) -> (Filling, usize) {
     let (terms, tiles, price) = (offer.kits, &problem.demand.tiles, offer.storage_price);
     let (range, kits) = (terms.ranges[site].clone(), &problem.sites[site].kits);
-    let worth = |kit: usize| terms.refunds[site] * kits[kit].rate - terms.markup * kits[kit].price;
+    let worth = |kit: usize| terms.worth(site, &kits[kit]);
     // The kits that may still be the best, each with the most that its storage can save.
     let mut open: Vec<_> = range.clone().map(|kit| (kit, f64::INFINITY)).collect();
     let (mut next, mut best) = (last.1.clamp(range.start, range.end - 1), None::<(Filling, usize)>);

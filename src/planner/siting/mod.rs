@@ -8,13 +8,17 @@
 //!
 //! and the site fills a knapsack from its gains: a [`fractional`] one, or with few objects a
 //! [`whole`] one. Where there are appliances, it also [chooses](kits) the kit that gives it its room.
+//! A cache that is [`learning`] has no copies to choose, and only its kit.
 
 pub(crate) mod fractional;
 mod kits;
+mod learning;
 pub(crate) mod whole;
 
 use self::fractional::{Filling, Gains};
 pub(crate) use self::kits::KitTerms;
+pub(crate) use self::learning::Served;
+use self::learning::Service;
 use self::whole::Item;
 use super::carriage::{Demands, Sources};
 use super::demand::{Block, Lanes, Mask, WIDTH, vectorised};
@@ -48,6 +52,8 @@ pub(crate) struct Offer<'a> {
     pub(crate) sources: &'a [Sources],
     /// By row: the assignment multipliers, as shares of the distance from the origin.
     pub(crate) shares: &'a [Lanes],
+    /// Under an IGP: the price of each stream.
+    pub(crate) streams: &'a [f64],
     pub(crate) storage_price: f64,
     pub(crate) kits: KitTerms<'a>,
 }
@@ -62,6 +68,8 @@ pub(crate) struct Contents {
     parts: Vec<f64>,
     /// Of all copies together.
     pub(crate) size: f64,
+    /// In place of copies, where caches learn.
+    pub(crate) served: Vec<Served>,
 }
 
 impl Contents {
@@ -82,18 +90,37 @@ pub(crate) struct Knapsacks<'a> {
     fillings: Vec<(Filling, usize)>,
     /// The same: its whole objects, once it has been packed with those.
     packed: Vec<Vec<Item>>,
+    /// In place of all those, where caches learn.
+    services: Vec<Service>,
     pub(crate) work: usize,
 }
 
 impl<'a> Knapsacks<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>) -> Self {
         let gains = vec![Vec::new(); problem.workers.tasks()];
-        Self { problem, gains, fillings: Vec::new(), packed: Vec::new(), work: 0 }
+        Self {
+            problem,
+            gains,
+            fillings: Vec::new(),
+            packed: Vec::new(),
+            services: Vec::new(),
+            work: 0,
+        }
     }
 
     /// By position: no site saves more than this.
     pub(crate) fn savings(&mut self, offer: Offer) -> Vec<f64> {
         let (problem, tasks, count) = (self.problem, self.gains.len(), offer.sites.len());
+        if let Some(igp) = problem.carriage.igp.as_ref().filter(|_| problem.variant.learns()) {
+            let takers = learning::takers(problem, igp, offer);
+            self.services.resize_with(count, Service::default);
+            problem.workers.each(&mut self.services, |position, service| {
+                *service =
+                    learning::choose(problem, offer, offer.sites[position], &takers[position]);
+            });
+            self.work += self.services.iter().map(|service| service.work).sum::<usize>();
+            return self.services.iter().map(|service| service.saving).collect();
+        }
         let rooms: Vec<_> = offer.sites.iter().map(|&site| problem.sites[site].storage).collect();
         let blocks = &problem.demand.blocks;
         problem.workers.each(&mut self.gains, |task, gains| {
@@ -138,13 +165,15 @@ impl<'a> Knapsacks<'a> {
     /// Packs a site with whole objects, if that is worth it and has not been done. Returns how much
     /// less it then saves.
     pub(crate) fn make_whole(&mut self, offer: Offer, position: usize) -> f64 {
+        if !offer.kits.ranges.is_empty() {
+            return 0.0;
+        }
         let (problem, filling, items) =
             (self.problem, &self.fillings[position].0, &mut self.packed[position]);
         let gains = self.gains.iter().map(|part| &part[position]);
         let objects = WIDTH * gains.clone().map(Gains::len).sum::<usize>();
         if filling.share == 0.0
             || !items.is_empty()
-            || !offer.kits.ranges.is_empty()
             || objects > problem.settings.most_whole_objects
         {
             return 0.0;
@@ -156,18 +185,23 @@ impl<'a> Knapsacks<'a> {
     }
 
     pub(crate) fn kit(&self, position: usize) -> usize {
-        self.fillings[position].1
+        self.services.get(position).map_or_else(|| self.fillings[position].1, |service| service.kit)
     }
 
     /// What the sites at these positions store.
     pub(crate) fn contents(&self, positions: &[usize]) -> Contents {
+        let part = |&position: &usize| self.fillings.get(position).map_or(0.0, |it| it.0.share);
+        let services = positions.iter().filter_map(|&position| self.services.get(position));
         let mut contents = Contents {
-            ranks: vec![None; self.fillings.len()],
+            ranks: vec![None; self.fillings.len().max(self.services.len())],
             stored: vec![[0; 2]; self.problem.demand.tiles.len() * positions.len()],
-            parts: positions.iter().map(|&position| self.fillings[position].0.share).collect(),
+            parts: positions.iter().map(part).collect(),
             size: 0.0,
+            served: services.flat_map(|service| service.served.iter().copied()).collect(),
         };
-        mark_copies(self, positions, &mut contents);
+        if !self.problem.variant.learns() {
+            mark_copies(self, positions, &mut contents);
+        }
         contents
     }
 }

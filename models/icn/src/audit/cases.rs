@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use super::purchases::Purchases;
 use super::steering::Requests;
 use super::{Audit, Rule, within};
-use crate::{Arc, ArcId, Instance, Node, RouterId, Survive};
+use crate::{Arc, ArcId, Instance, Node, ProducerId, RouterId, Survive};
 
 /// Lengths this close, relatively, are equal.
 const TIE: f64 = 1e-9;
@@ -28,6 +28,12 @@ struct Inflow {
 }
 
 type Rates<At> = Vec<(At, f64)>;
+
+/// Each node's length to one, and those that have a length, the nearest first.
+type Lengths = (Vec<f64>, Vec<Node>);
+
+/// The caches that learn, each with the share that it misses and the lengths to it.
+type Learners = BTreeMap<RouterId, (f64, Lengths)>;
 
 /// The greatest excess of one arc or cache so far, and its fault.
 type Excess = Option<(f64, String)>;
@@ -51,10 +57,14 @@ impl Audit<'_> {
             instance.arc_ids().map(|arc| instance[arc].capacity + added(arc)).collect();
         let (mut arcs, mut caches) =
             (vec![None; instance.arcs.len()], vec![None; instance.routers.len()]);
-        let intact =
-            State::new(instance, None, |_| false).inflows(instance, requests, &BTreeMap::new());
+        let intact = State::new(instance, None, |_| false).inflows(
+            instance,
+            requests,
+            bought,
+            &BTreeMap::new(),
+        );
         for state in states(instance, self.plan.survive) {
-            let inflows = state.inflows(instance, requests, &intact);
+            let inflows = state.inflows(instance, requests, bought, &intact);
             let when =
                 state.name.as_ref().map(|name| format!(" when {name} fails")).unwrap_or_default();
             let max_load = if state.name.is_some() {
@@ -108,6 +118,20 @@ impl Audit<'_> {
     }
 }
 
+/// A rate in equal parts from the nearest of some producers. None if no path leads from any.
+fn from_nearest(
+    instance: &Instance,
+    producers: &[ProducerId],
+    lengths: &[f64],
+    rate: f64,
+) -> Rates<Node> {
+    let length = |&producer: &ProducerId| lengths[instance.node_index(producer)];
+    let least = producers.iter().map(length).fold(f64::INFINITY, f64::min);
+    let nearest =
+        producers.iter().filter(|it| least.is_finite() && length(it) <= least * (1.0 + TIE));
+    nearest.clone().map(|&it| (it.into(), rate / nearest.clone().count() as f64)).collect()
+}
+
 fn note_excess(worst: &mut Excess, amount: f64, limit: f64, fault: impl Fn() -> String) {
     if !within(amount, limit) && worst.as_ref().is_none_or(|worst| amount - limit > worst.0) {
         *worst = Some((amount - limit, fault()));
@@ -156,6 +180,7 @@ impl State {
         &self,
         instance: &Instance,
         requests: &[Requests],
+        bought: &Purchases,
         intact: &BTreeMap<Node, Inflow>,
     ) -> BTreeMap<Node, Inflow> {
         let mut senders = BTreeMap::<Node, Vec<_>>::new();
@@ -163,53 +188,68 @@ impl State {
             senders.entry(it.to.into()).or_default().push((it.from.into(), it.rate))
         });
         let is_whole = !self.is_gone.contains(&true);
+        let learner = |(&cache, &missed): (&RouterId, &f64)| {
+            (cache, (missed, self.lengths(instance, cache.into())))
+        };
+        let learners: Learners = bought.miss_ratios.iter().map(learner).collect();
         let inflow = |target: Node| {
             let is_same =
                 |it: &&Inflow| is_whole && it.served.iter().all(|it| Some(it.0) != self.cache_down);
             if let Some(same) = intact.get(&target).filter(is_same) {
                 return (target, same.clone());
             }
-            let (lengths, order) = self.lengths(instance, target);
-            let (mut supplies, served) = match target {
-                Node::Consumer(id) => self.sources(instance, &requests[id.index()], &lengths),
-                _ => (senders[&target].clone(), Vec::new()),
+            let (lengths, mut inflow) = (self.lengths(instance, target), Inflow::default());
+            let mut supplies = match target {
+                Node::Consumer(id) => self.sources(
+                    instance,
+                    &requests[id.index()],
+                    &lengths.0,
+                    &learners,
+                    &mut inflow,
+                ),
+                _ => senders[&target].clone(),
             };
-            supplies.extend(served.iter().map(|&(cache, rate)| (cache.into(), rate)));
-            (target, Inflow { loads: self.carry(instance, &supplies, &lengths, &order), served })
+            supplies.extend(inflow.served.iter().map(|&(cache, rate)| (cache.into(), rate)));
+            inflow.loads.extend(self.carry(instance, &supplies, &lengths));
+            (target, inflow)
         };
         senders.keys().copied().chain(instance.consumer_ids().map(Node::from)).map(inflow).collect()
     }
 
-    /// What the producers send to a consumer, and what the caches do.
+    /// What the producers send to a consumer. The inflow gains what the caches do, and their misses.
     fn sources(
         &self,
         instance: &Instance,
         requests: &Requests,
         lengths: &[f64],
-    ) -> (Rates<Node>, Rates<RouterId>) {
-        let (mut sent, mut served) = (Vec::new(), Vec::new());
-        let length = |node: Node| lengths[instance.node_index(node)];
+        learners: &Learners,
+        inflow: &mut Inflow,
+    ) -> Rates<Node> {
+        let mut sent = Vec::new();
         for (producers, rates) in requests {
-            let producers = producers.iter().map(|&producer| Node::from(producer));
-            let least = producers.clone().map(length).fold(f64::INFINITY, f64::min);
-            let nearest: Vec<_> =
-                producers.filter(|&it| length(it) <= least * (1.0 + TIE)).collect();
-            for (&cache, &rate) in rates.iter().filter(|_| least.is_finite()) {
-                match cache
-                    .filter(|&it| Some(it) != self.cache_down && length(it.into()).is_finite())
-                {
-                    Some(cache) => served.push((cache, rate)),
-                    None => {
-                        sent.extend(nearest.iter().map(|&it| (it, rate / nearest.len() as f64)))
+            for (&cache, &rate) in rates {
+                let direct = from_nearest(instance, producers, lengths, rate);
+                let is_up =
+                    |it: &RouterId| Some(*it) != self.cache_down && lengths[it.index()].is_finite();
+                let Some(cache) = cache.filter(is_up).filter(|_| !direct.is_empty()) else {
+                    sent.extend(direct);
+                    continue;
+                };
+                if let Some((missed, toward)) = learners.get(&cache) {
+                    let fetched = from_nearest(instance, producers, &toward.0, missed * rate);
+                    if fetched.is_empty() {
+                        sent.extend(direct);
+                        continue;
                     }
+                    inflow.loads.extend(self.carry(instance, &fetched, toward));
                 }
+                inflow.served.push((cache, rate));
             }
         }
-        (sent, served)
+        sent
     }
 
-    /// Each node's length to the target, and those that have one, the nearest first.
-    fn lengths(&self, instance: &Instance, target: Node) -> (Vec<f64>, Vec<Node>) {
+    fn lengths(&self, instance: &Instance, target: Node) -> Lengths {
         let (mut lengths, mut order) = (vec![f64::INFINITY; instance.node_count()], Vec::new());
         let mut queue = BinaryHeap::from([Reverse((0_f64.to_bits(), target))]);
         while let Some(Reverse((bits, node))) = queue.pop() {
@@ -232,8 +272,7 @@ impl State {
         &self,
         instance: &Instance,
         supplies: &[(Node, f64)],
-        lengths: &[f64],
-        order: &[Node],
+        (lengths, order): &Lengths,
     ) -> Vec<(ArcId, f64)> {
         let (mut held, mut loads) = (vec![0.0; lengths.len()], Vec::new());
         supplies.iter().for_each(|&(node, rate)| held[instance.node_index(node)] += rate);

@@ -4,6 +4,7 @@
 //! their mistakes.
 
 mod cases;
+mod learning;
 mod on_path;
 mod purchases;
 mod steering;
@@ -140,7 +141,8 @@ impl<'a> Audit<'a> {
         match plan.variant().fitted_to(instance) {
             Err(conflict) => refuse(format_args!("{conflict}")),
             Ok(fitted) if fitted != plan.variant() => {
-                let term = instance.igp_key().unwrap_or("survive");
+                let own = if plan.survive.is_empty() { "contents" } else { "survive" };
+                let term = instance.igp_key().unwrap_or(own);
                 refuse(format_args!(
                     "\"{term}\" needs igp routing, and the plan's is {}",
                     plan.routing

@@ -9,6 +9,8 @@ use crate::{ArcId, Migration, NetworkModel, Node, ObjectId, RouterId, Upgrade};
 pub(super) struct Purchases {
     pub(super) migrated: FxHashSet<RouterId>,
     pub(super) copies: FxHashSet<(RouterId, ObjectId)>,
+    /// Of the caches that learn.
+    pub(super) miss_ratios: FxHashMap<RouterId, f64>,
     pub(super) upgrades: FxHashMap<ArcId, f64>,
     /// What modules add.
     pub(super) modules: FxHashMap<ArcId, f64>,
@@ -26,6 +28,7 @@ impl Audit<'_> {
         self.rules(&bought);
         self.appliances(&mut bought);
         self.caches(&mut bought);
+        self.sizes(&mut bought);
         self.modules(&mut bought);
         self.upgrades(&mut bought);
         let (spent, budget) = (bought.migration_cost + bought.storage_cost, self.instance.budget);
@@ -153,21 +156,25 @@ impl Audit<'_> {
                 }
                 size += instance[object].size;
             }
-            if let Some(limit) = instance[router].max_storage.filter(|&max| !within(size, max)) {
-                self.fault(
-                    Rule::Terms,
-                    format_args!("{name:?} stores {size}, over its storage limit of {limit}"),
-                );
-            }
-            if let Some([room, _]) =
-                bought.appliances.get(&router).filter(|it| !within(size, it[0]))
-            {
-                self.fault(
-                    Rule::Terms,
-                    format_args!("{name:?} stores {size}, and its appliances hold {room}"),
-                );
-            }
-            bought.storage_cost += size * instance.storage_cost;
+            self.storage(router, size, bought);
         }
+    }
+
+    /// What a router stores fits there, and is paid for.
+    pub(super) fn storage(&mut self, router: RouterId, size: f64, bought: &mut Purchases) {
+        let (instance, name) = (self.instance, &self.instance[router].id);
+        if let Some(limit) = instance[router].max_storage.filter(|&max| !within(size, max)) {
+            self.fault(
+                Rule::Terms,
+                format_args!("{name:?} stores {size}, over its storage limit of {limit}"),
+            );
+        }
+        if let Some([room, _]) = bought.appliances.get(&router).filter(|it| !within(size, it[0])) {
+            self.fault(
+                Rule::Terms,
+                format_args!("{name:?} stores {size}, and its appliances hold {room}"),
+            );
+        }
+        bought.storage_cost += size * instance.storage_cost;
     }
 }

@@ -21,6 +21,7 @@ impl Audit<'_> {
     pub(super) fn steering(&mut self, bought: &Purchases) -> f64 {
         let (instance, mut shares, mut listed) =
             (self.instance, Shares::default(), FxHashSet::default());
+        let mut alike = vec![Vec::new(); instance.consumers.len()];
         for entry in &self.plan.steering {
             let (consumer, cache) = (self.consumer(&entry.consumer), self.router(&entry.cache));
             let Some((consumer, cache)) = consumer.zip(cache) else { continue };
@@ -29,14 +30,23 @@ impl Audit<'_> {
                 self.fault(Rule::Names, format_args!("{who:?} is steered to {to:?} twice"));
             }
             self.add_shares(entry, (consumer, cache), bought, &mut shares);
+            let share = self.share(entry, cache, bought);
+            alike[consumer.index()].extend((share > 0.0).then_some((cache, share)));
         }
         let mut all = Vec::new();
         for (id, consumer) in instance.consumer_ids().zip(&instance.consumers) {
-            let mut requests = Requests::new();
+            let (mut requests, alike) = (Requests::new(), &alike[id.index()][..]);
+            let total = alike.iter().fold(0.0, |total, share| total + share.1);
+            if !within(total, 1.0) {
+                let who = &consumer.id;
+                self.fault(Rule::Demand, format_args!("the shares of {who:?} add up to {total}"));
+            }
             for &(object, rate) in &consumer.demand {
-                let steered = shares.get(&(id, object)).map_or(&[][..], Vec::as_slice);
+                let own = shares.get(&(id, object)).map(Vec::as_slice);
+                let steered =
+                    own.unwrap_or(if instance[object].is_cacheable { alike } else { &[] });
                 let total = steered.iter().fold(0.0, |total, share| total + share.1);
-                if !within(total, 1.0) {
+                if own.is_some() && !within(total, 1.0) {
                     let (who, what) = (&consumer.id, &instance[object].id);
                     self.fault(
                         Rule::Demand,
@@ -56,7 +66,7 @@ impl Audit<'_> {
 
     fn add_shares(
         &mut self,
-        Steering { consumer: who, cache: to, objects }: &Steering,
+        Steering { consumer: who, cache: to, objects, .. }: &Steering,
         (consumer, cache): (ConsumerId, RouterId),
         bought: &Purchases,
         shares: &mut Shares,

@@ -53,7 +53,7 @@ impl<'a> Builder<'a> {
             scope,
             rate_unit,
             total_demand: total_demand / rate_unit,
-            most_need: Factors::most_need(instance),
+            most_need: Factors::most_need(instance, variant.contents),
             model,
             refused: None,
             labels: Labels { instance, nodes, objects, numbers, name: Vec::new() },
@@ -213,9 +213,9 @@ impl Indices for Label {
     }
 }
 
-impl Indices for Option<Label> {
+impl<Index: Indices> Indices for Option<Index> {
     fn write(self, labels: &mut Labels) {
-        labels.name.extend(self);
+        self.into_iter().for_each(|index| index.write(labels));
     }
 }
 

@@ -1,6 +1,6 @@
 //! Narrower problems and other objectives, which the planner solves on the way to its answer.
 
-use crate::{Instance, Migration, NetworkModel, ObjectId, Placement, RouterId};
+use crate::{HitPoint, Instance, Migration, NetworkModel, ObjectId, Placement, RouterId};
 
 /// A limit on money or storage with room for rounding, so that 0.1 + 0.2 fits in 0.3.
 pub fn spending_limit(limit: f64) -> f64 {
@@ -81,6 +81,21 @@ impl Scope<'_> {
         instance[router].max_storage.is_none_or(fits)
             && self
                 .affords(instance, instance.migration_price(router) + instance.copy_price(object))
+    }
+
+    /// The points that a cache which learns could take at a router, once that is migrated.
+    pub(super) fn points(&self, instance: &Instance, router: RouterId) -> Vec<HitPoint> {
+        if let Some(placement) = self.placement {
+            return Vec::from_iter(placement.hit_point(router));
+        }
+        let price =
+            |it: &HitPoint| instance.migration_price(router) + instance.storage_cost * it.storage;
+        instance
+            .hit_points(router)
+            .iter()
+            .copied()
+            .filter(|it| self.affords(instance, price(it)))
+            .collect()
     }
 
     fn affords(&self, instance: &Instance, price: f64) -> bool {

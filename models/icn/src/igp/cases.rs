@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ArcId, ConsumerId, Instance, Node, RouterId, Survive};
+use crate::{ArcId, ConsumerId, Contents, Instance, Node, RouterId, Survive};
 
 /// What has failed, by name.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -153,10 +153,13 @@ impl Factors {
         highest
     }
 
-    /// The capacity that all traffic together needs, in its worst case.
-    pub fn most_need(instance: &Instance) -> f64 {
+    /// The capacity that all traffic together needs, in its worst case. What a cache misses can cross
+    /// an arc on its way there, and again on its way out.
+    pub fn most_need(instance: &Instance, contents: Contents) -> f64 {
+        let crossings = if contents == Contents::Lru { 2.0 } else { 1.0 };
         let other: f64 = instance.traffic.iter().map(|traffic| traffic.rate).sum();
-        let asked: Vec<_> = instance.consumers.iter().map(|it| it.total_demand()).collect();
+        let asked: Vec<_> =
+            instance.consumers.iter().map(|it| crossings * it.total_demand()).collect();
         let total = |it: Self| {
             it.consumers
                 .iter()

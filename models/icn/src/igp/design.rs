@@ -6,7 +6,9 @@ use super::cases::{Case, Failure, Outage};
 use super::footprints::Footprints;
 use super::simulation::{Outcome, Simulation};
 use crate::units::Units;
-use crate::{ConsumerId, Design, Instance, ObjectId, Performance, Placement, RouterId, Survive};
+use crate::{
+    ConsumerId, Design, Instance, ObjectId, Performance, Placement, RouterId, Survive, Variant,
+};
 
 /// The part of one consumer's demand that goes to one cache.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,6 +20,8 @@ pub struct Steer {
     pub cache: RouterId,
     /// The share of each object, in catalogue order.
     pub objects: Vec<(ObjectId, f64)>,
+    /// In place of those, where the cache learns: the share of all cacheable objects alike.
+    pub share: f64,
 }
 
 /// Traffic that a failure leaves with no path from a producer, whatever is bought.
@@ -59,16 +63,24 @@ impl Steer {
     /// These shares of a consumer's demand for each object.
     pub fn new(consumer: ConsumerId, cache: RouterId, mut objects: Vec<(ObjectId, f64)>) -> Self {
         objects.sort_by_key(|share| share.0);
-        Self { consumer, cache, objects }
+        Self { consumer, cache, objects, share: 0.0 }
+    }
+
+    /// This share of all of a consumer's cacheable demand, for a cache that learns.
+    pub fn of_all(consumer: ConsumerId, cache: RouterId, share: f64) -> Self {
+        Self { consumer, cache, objects: Vec::new(), share }
     }
 
     /// The rate of each object, of the demand as given.
     pub fn rates(&self, instance: &Instance) -> impl Iterator<Item = (ObjectId, f64)> {
         let demand = &instance[self.consumer].demand;
-        self.objects.iter().filter_map(|&(object, share)| {
+        let listed = self.objects.iter().filter_map(|&(object, share)| {
             let at = demand.binary_search_by_key(&object, |asked| asked.0).ok()?;
             Some((object, share * demand[at].1))
-        })
+        });
+        let alike = demand.iter().take_while(|_| self.share > 0.0);
+        let alike = alike.filter(|asked| instance[asked.0].is_cacheable);
+        listed.chain(alike.map(|&(object, rate)| (object, self.share * rate)))
     }
 }
 
@@ -80,9 +92,9 @@ impl Design {
         placement: Placement,
         mut steering: Vec<Steer>,
     ) -> Self {
-        steering.retain(|steer| !steer.objects.is_empty());
+        steering.retain(|steer| !steer.objects.is_empty() || steer.share > 0.0);
         steering.sort_by_key(|steer| (steer.consumer, steer.cache));
-        let simulation = Simulation::new(instance, &steering);
+        let simulation = Simulation::new(instance, &placement, &steering);
         let mut steered = Steered {
             steering,
             loads: Vec::new(),
@@ -109,7 +121,7 @@ impl Design {
         let sites: Vec<_> =
             placement.migrated().filter(|&it| !placement.cache(it).is_empty()).collect();
         let footprints = (!sites.is_empty())
-            .then(|| Footprints::new(instance, Survive::default(), sites, false, &|| false));
+            .then(|| Footprints::new(instance, Variant::default(), sites, false, &|| false));
         let mut steering = Vec::new();
         for (footprints, consumer) in footprints
             .iter()
@@ -146,8 +158,9 @@ impl Design {
 impl Performance {
     /// That of a steering, on the demand as given with no failure.
     #[doc(hidden)]
-    pub fn of(instance: &Instance, steering: &[Steer]) -> Self {
-        let [bare, steered] = [&[], steering].map(|it| Simulation::new(instance, it).as_given());
+    pub fn of(instance: &Instance, placement: &Placement, steering: &[Steer]) -> Self {
+        let [bare, steered] =
+            [&[], steering].map(|it| Simulation::new(instance, placement, it).as_given());
         let from_producers =
             |outcome: &Outcome| outcome.supplies[instance.routers.len()..].iter().sum();
         let saved = |before: f64, after: f64| if before > 0.0 { 1.0 - after / before } else { 0.0 };

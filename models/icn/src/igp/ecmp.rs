@@ -1,5 +1,7 @@
 //! The shortest paths by metric toward one node, over which traffic splits equally at each hop.
 
+use std::cell::OnceCell;
+
 use crate::paths::distances;
 use crate::{ArcId, Instance, Node, ObjectId};
 
@@ -20,6 +22,25 @@ struct Hop {
     arc: ArcId,
     tail: usize,
     head: usize,
+}
+
+/// The paths to every node without some arcs. Each node's are found when they are first asked for.
+pub(super) struct Routes<'a> {
+    instance: &'a Instance,
+    pub(super) gone: Vec<ArcId>,
+    toward: Vec<OnceCell<Ecmp<'a>>>,
+}
+
+impl<'a> Routes<'a> {
+    pub(super) fn new(instance: &'a Instance, gone: Vec<ArcId>) -> Self {
+        Self { instance, gone, toward: instance.nodes().map(|_| OnceCell::new()).collect() }
+    }
+
+    pub(super) fn toward(&self, target: impl Into<Node>) -> &Ecmp<'a> {
+        let (instance, target) = (self.instance, target.into());
+        self.toward[instance.node_index(target)]
+            .get_or_init(|| Ecmp::toward(instance, target, &self.gone))
+    }
 }
 
 impl<'a> Ecmp<'a> {

@@ -9,38 +9,29 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cases::{Factors, Outage};
-use super::ecmp::{Ecmp, price};
-use crate::{ArcId, ConsumerId, Instance, Node, ObjectId, RouterId, Survive};
-
-/// A change in a share that is this small is rounding error.
-const DUST: f64 = 1e-14;
+use super::clients::{Client, Footprint, change};
+use super::ecmp::{Routes, price};
+use crate::{ArcId, ConsumerId, Instance, ObjectId, RouterId, Variant};
 
 /// Streams in order, each with a share of it.
 pub type Terms = Vec<(u32, f64)>;
 
-type Footprint = Vec<(ArcId, f64)>;
-
 /// The loads of every steering to some sites.
 pub struct Footprints {
-    /// By consumer. Other traffic comes last.
+    /// The demands by consumer, then any misses, and then other traffic.
     pub clients: Vec<Client>,
+    /// By demand among those: where its misses are, if it has any.
+    pub misses: Vec<Option<usize>>,
     /// The routers that may serve.
     pub sites: Vec<RouterId>,
     /// The demands that can bind.
     pub demands: Vec<Factors>,
     /// By stream: what a unit of rate costs. It is infinite where there is no such stream.
     pub prices: Vec<f64>,
+    /// By stream: the share of it that its site serves. The producers take what that cannot fetch.
+    pub served: Vec<f64>,
     /// The arcs that can be full, in order.
     pub arcs: Vec<ArcLoads>,
-}
-
-/// Traffic that is alike in every case.
-pub enum Client {
-    /// What a consumer asks of the objects that have the same producers as this one, and are as
-    /// cacheable.
-    Demand(ConsumerId, ObjectId, f64),
-    /// The other traffic to a router. Its one stream has the rate 1, and its shares are rates.
-    Other(RouterId),
 }
 
 /// One arc's loads.
@@ -53,56 +44,33 @@ pub struct ArcLoads {
     pub detours: Vec<(Outage, Terms)>,
 }
 
-impl Client {
-    /// `None` for other traffic.
-    #[inline]
-    pub fn consumer(&self) -> Option<ConsumerId> {
-        if let Self::Demand(consumer, ..) = *self { Some(consumer) } else { None }
-    }
-
-    /// What its streams add up to.
-    #[inline]
-    pub fn rate(&self) -> f64 {
-        if let Self::Demand(.., rate) = *self { rate } else { 1.0 }
-    }
-
-    /// Whether its demand includes that for an object.
-    pub fn has(&self, instance: &Instance, object: ObjectId) -> bool {
-        matches!(*self, Self::Demand(_, own, _) if kind(instance, own) == kind(instance, object))
-    }
-
-    fn target(&self) -> Node {
-        match *self {
-            Self::Demand(consumer, ..) => consumer.into(),
-            Self::Other(router) => router.into(),
-        }
-    }
-}
-
 impl Footprints {
     /// It leaves out what cannot be full, unless it `keeps_all`. `None` if it is told to stop.
     pub fn new(
         instance: &Instance,
-        survive: Survive,
+        variant: Variant,
         sites: Vec<RouterId>,
         keeps_all: bool,
         stop: &dyn Fn() -> bool,
     ) -> Option<Self> {
-        let (clients, demands) = (clients(instance), Factors::highest(instance));
-        let mut all = Self { clients, sites, demands, prices: Vec::new(), arcs: Vec::new() };
-        let mut intact = Vec::new();
-        for clients in all.clients.chunk_by(|one, other| one.target() == other.target()) {
+        let (clients, demands) =
+            (Client::all(instance, variant.contents), Factors::highest(instance));
+        let mut fetched = (0..clients.len()).filter(|&at| matches!(clients[at], Client::Misses(_)));
+        let misses = clients.iter().map_while(|client| match client {
+            Client::Demand(..) => Some(None),
+            Client::Pooled(_) => Some(fetched.next()),
+            Client::Misses(_) | Client::Other(_) => None,
+        });
+        let (misses, (prices, served, arcs)) = (misses.collect(), Default::default());
+        let mut all = Self { clients, misses, sites, demands, prices, served, arcs };
+        let (mut intact, routes) = (Vec::new(), Routes::new(instance, Vec::new()));
+        for client in &all.clients {
             (!stop()).then_some(())?;
-            let paths = Ecmp::toward(instance, clients[0].target(), &[]);
-            for client in clients {
-                let is_steerable =
-                    matches!(*client, Client::Demand(_, it, _) if instance[it].is_cacheable);
-                let from = |&site: &RouterId| {
-                    (is_steerable && paths.leads_from(site))
-                        .then(|| paths.spread([(site.into(), 1.0)]))
-                };
-                intact.extend(all.sites.iter().map(from));
-                intact.push(Some(unsteered(instance, client, &paths)));
+            for cache in all.sites.iter().copied().map(Some).chain([None]) {
+                let served = cache.map_or(0.0, |cache| client.served(instance, &routes, cache));
+                let exists = served > 0.0 || cache.is_none() || matches!(client, Client::Misses(_));
+                intact.push(exists.then(|| client.footprint(instance, &routes, cache)));
+                all.served.push(served);
             }
         }
         let price = |(stream, it): (usize, &Option<Footprint>)| match all.client_of(stream) {
@@ -119,7 +87,7 @@ impl Footprints {
                 .for_each(|&(arc, share)| arcs[arc.index()].intact.push((stream, share)));
         }
         let mut known = FxHashMap::default();
-        for outage in Outage::all(instance, survive) {
+        for outage in Outage::all(instance, variant.survive) {
             (!stop()).then_some(())?;
             let detours = all.detours(instance, outage, &intact, &arcs);
             for (loads, terms) in arcs.iter_mut().zip(detours) {
@@ -149,6 +117,12 @@ impl Footprints {
         client * self.sources() + site.unwrap_or(self.sites.len())
     }
 
+    /// What the site at this position serves.
+    pub fn serving(&self, site: usize) -> Terms {
+        let streams = (0..self.misses.len()).map(|client| self.stream(client, Some(site)));
+        streams.map(|stream| (stream as u32, self.served[stream])).collect()
+    }
+
     /// Who gets a stream.
     #[inline]
     pub fn client_of(&self, stream: usize) -> &Client {
@@ -162,9 +136,9 @@ impl Footprints {
         consumer: ConsumerId,
         object: ObjectId,
     ) -> Option<usize> {
-        let first =
-            self.clients.partition_point(|it| it.consumer().is_some_and(|it| it < consumer));
-        let mut own = self.clients[first..].iter().take_while(|it| it.consumer() == Some(consumer));
+        let demands = &self.clients[..self.misses.len()];
+        let first = demands.partition_point(|it| it.consumer() < Some(consumer));
+        let mut own = demands[first..].iter().take_while(|it| it.consumer() == Some(consumer));
         Some(first + own.position(|client| client.has(instance, object))?)
     }
 
@@ -176,44 +150,34 @@ impl Footprints {
         intact: &[Option<Footprint>],
         arcs: &[ArcLoads],
     ) -> Vec<Terms> {
-        let (gone, mut detours) = (outage.arcs(instance), vec![Terms::new(); arcs.len()]);
-        let mut is_cut = vec![false; intact.len()];
-        gone.iter()
-            .flat_map(|arc| &arcs[arc.index()].intact)
-            .for_each(|it| is_cut[it.0 as usize] = true);
-        let down = self.sites.iter().position(|&site| outage == Outage::Cache(site));
-        let mut rerouted: Option<(Node, Ecmp)> = None;
+        let (routes, mut is_cut) =
+            (Routes::new(instance, outage.arcs(instance)), vec![false; intact.len()]);
+        let crossing = routes.gone.iter().flat_map(|arc| &arcs[arc.index()].intact);
+        crossing.for_each(|it| is_cut[it.0 as usize] = true);
+        // What a cache serves and what it misses stand and fall together.
+        for (client, misses) in (0..).zip(&self.misses).filter_map(|it| Some((it.0, (*it.1)?))) {
+            for site in 0..self.sites.len() {
+                let [served, missed] = [client, misses].map(|it| self.stream(it, Some(site)));
+                [is_cut[served], is_cut[missed]] = [is_cut[served] || is_cut[missed]; 2];
+            }
+        }
+        let mut detours = vec![Terms::new(); arcs.len()];
         for (index, client) in self.clients.iter().enumerate() {
             let (first, last) = (self.stream(index, Some(0)), self.stream(index, None));
+            let fallback = is_cut[last].then(|| client.footprint(instance, &routes, None));
+            let is_cut_off = fallback.as_ref().is_some_and(Vec::is_empty);
             let mut note = |stream: usize, now: &[(ArcId, f64)]| {
-                let Some(before) = &intact[stream] else { return };
-                let undone = before.iter().map(|&(arc, share)| (arc, -share));
-                for (arc, change) in merged(now.iter().copied().chain(undone).collect()) {
-                    detours[arc.index()].push((stream as u32, change));
-                }
+                let changes = intact[stream].iter().flat_map(|before| change(now, before));
+                changes.for_each(|(arc, by)| detours[arc.index()].push((stream as u32, by)));
             };
-            if let Some((site, fallback)) = down.zip(intact[last].as_ref()) {
-                note(first + site, fallback);
-            }
-            if !is_cut[first..=last].contains(&true) {
-                continue;
-            }
-            rerouted.take_if(|it| it.0 != client.target());
-            let toward = || (client.target(), Ecmp::toward(instance, client.target(), &gone));
-            let paths = &rerouted.get_or_insert_with(toward).1;
-            let fallback = unsteered(instance, client, paths);
-            for (stream, &site) in (first..).zip(&self.sites) {
-                match is_cut[stream] {
-                    // A demand that no producer reaches is left out, wherever it is steered.
-                    _ if fallback.is_empty() => note(stream, &[]),
-                    true if paths.leads_from(site) => {
-                        note(stream, &paths.spread([(site.into(), 1.0)]))
-                    }
-                    true => note(stream, &fallback),
-                    false => {}
+            for (stream, &site) in (first..).zip(&self.sites).filter(|it| intact[it.0].is_some()) {
+                if outage == Outage::Cache(site) {
+                    note(stream, intact[last].as_deref().unwrap_or_default());
+                } else if is_cut[stream] || is_cut_off {
+                    note(stream, &client.footprint(instance, &routes, Some(site)));
                 }
             }
-            note(last, &fallback);
+            fallback.into_iter().for_each(|fallback| note(last, &fallback));
         }
         detours
     }
@@ -270,47 +234,4 @@ impl ArcLoads {
             self.detours.push((outage, terms));
         }
     }
-}
-
-/// What makes objects alike to a consumer.
-fn kind(instance: &Instance, object: ObjectId) -> (&[crate::ProducerId], bool) {
-    (instance.origins(object), instance[object].is_cacheable)
-}
-
-fn clients(instance: &Instance) -> Vec<Client> {
-    let mut clients = Vec::new();
-    for consumer in instance.consumer_ids() {
-        let mut positions = FxHashMap::default();
-        for &(object, asked) in &instance[consumer].demand {
-            let position = *positions.entry(kind(instance, object)).or_insert(clients.len());
-            match clients.get_mut(position) {
-                Some(Client::Demand(.., rate)) => *rate += asked,
-                _ => clients.push(Client::Demand(consumer, object, asked)),
-            }
-        }
-    }
-    let targets: std::collections::BTreeSet<_> = instance.traffic.iter().map(|it| it.to).collect();
-    clients.extend(targets.into_iter().map(Client::Other));
-    clients
-}
-
-/// The footprint of what a client gets from no cache. It is empty if that is cut off.
-fn unsteered(instance: &Instance, client: &Client, paths: &Ecmp) -> Footprint {
-    match *client {
-        Client::Demand(_, object, _) => paths.spread(paths.origins(object)),
-        Client::Other(router) => {
-            let sent = instance.traffic.iter().filter(|it| it.to == router);
-            paths.spread(sent.map(|it| (it.from.into(), it.rate)))
-        }
-    }
-}
-
-/// In order, with one amount for each key, and none that has cancelled.
-fn merged<Key: Ord + Copy>(mut terms: Vec<(Key, f64)>) -> Vec<(Key, f64)> {
-    terms.sort_by_key(|term| term.0);
-    let sum = |same: &[(Key, f64)]| {
-        let total: f64 = same.iter().map(|term| term.1).sum();
-        (total.abs() > DUST * same[0].1.abs()).then_some((same[0].0, total))
-    };
-    terms.chunk_by(|one, other| one.0 == other.0).filter_map(sum).collect()
 }

@@ -159,6 +159,7 @@ impl Draft {
             ("max_load", self.max_load != MaxLoad::default()),
             ("modules", !self.modules.is_empty()),
             ("appliances", !self.appliances.is_empty()),
+            ("hit_curve", self.has_hit_curves()),
             ("rack_units", self.routers.iter().any(|router| router.rack_units.is_some())),
             ("uncacheable", self.objects.iter().any(|object| !object.is_cacheable)),
         ];

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{InvalidInstance, Place};
-use crate::{Draft, MaxLoad};
+use crate::{Draft, HitPoint, MaxLoad, RouterId};
 
 /// Beside a path this much longer, an arc would have no length.
 const WIDEST_METRICS: f64 = 1e9;
@@ -34,6 +34,9 @@ pub(super) fn check(draft: &Draft, found: &mut InvalidInstance) {
         }
     }
     peaks(draft, found);
+    for owner in draft.router_ids().map(Some).chain([None]) {
+        hit_curve(draft, owner, found);
+    }
     let MaxLoad { normal, failed } = draft.max_load;
     for (key, share) in [("normal", normal), ("failed", failed)] {
         if !(LEAST_MAX_LOAD..=1.0).contains(&share) {
@@ -64,6 +67,36 @@ fn metrics(draft: &Draft, found: &mut InvalidInstance) {
                 format_args!("{name} is {metric}, which is lost in rounding beside {longest}"),
             );
         }
+    }
+}
+
+fn hit_curve(draft: &Draft, owner: Option<RouterId>, found: &mut InvalidInstance) {
+    let curve = owner.map_or(&draft.hit_curve, |router| &draft[router].hit_curve);
+    let mut points: Vec<_> = curve.iter().copied().enumerate().collect();
+    points.sort_by(|one, other| one.1.storage.total_cmp(&other.1.storage));
+    let mut smaller = None::<HitPoint>;
+    for (position, point @ HitPoint { storage, hit_ratio }) in points {
+        let place = Place::HitPoint(owner, position);
+        let whose = owner.map(|it| format!(" of {:?}", draft[it].id)).unwrap_or_default();
+        found.amount(place, format_args!("a storage in the hit curve{whose}"), storage);
+        let fault = match smaller {
+            _ if !(0.0..=1.0).contains(&hit_ratio) => {
+                format!("has a ratio of {hit_ratio} at {storage}; a hit ratio is from 0 to 1")
+            }
+            _ if storage == 0.0 && hit_ratio > 0.0 => {
+                format!("has a ratio of {hit_ratio} with no storage")
+            }
+            Some(last) if last.storage == storage => format!("has the storage {storage} twice"),
+            Some(last) if last.hit_ratio > hit_ratio => format!(
+                "falls from {} at {} to {hit_ratio} at {storage}; a larger cache cannot hit less",
+                last.hit_ratio, last.storage
+            ),
+            _ => {
+                smaller = Some(point);
+                continue;
+            }
+        };
+        found.add(place, format_args!("the hit curve{whose} {fault}"));
     }
 }
 

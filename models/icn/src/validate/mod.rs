@@ -8,7 +8,7 @@ use std::fmt;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::reach::Reach;
-use crate::{Arc, ArcId, ConsumerId, Draft, Node, ObjectId};
+use crate::{Arc, ArcId, ConsumerId, Draft, Node, ObjectId, RouterId};
 
 /// More mistakes than this are counted but not described.
 const DESCRIBED: usize = 50;
@@ -50,6 +50,8 @@ pub enum Place {
     Module(usize),
     /// The appliance at this position.
     Appliance(usize),
+    /// The point at this position of a router's hit curve, or else of the instance's.
+    HitPoint(Option<RouterId>, usize),
 }
 
 /// One thing that is wrong with a draft.

@@ -1,6 +1,6 @@
 //! The keys of an instance file that speak to an IGP.
 
-use icnplan_icn::{Arc, MaxLoad, Node, OtherTraffic, Peak};
+use icnplan_icn::{Arc, HitPoint, MaxLoad, Node, OtherTraffic, Peak, RouterId};
 
 use super::Reader;
 use crate::input::json::{Shape, Value};
@@ -14,8 +14,9 @@ const MAX_LOAD: Shape<2> = Shape { what: "\"max_load\"", keys: ["normal", "faile
 impl<'a> Reader<'a, '_> {
     pub(super) fn igp_terms(
         &mut self,
-        [traffic, peaks, max_load, uncacheable]: [Option<Value<'a>>; 4],
+        [traffic, peaks, max_load, uncacheable, hit_curve]: [Option<Value<'a>>; 5],
     ) {
+        self.draft.hit_curve = self.hit_curve(hit_curve, None);
         self.draft.risks = std::mem::take(&mut self.risks.all);
         for item in self.items(traffic, "\"traffic\"") {
             self.traffic(item);
@@ -32,6 +33,31 @@ impl<'a> Reader<'a, '_> {
                 self.draft.objects[object.index()].is_cacheable = false;
             }
         }
+    }
+
+    /// That of a router, or else the instance's.
+    pub(super) fn hit_curve(
+        &mut self,
+        list: Option<Value<'a>>,
+        owner: Option<RouterId>,
+    ) -> Vec<HitPoint> {
+        let mut curve = Vec::new();
+        for item in self.items(list, "\"hit_curve\"") {
+            let pair = self.expect(
+                Some(item),
+                "a point of a hit curve",
+                "a list of its storage and its hit ratio",
+                |it| <[_; 2]>::try_from(it.items()?).ok(),
+            );
+            let storage = self.amount(pair.map(|it| it[0]), "a point's storage");
+            if let Some((storage, ratio)) =
+                storage.zip(self.amount(pair.map(|it| it[1]), "a hit ratio"))
+            {
+                self.written.hit_points.push((owner, curve.len(), item));
+                curve.push(HitPoint::new(storage, ratio));
+            }
+        }
+        curve
     }
 
     pub(super) fn risks(&mut self, list: Option<Value<'a>>, arc: &Arc) {

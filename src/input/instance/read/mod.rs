@@ -21,7 +21,7 @@ use crate::input::risks::Risks;
 use crate::input::{quantity, tables};
 use crate::text::{quoted, shortened};
 
-const INSTANCE: Shape<16> = Shape {
+const INSTANCE: Shape<17> = Shape {
     what: "the instance",
     keys: [
         "version",
@@ -40,10 +40,11 @@ const INSTANCE: Shape<16> = Shape {
         "peaks",
         "max_load",
         "uncacheable",
+        "hit_curve",
     ],
     required: 7,
 };
-const ROUTER: Shape<10> = Shape {
+const ROUTER: Shape<11> = Shape {
     what: "a router",
     keys: [
         "id",
@@ -56,6 +57,7 @@ const ROUTER: Shape<10> = Shape {
         "max_rate",
         "rack_units",
         "installed",
+        "hit_curve",
     ],
     required: 1,
 };
@@ -123,6 +125,8 @@ struct Written<'a> {
     max_load: Option<Value<'a>>,
     modules: Vec<Value<'a>>,
     appliances: Vec<Value<'a>>,
+    /// Each with its router and its position.
+    hit_points: Vec<(Option<RouterId>, usize, Value<'a>)>,
     lost_an_arc: bool,
 }
 
@@ -205,7 +209,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn router(&mut self, value: Value<'a>) -> Option<()> {
-        let [id, label, lat, lon, migration, cost, storage, rate, rack_units, installed] =
+        let [id, label, lat, lon, migration, cost, storage, rate, rack_units, installed, curve] =
             ROUTER.read(value, self.found);
         let id = self.string(id, "a router's id");
         let mut router = Router::new(id.as_deref().unwrap_or_default());
@@ -223,7 +227,9 @@ impl<'a> Reader<'a, '_> {
                 Err(message) => self.found.add(value.line(), message),
             }
         }
-        self.nodes.insert(&id?, self.draft.add_router(router).into());
+        let id = id?;
+        router.hit_curve = self.hit_curve(curve, Some(RouterId::new(self.draft.routers.len())));
+        self.nodes.insert(&id, self.draft.add_router(router).into());
         self.written.nodes.push(value);
         Some(())
     }
@@ -393,6 +399,11 @@ impl<'a> Reader<'a, '_> {
                 Place::Module(position) => Some(written.modules[position]),
                 Place::Appliance(position) => Some(written.appliances[position]),
                 Place::MaxLoad => written.max_load,
+                Place::HitPoint(owner, position) => written
+                    .hit_points
+                    .iter()
+                    .find(|it| (it.0, it.1) == (owner, position))
+                    .map(|it| it.2),
                 Place::Node(Node::Router(id)) => Some(written.nodes[id.index()]),
                 Place::Node(Node::Producer(id)) => Some(written.nodes[routers + id.index()]),
                 Place::Node(Node::Consumer(id)) | Place::Path(id, None) => {

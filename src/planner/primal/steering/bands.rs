@@ -1,7 +1,8 @@
 //! Objects in bands, which a site stores whole, and each client's demand in slices of those.
 //!
 //! Objects of one kind have the same producers. A kind has a slice for each bit of a word, so that a
-//! set of slices is a mask, and the densest band has the lowest bits.
+//! set of slices is a mask, and the densest band has the lowest bits. Where caches learn there is one
+//! kind, with one band.
 
 use std::ops::Range;
 
@@ -54,6 +55,9 @@ pub(super) fn each(mut slices: Slices) -> impl Iterator<Item = usize> {
 impl Bands {
     pub(super) fn new(problem: &Problem, igp: &Igp) -> Self {
         let (instance, demand) = (problem.instance, &problem.demand);
+        if problem.variant.learns() {
+            return Self::pooled(igp);
+        }
         let rooms = problem.sites.iter().map(|site| site.storage);
         let largest = rooms.clone().fold(0.0, f64::max);
         let room =
@@ -91,6 +95,21 @@ impl Bands {
             all.kinds.push(Kind { bands, clients: first..all.clients.len(), band_of });
         }
         all
+    }
+
+    fn pooled(igp: &Igp) -> Self {
+        let (footprints, band) =
+            (&igp.footprints, Band { objects: Vec::new(), slices: Slices::MAX, size: 0.0 });
+        let (bands, pooled) =
+            (vec![band], (0..igp.clients.len()).filter(|&it| footprints.misses[it].is_some()));
+        let client = |at: usize| {
+            Client::new(at, 0, &bands, [(0, footprints.clients[at].rate())].into_iter())
+        };
+        let clients: Vec<_> = pooled.filter_map(client).collect();
+        Self {
+            kinds: vec![Kind { bands, clients: 0..clients.len(), band_of: [0; SLICES] }],
+            clients,
+        }
     }
 }
 

@@ -73,7 +73,8 @@ impl<'a> Links<'a> {
         let columns =
             columns.into_iter().map(|(slots, arcs)| (slots.into(), arcs.into())).collect();
         let (loads, changes) = (Vec::new(), vec![0.0; first * igp.factors.len()]);
-        let (instance, most_need) = (problem.instance, Factors::most_need(problem.instance));
+        let (instance, most_need) =
+            (problem.instance, Factors::most_need(problem.instance, problem.variant.contents));
         let position =
             |arc: &ArcId| igp.footprints.arcs.binary_search_by_key(arc, |it| it.arc).ok();
         let ladder = |offer| {
@@ -107,17 +108,16 @@ impl<'a> Links<'a> {
             arc.need = 0.0;
         }
         for (position, client) in footprints.clients.iter().enumerate() {
-            self.add(position, None, client.rate());
+            self.add(footprints.stream(position, None), position, client.rate());
         }
         self.change();
         self.keep();
     }
 
-    /// Tries a change in the rate to a client of the footprints, from a site or its producers.
+    /// Tries a change in the rate of a stream, whose peaks are those of this client of the footprints.
     #[inline]
-    pub(super) fn add(&mut self, client: usize, site: Option<usize>, rate: f64) {
-        let ((slots, arcs), factors) =
-            (&self.columns[self.igp.footprints.stream(client, site)], &self.igp.factors);
+    pub(super) fn add(&mut self, stream: usize, client: usize, rate: f64) {
+        let ((slots, arcs), factors) = (&self.columns[stream], &self.igp.factors);
         if let [only] = &factors[..] {
             let rate = rate * only[client];
             slots

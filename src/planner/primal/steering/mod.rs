@@ -2,9 +2,10 @@
 //! 1983).
 //!
 //! The demand is cut into [`bands`] and slices. A [`state`] steers each slice, and keeps the cost of the
-//! sites and the [`links`] up to date through the [`moves`].
+//! sites and the [`links`] up to date through the [`moves`]. The best become a [`design`].
 
 mod bands;
+mod design;
 mod ladder;
 mod links;
 mod moves;

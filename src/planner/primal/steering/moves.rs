@@ -54,6 +54,8 @@ impl<'a> Mover<'a> {
         let draw = self.random.random::<f64>();
         let made = if draw < of_sites {
             self.change_sites()
+        } else if draw < of_sites + of_bands && self.state.problem.variant.learns() {
+            self.change_size()
         } else if draw < of_sites + of_bands {
             self.change_bands()
         } else {
@@ -168,6 +170,23 @@ impl<'a> Mover<'a> {
         Some(())
     }
 
+    /// A cache that learns takes another size, draws clients, sheds a share of them all, or both.
+    fn change_size(&mut self) -> Option<()> {
+        let (site, share) = (self.any_open()?, Slices::MAX >> self.below(SLICES)?);
+        let (point, points) = (self.state.choices.points[site], self.state.curves[site].len());
+        let next = [point + 1, point.wrapping_sub(1), self.below(points)?, point][self.below(4)?];
+        if next != point {
+            self.state.resize(site, Some(next).filter(|&next| next < points)?);
+        }
+        match self.below(if next == point { 3 } else { 6 })? {
+            0 => self.attract(site, 0, Slices::MAX),
+            1 => self.attract(site, 0, share),
+            2 => self.evict(site, 0, share, None),
+            _ => {}
+        }
+        Some(())
+    }
+
     /// Opens a site, closes one, or moves one, within the rules.
     fn change_sites(&mut self) -> Option<()> {
         let problem = self.state.problem;
@@ -188,7 +207,20 @@ impl<'a> Mover<'a> {
         (closed.is_none_or(|site| !problem.sites[site].is_required)
             && problem.rules.allow(is_open))
         .then_some(())?;
-        let densest = Slices::MAX >> self.below(SLICES)?;
+        let mut densest = Slices::MAX >> self.below(SLICES)?;
+        if let Some(site) = opened.filter(|_| problem.variant.learns()) {
+            // It takes the size of the one that it replaces, or any.
+            let (curve, replaced) =
+                (self.state.curves[site], closed.and_then(|it| self.state.point(it)));
+            let point = match replaced {
+                Some(it) => curve
+                    .partition_point(|own| own.storage < it.storage)
+                    .min(curve.len().checked_sub(1)?),
+                None => self.below(curve.len())?,
+            };
+            self.state.resize(site, point);
+            densest |= if self.random.random() { Slices::MAX } else { 0 };
+        }
         for kind in 0..self.state.bands.kinds.len() {
             match (closed, opened) {
                 (Some(site), _) => self.evict(site, kind, Slices::MAX, opened),
@@ -270,7 +302,8 @@ impl<'a> Mover<'a> {
 
     #[inline]
     fn price(&self, client: usize, source: Source) -> f64 {
-        self.prices[self.state.stream(client, source)]
+        let fetching = self.state.misses(client, source).map_or(0.0, |it| it.1 * self.prices[it.0]);
+        self.prices[self.state.stream(client, source)] + fetching
     }
 
     fn any_open(&mut self) -> Option<usize> {

@@ -1,13 +1,13 @@
 //! One steering of slices, and what it costs. Any steering implies its purchases: a site stores the
 //! bands that it serves, and a link gets what its worst case needs.
 
-use icnplan_icn::{Appliance, Design, Steer};
+use icnplan_icn::{Appliance, HitPoint};
 
 use super::bands::{Bands, Slices};
 use super::ladder::Softness;
 use super::links::Links;
 use crate::planner::carriage::Igp;
-use crate::planner::problem::Problem;
+use crate::planner::problem::{Problem, Site};
 use crate::planner::tolerance;
 
 /// A site, or `None` for a client's producers.
@@ -19,6 +19,8 @@ pub(super) struct Choices {
     /// By site and client.
     steered: Vec<Slices>,
     pub(super) is_open: Vec<bool>,
+    /// By site, where caches learn: a position among its points.
+    pub(super) points: Vec<usize>,
 }
 
 pub(super) struct State<'a> {
@@ -27,6 +29,8 @@ pub(super) struct State<'a> {
     pub(super) bands: Bands,
     pub(super) links: Links<'a>,
     pub(super) choices: Choices,
+    /// By site, where caches learn: the points that some kit has room for.
+    pub(super) curves: Vec<&'a [HitPoint]>,
     /// By site and kind: the slices that it serves, the bands of those, and their size.
     stored: Vec<(Slices, Slices, f64)>,
     /// By site and demand.
@@ -54,6 +58,10 @@ struct Bill {
 struct Trial {
     transfers: Vec<(usize, Source, Source, Slices, f64)>,
     flipped: Vec<usize>,
+    /// Each with the point that it had.
+    resized: Vec<(usize, usize)>,
+    /// What all that adds to streams, each with a client of the footprints that has its peaks.
+    streams: Vec<(usize, usize, f64)>,
     /// The sites that are changed, each with a kind.
     sites: Vec<(usize, usize)>,
     stored: Vec<(usize, (Slices, Slices, f64))>,
@@ -64,20 +72,28 @@ impl<'a> State<'a> {
     /// It has no cost until it is [set](Self::set).
     pub(super) fn new(problem: &'a Problem, igp: &'a Igp) -> Self {
         let (bands, links) = (Bands::new(problem, igp), Links::new(problem, igp));
-        let choices = Choices { steered: Vec::new(), is_open: Vec::new() };
+        let choices = Choices { steered: Vec::new(), is_open: Vec::new(), points: Vec::new() };
+        let curve = |site: &'a Site| {
+            let end = site.kits.iter().filter_map(|kit| kit.point).max().map_or(0, |last| last + 1);
+            &problem.instance.hit_points(site.router)[..end]
+        };
+        let curves = problem.sites.iter().filter(|_| problem.variant.learns()).map(curve).collect();
         let (stored, served, bills, spent, cost, trial) = Default::default();
         let (appliances, [for_storage, for_rate]) =
             (&problem.instance.appliances, problem.settings.annealing.appliance_shares);
         let least = |gives: fn(&Appliance) -> f64| {
             appliances.iter().map(|it| it.price / gives(it)).reduce(f64::min).unwrap_or(0.0)
         };
-        let unit_prices = [least(|it| it.storage) * for_storage, least(|it| it.rate) * for_rate];
+        let in_kits = problem.instance.storage_cost - problem.storage_price;
+        let unit_prices =
+            [in_kits + least(|it| it.storage) * for_storage, least(|it| it.rate) * for_rate];
         Self {
             problem,
             igp,
             bands,
             links,
             choices,
+            curves,
             stored,
             served,
             bills,
@@ -92,13 +108,14 @@ impl<'a> State<'a> {
     pub(super) fn idle(&self, open: &[usize]) -> Choices {
         let sites = self.problem.sites.len();
         let is_open = (0..sites).map(|site| open.contains(&site)).collect();
-        Choices { steered: vec![0; sites * self.bands.clients.len()], is_open }
+        let points = self.curves.iter().map(|curve| curve.len() / 2).collect();
+        Choices { steered: vec![0; sites * self.bands.clients.len()], is_open, points }
     }
 
     /// Adds everything up afresh, which also clears the rounding.
     pub(super) fn set(&mut self, choices: &Choices) {
         let (problem, clients) = (self.problem, self.bands.clients.len());
-        self.choices = self.idle(&[]);
+        self.choices = Choices { points: choices.points.clone(), ..self.idle(&[]) };
         self.stored = vec![(0, 0, 0.0); problem.sites.len() * self.bands.kinds.len()];
         self.served = vec![0.0; problem.sites.len() * self.igp.factors.len()];
         (self.bills, self.spent) = (vec![Bill::default(); problem.sites.len()], 0.0);
@@ -129,6 +146,31 @@ impl<'a> State<'a> {
         self.igp.footprints.stream(self.bands.clients[client].position, source)
     }
 
+    /// That of a cache that learns.
+    #[inline]
+    pub(super) fn point(&self, site: usize) -> Option<HitPoint> {
+        self.curves.get(site)?.get(self.choices.points[site]).copied()
+    }
+
+    /// The stream of what a source misses for a client, with the share that it misses.
+    #[inline]
+    pub(super) fn misses(&self, client: usize, source: Source) -> Option<(usize, f64)> {
+        let stream = self.igp.misses(self.bands.clients[client].position, source?)?;
+        Some((stream, self.point(source?).map_or(1.0, HitPoint::miss_ratio)))
+    }
+
+    /// On trial: a cache that learns takes another point.
+    pub(super) fn resize(&mut self, site: usize, point: usize) {
+        let was = std::mem::replace(&mut self.choices.points[site], point);
+        let more = self.curves[site][was].hit_ratio - self.curves[site][point].hit_ratio;
+        self.trial.resized.push((site, was));
+        for (index, client) in self.bands.clients.iter().enumerate() {
+            let rate = client.rate(self.steered(index, site));
+            let misses = self.igp.misses(client.position, site).filter(|_| rate > 0.0);
+            self.trial.streams.extend(misses.map(|stream| (stream, client.position, more * rate)));
+        }
+    }
+
     /// On trial: opens a site, or closes one, which must be left with nothing to serve.
     pub(super) fn flip(&mut self, site: usize) {
         self.choices.is_open[site] ^= true;
@@ -151,6 +193,14 @@ impl<'a> State<'a> {
         let rate = self.bands.clients[client].rate(slices);
         self.shift(client, from, to, slices, rate);
         self.trial.transfers.push((client, from, to, slices, rate));
+        let position = self.bands.clients[client].position;
+        for (source, rate) in [(from, -rate), (to, rate)] {
+            self.trial.streams.push((self.stream(client, source), position, rate));
+            let misses = self.misses(client, source);
+            self.trial
+                .streams
+                .extend(misses.map(|(stream, share)| (stream, position, share * rate)));
+        }
         for site in
             [from, to].into_iter().flatten().map(|site| (site, self.bands.clients[client].kind))
         {
@@ -164,21 +214,22 @@ impl<'a> State<'a> {
     /// Keeps what is on trial if it adds less than this to the cost, and else takes it back.
     pub(super) fn settle(&mut self, allowed: f64) -> bool {
         let (problem, prices) = (self.problem, &self.igp.footprints.prices);
-        if self.trial.transfers.is_empty() && self.trial.flipped.is_empty() {
+        if self.trial.streams.is_empty()
+            && self.trial.flipped.is_empty()
+            && self.trial.resized.is_empty()
+        {
             return false;
         }
         let (spend, mut change) = self.restock();
-        for &(client, from, to, _, rate) in &self.trial.transfers {
-            change += rate * (prices[self.stream(client, to)] - prices[self.stream(client, from)]);
-        }
+        change +=
+            self.trial.streams.iter().map(|&(stream, _, rate)| rate * prices[stream]).sum::<f64>();
         let is_possible =
             change.is_finite() && (spend <= 0.0 || self.spent + spend <= problem.budget);
         if is_possible {
-            for &(client, from, to, _, rate) in &self.trial.transfers {
-                let position = self.bands.clients[client].position;
-                self.links.add(position, from, -rate);
-                self.links.add(position, to, rate);
-            }
+            self.trial
+                .streams
+                .iter()
+                .for_each(|&(stream, client, rate)| self.links.add(stream, client, rate));
             change += self.links.change();
         }
         let is_kept = is_possible && change < allowed;
@@ -198,6 +249,7 @@ impl<'a> State<'a> {
             self.shift(client, to, from, slices, rate);
         }
         self.trial.flipped.iter().for_each(|&site| self.choices.is_open[site] ^= true);
+        self.trial.resized.iter().rev().for_each(|&(site, was)| self.choices.points[site] = was);
         self.trial.stored.iter().for_each(|&(at, was)| self.stored[at] = was);
         self.trial.bills.iter().rev().for_each(|&(site, was)| self.bills[site] = was);
         self.trial.clear();
@@ -206,48 +258,6 @@ impl<'a> State<'a> {
     /// Whether it keeps to every capacity and serving limit.
     pub(super) fn fits(&self) -> bool {
         self.links.fit() && self.bills.iter().all(|bill| bill.excess == 0.0)
-    }
-
-    /// Only the objects that somebody is steered to are stored.
-    pub(super) fn design(&self) -> Design {
-        let (problem, instance) = (self.problem, self.problem.instance);
-        let open: Vec<_> =
-            (0..problem.sites.len()).filter(|&site| self.choices.is_open[site]).collect();
-        let (mut steering, mut caches) = (Vec::new(), Vec::new());
-        for &site in &open {
-            let mut shares = std::collections::BTreeMap::<_, Vec<_>>::new();
-            for (index, client) in self.bands.clients.iter().enumerate() {
-                let Some(consumer) = self.igp.footprints.clients[client.position].consumer() else {
-                    continue;
-                };
-                let is_asked = |object: &_| {
-                    instance[consumer].demand.binary_search_by_key(object, |it| it.0).is_ok()
-                };
-                for band in &self.bands.kinds[client.kind].bands {
-                    let count = (self.steered(index, site) & band.slices).count_ones();
-                    let share = f64::from(count) / f64::from(band.slices.count_ones());
-                    if count > 0 {
-                        let objects = band.objects.iter().copied().filter(is_asked);
-                        shares
-                            .entry(consumer)
-                            .or_default()
-                            .extend(objects.map(|object| (object, share)));
-                    }
-                }
-            }
-            caches.push(shares.values().flatten().map(|share| share.0).collect());
-            steering.extend(
-                shares
-                    .into_iter()
-                    .map(|(who, shares)| Steer::new(who, problem.sites[site].router, shares)),
-            );
-        }
-        Design::steered(
-            instance,
-            problem.variant.survive,
-            problem.placement(&open, caches),
-            steering,
-        )
     }
 
     #[inline]
@@ -278,8 +288,8 @@ impl<'a> State<'a> {
             }
         }
         let (mut spend, mut cost) = (0.0, 0.0);
-        for site in self.trial.sites.iter().map(|it| it.0).chain(self.trial.flipped.iter().copied())
-        {
+        let changed = self.trial.sites.iter().chain(&self.trial.resized).map(|it| it.0);
+        for site in changed.chain(self.trial.flipped.iter().copied()) {
             let (now, was) = (self.bill(site), self.bills[site]);
             (spend, cost) = (spend + now.spend - was.spend, cost + now.cost - was.cost);
             self.trial.bills.push((site, was));
@@ -294,7 +304,11 @@ impl<'a> State<'a> {
         let (problem, kinds, demands) =
             (self.problem, self.bands.kinds.len(), self.igp.factors.len());
         let terms = &problem.sites[site];
-        let size: f64 = self.stored[site * kinds..][..kinds].iter().map(|it| it.2).sum();
+        let stored = &self.stored[site * kinds..][..kinds];
+        let size = match problem.variant.learns() && stored[0].0 != 0 {
+            true => self.point(site).map_or(f64::INFINITY, |point| point.storage),
+            false => stored.iter().map(|it| it.2).sum(),
+        };
         let served = self.served[site * demands..][..demands].iter().copied().fold(0.0, f64::max);
         if !self.choices.is_open[site] || size > terms.storage {
             let cost = if size > terms.storage { f64::INFINITY } else { 0.0 };
@@ -338,6 +352,8 @@ impl Trial {
     fn clear(&mut self) {
         self.transfers.clear();
         self.flipped.clear();
+        self.resized.clear();
+        self.streams.clear();
         self.sites.clear();
         self.stored.clear();
         self.bills.clear();

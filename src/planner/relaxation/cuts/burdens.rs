@@ -42,7 +42,7 @@ struct Found {
 impl Found {
     fn inequality(self, problem: &Problem, igp: &Igp) -> Cut {
         let (needs, Self { arc, room, sites, .. }) = (igp.needs(self.row, false), self);
-        let streams = (0..igp.clients.len()).flat_map(|client| {
+        let streams = (0..igp.first_other()).flat_map(|client| {
             sites.iter().map(move |&site| igp.footprints.stream(client, Some(site)))
         });
         Cut {

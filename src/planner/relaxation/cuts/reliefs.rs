@@ -66,8 +66,9 @@ pub(super) fn broken(problem: &Problem, igp: &Igp, rows: &[Row], point: Point) -
     {
         let (Subject::Arc(position), Some(arc)) = (row.subject, igp.arc(row)) else { continue };
         let to_beat = best[position].as_ref().map_or(problem.settings.broken_relief, |it| it.0);
-        let shortage =
-            Shortage::new(problem, igp, point, arc, &igp.needs(row, is_hedged), is_hedged);
+        let mut needs = igp.needs(row, is_hedged);
+        igp.fold_misses(&mut needs);
+        let shortage = Shortage::new(problem, igp, point, arc, &needs, is_hedged);
         best[position] = shortage.most_broken(to_beat, is_hedged).or(best[position].take());
     }
     best.into_iter().flatten().map(|it| it.1).collect()

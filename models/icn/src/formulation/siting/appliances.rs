@@ -10,7 +10,7 @@ use crate::{Appliance, Instance, Migration, RouterId};
 impl Site {
     pub(super) fn add_appliances(&mut self, b: &mut Builder) -> Result {
         let (instance, router) = (b.instance, self.router);
-        let stored: f64 = self.k.iter().map(|copy| instance[copy.0].size).sum();
+        let stored: f64 = self.sizes(instance).map(|it| it.1).sum();
         for model in
             instance.appliances.iter().filter(|_| !self.purchases.is_empty()).collect::<Vec<_>>()
         {
@@ -56,7 +56,7 @@ impl Site {
     /// A router stores no more than its appliances hold.
     fn appliance_storage(&self, b: &mut Builder) -> Result {
         let instance = b.instance;
-        let stored = sum(self.k.iter().map(|&(object, k)| (k, instance[object].size)));
+        let stored = sum(self.sizes(instance));
         let scale = unit_for(instance.appliances[0].storage, ORDINARY).recip();
         b.row(
             "appliance_storage",

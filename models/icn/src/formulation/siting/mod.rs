@@ -1,17 +1,18 @@
 //! What the formulations say alike: which routers migrate, what they store, and what that costs.
 
 mod appliances;
+mod points;
 
 use icnplan_milp::{Col, Domain, sum};
 
 use super::builder::{Builder, Number, unit_for};
 use super::{Goal, Result, spending_limit};
-use crate::{Design, Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
+use crate::{Design, HitPoint, Instance, NetworkModel, ObjectId, Placement, RouterId, TOLERANCE};
 
 /// Limits on money and storage of these sizes are written as they are.
 const ORDINARY: std::ops::Range<f64> = 1.0..1e7;
 
-/// The columns `m`, `k` and `a`. An IP network has them only if it is extensible, and then at zero.
+/// The columns `m`, `k`, `p` and `a`. An IP network has them only if it is extensible, and then at zero.
 #[derive(Default)]
 pub(super) struct Siting {
     sites: Vec<Site>,
@@ -22,6 +23,8 @@ struct Site {
     m: Col,
     /// In catalogue order.
     k: Vec<(ObjectId, Col)>,
+    /// In place of those, where caches learn: in order of size.
+    p: Vec<(HitPoint, Col)>,
     /// By model: how many are bought.
     a: Vec<Col>,
     /// The columns that can be above 0, with their prices.
@@ -45,12 +48,14 @@ impl Siting {
                 router,
                 m,
                 k: Vec::new(),
+                p: Vec::new(),
                 a: Vec::new(),
                 purchases: Vec::from_iter(price),
             });
         }
         for site in &mut siting.sites {
             site.add_copies(b, offered(site.router))?;
+            site.add_points(b)?;
             site.add_appliances(b)?;
             for &(col, price) in &site.purchases {
                 b.charge(&[Goal::Cost, Goal::Spending], col, price);
@@ -59,6 +64,7 @@ impl Siting {
         if b.scope.placement.is_none() && !siting.sites.is_empty() {
             siting.cache_needs_migration(b)?;
             siting.storage_limit(b)?;
+            siting.sites.iter().try_for_each(|site| site.one_point(b))?;
         }
         let has_appliances = siting.sites.iter().any(|site| !site.a.is_empty());
         if b.scope.placement.is_none() && !siting.sites.is_empty() || has_appliances {
@@ -89,7 +95,10 @@ impl Siting {
     fn storage_limit(&self, b: &mut Builder) -> Result {
         let (instance, scope) = (b.instance, b.scope);
         for site in &self.sites {
-            let Some(limit) = instance[site.router].max_storage else { continue };
+            let Some(limit) = instance[site.router].max_storage.filter(|_| !b.variant.learns())
+            else {
+                continue;
+            };
             let copies =
                 site.k.iter().filter(|copy| scope.may_store(instance, site.router, copy.0));
             let sizes = copies.map(|&(object, k)| (k, instance[object].size));
@@ -167,6 +176,8 @@ impl Siting {
                 .iter()
                 .filter(|copy| chosen(copy.1))
                 .for_each(|copy| placement.store(site.router, copy.0));
+            let taken = site.p.iter().filter(|point| chosen(point.1));
+            taken.for_each(|point| placement.learn(site.router, point.0));
         }
         placement
     }
@@ -186,6 +197,9 @@ impl Siting {
                 .zip(bought)
                 .for_each(|(a, count)| point[a.index()] = count as f64);
             point[self.migrated(router)?.index()] = 1.0;
+            if let Some(taken) = placement.hit_point(router) {
+                point[self.points(router).iter().find(|it| it.0 == taken)?.1.index()] = 1.0;
+            }
             for &object in placement.cache(router) {
                 point[self.stored(router, object)?.index()] = 1.0;
             }
@@ -195,14 +209,20 @@ impl Siting {
 }
 
 impl Site {
+    /// The columns that take storage, with how much.
+    fn sizes(&self, instance: &Instance) -> impl Iterator<Item = (Col, f64)> {
+        let copies = self.k.iter().map(|&(object, k)| (k, instance[object].size));
+        copies.chain(self.p.iter().map(|&(point, p)| (p, point.storage)))
+    }
+
     fn add_copies(
         &mut self,
         b: &mut Builder,
         objects: impl IntoIterator<Item = ObjectId>,
     ) -> Result {
-        let may_migrate = b.migrates(self.router) != Some(false);
+        let has_copies = b.migrates(self.router) != Some(false) && !b.variant.learns();
         for object in objects {
-            let possible = may_migrate && b.scope.may_store(b.instance, self.router, object);
+            let possible = has_copies && b.scope.may_store(b.instance, self.router, object);
             let decided = (!possible || b.scope.placement.is_some()).then_some(possible);
             let k = b.column("k", (self.router, object), binary(decided))?;
             self.k.push((object, k));

@@ -7,47 +7,70 @@
 //! | `y(c,r,o)` | the rate of that, for all the objects that are like `o` in producers and cacheability |
 //! | `z(c,o)` | the rate of those that is not steered |
 //! | `f(a,b)` | the load on an arc with no failure. At a peak, it and the rows have that as a last index. |
+//!
+//! Where caches learn, a consumer's cacheable objects are steered alike, and need no index:
+//!
+//! | Column | Is |
+//! |---|---|
+//! | `x(c,r,s)` | the share of them that is steered to `r`, if its cache has the size `s` |
+//! | `y(c,r)`, `z(c)` | as above |
+//! | `w(c,r)` | the part of `y` that the cache misses |
+
+mod copies;
+mod learning;
 
 use icnplan_milp::{Col, Domain, Expr, sum};
-use rustc_hash::FxHashMap;
 
+use self::copies::Copies;
+use self::learning::Learning;
 use super::builder::Builder;
 use super::rates::Rates;
 use super::siting::Siting;
 use super::size::Size;
 use super::{Carriage, FormulationError, Goal, Result};
 use crate::igp::cases::{Factors, Outage};
-use crate::igp::footprints::{ArcLoads, Client, Footprints};
-use crate::{
-    ConsumerId, Design, Formulation, Instance, ObjectId, Placement, RouterId, Steer, Variant,
-};
+use crate::igp::clients::Client;
+use crate::igp::footprints::{ArcLoads, Footprints};
+use crate::{Design, Formulation, Instance, ObjectId, Placement, RouterId, Steer, Variant};
 
 /// A share within this of none, or of the whole, differs from that by a solver's noise.
 const NOISE: f64 = 1e-8;
 
 pub(super) struct Columns {
     footprints: Footprints,
-    /// Each demand that may be steered.
-    demands: Vec<Demand>,
-    /// By stream: `y` or `z`.
+    shares: Box<dyn Shares>,
+    /// By stream: `y`, `w` or `z`.
     streams: Vec<Option<Col>>,
-    /// Each `f`, with what it equals.
-    loads: Vec<(Col, Expr)>,
+    /// Each of those and each `f`, with what it equals in the columns before it.
+    sums: Vec<(Col, Expr)>,
     rate_unit: f64,
 }
 
-struct Demand {
-    consumer: ConsumerId,
-    object: ObjectId,
-    rate: f64,
-    /// Each with its router and its stream.
-    x: Vec<(Col, RouterId, usize)>,
+/// The columns `x`.
+trait Shares: Send + Sync {
+    /// Adds to each stream the shares that make it up, in units of flow.
+    fn add_rates(&self, rate_unit: f64, streams: &mut [Expr]);
+
+    /// The steering at a point that has this placement, without the solver's noise.
+    fn steering(&self, placement: &Placement, point: &[f64]) -> Vec<Steer>;
+
+    /// `None` if there is no column for it.
+    fn add_steer(&self, placement: &Placement, steer: &Steer, point: &mut [f64]) -> Option<()>;
+}
+
+/// The shares of one demand, which come to just 1 if they nearly do.
+fn whole(
+    shares: impl Iterator<Item = (RouterId, f64)> + Clone,
+) -> impl Iterator<Item = (RouterId, f64)> {
+    let total: f64 = shares.clone().map(|it| it.1).sum();
+    let whole = if total > 1.0 - NOISE { total } else { 1.0 };
+    shares.map(move |(site, share)| (site, share / whole))
 }
 
 pub(super) fn build(b: &mut Builder) -> Result<(Siting, Rates, Columns)> {
     let instance = b.instance;
     let sites: Vec<_> = instance.router_ids().filter(|&it| b.migrates(it) != Some(false)).collect();
-    let x = instance.demand_count() as f64 * sites.len() as f64;
+    let x = b.variant.shares(instance, &sites) as f64;
     Size { columns: x, rows: x, nonzeros: 4.0 * x }.check(Formulation::Igp, b.scope)?;
     let is_measured = b.scope.goal == Goal::Congestion;
     if is_measured && !instance.appliances.is_empty() && !sites.is_empty() {
@@ -56,9 +79,7 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Rates, Columns)> {
         ));
     }
     let footprints =
-        Footprints::new(instance, b.variant.survive, sites.clone(), is_measured, &|| {
-            b.poll().is_err()
-        });
+        Footprints::new(instance, b.variant, sites.clone(), is_measured, &|| b.poll().is_err());
     let footprints = footprints.ok_or(FormulationError::Stopped)?;
     let [rows, nonzeros] = footprints.size().map(|count| (count * footprints.demands.len()) as f64);
     Size { columns: x, rows: x + rows, nonzeros: 4.0 * x + nonzeros }
@@ -67,31 +88,27 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Rates, Columns)> {
     let siting = if b.scope.extensible {
         Siting::build(b, instance.router_ids(), |_| instance.object_ids())?
     } else {
-        let (scope, mut is_asked) = (b.scope, vec![false; instance.objects.len()]);
+        let (scope, learns) = (b.scope, b.variant.learns());
+        let mut is_asked = vec![false; instance.objects.len()];
         instance
             .consumers
             .iter()
             .flat_map(|it| &it.demand)
             .for_each(|it| is_asked[it.0.index()] = true);
-        let useful =
-            instance.object_ids().filter(|&it| is_asked[it.index()] && instance[it].is_cacheable);
+        let useful = instance
+            .object_ids()
+            .filter(|&it| is_asked[it.index()] && instance[it].is_cacheable && !learns);
         Siting::build(b, sites, |site| {
             useful.clone().filter(move |&it| scope.may_store(instance, site, it))
         })?
     };
-    let streams = vec![None; footprints.prices.len()];
-    let mut columns = Columns {
-        footprints,
-        demands: Vec::new(),
-        streams,
-        loads: Vec::new(),
-        rate_unit: b.rate_unit,
+    let shares: Box<dyn Shares> = match b.variant.learns() {
+        true => Box::new(Learning::build(b, &footprints, &siting)?),
+        false => Box::new(Copies::build(b, &footprints, &siting)?),
     };
-    columns.add_shares(b)?;
-    columns.steering_limit(b)?;
-    if b.scope.placement.is_none() {
-        columns.share_needs_copy(b, &siting)?;
-    }
+    let streams = vec![None; footprints.prices.len()];
+    let mut columns =
+        Columns { footprints, shares, streams, sums: Vec::new(), rate_unit: b.rate_unit };
     columns.steered_rate(b)?;
     columns.demand_is_met(b)?;
     let mut rates = Rates::new(b)?;
@@ -103,96 +120,41 @@ pub(super) fn build(b: &mut Builder) -> Result<(Siting, Rates, Columns)> {
 }
 
 impl Columns {
-    fn add_shares(&mut self, b: &mut Builder) -> Result {
-        let (instance, footprints) = (b.instance, &self.footprints);
-        for consumer in instance.consumer_ids() {
-            for &(object, rate) in &instance[consumer].demand {
-                let Some(client) = footprints.client_with(instance, consumer, object) else {
-                    continue;
-                };
-                let mut x = Vec::new();
-                for (stream, &site) in (footprints.stream(client, Some(0))..).zip(&footprints.sites)
-                {
-                    if footprints.prices[stream].is_finite()
-                        && b.scope.may_store(instance, site, object)
-                    {
-                        x.push((
-                            b.column("x", (consumer, site, object), Domain::continuous(0.0, 1.0))?,
-                            site,
-                            stream,
-                        ));
-                    }
-                }
-                self.demands.push(Demand { consumer, object, rate, x });
-            }
-        }
-        Ok(())
-    }
-
-    /// No more than all of a demand is steered.
-    fn steering_limit(&self, b: &mut Builder) -> Result {
-        for it in self.demands.iter().filter(|demand| demand.x.len() > 1) {
-            b.row(
-                "steering_limit",
-                (it.consumer, it.object),
-                sum(it.x.iter().map(|x| x.0)).at_most(1.0),
-            )?;
-        }
-        Ok(())
-    }
-
-    /// A cache serves only what it stores.
-    fn share_needs_copy(&self, b: &mut Builder, siting: &Siting) -> Result {
-        for &Demand { consumer, object, ref x, .. } in &self.demands {
-            for &(x, site, _) in x {
-                b.row(
-                    "share_needs_copy",
-                    (consumer, site, object),
-                    x.at_most(sum(siting.stored(site, object))),
-                )?;
-            }
-        }
-        Ok(())
-    }
-
     /// Shares add up to a stream, so that the rows of the cases need not list each object.
     fn steered_rate(&mut self, b: &mut Builder) -> Result {
         let mut rates = vec![Expr::default(); self.streams.len()];
-        for demand in &self.demands {
-            demand
-                .x
-                .iter()
-                .for_each(|&(x, _, stream)| rates[stream] += (x, demand.rate / b.rate_unit));
-        }
+        self.shares.add_rates(b.rate_unit, &mut rates);
         for (stream, rate) in rates.into_iter().enumerate().filter(|it| !it.1.is_constant()) {
-            let &Client::Demand(consumer, like, _) = self.footprints.client_of(stream) else {
-                continue;
+            let client = self.footprints.client_of(stream);
+            let site = self.footprints.sites[stream % self.footprints.sources()];
+            let indices = (client.consumer(), site, like(client));
+            let [column, row] = match client {
+                Client::Misses(_) => ["w", "missed_rate"],
+                _ => ["y", "steered_rate"],
             };
-            let indices =
-                (consumer, self.footprints.sites[stream % self.footprints.sources()], like);
-            let y = b.column("y", indices, Domain::NON_NEGATIVE)?;
-            self.add_stream(b, stream, y);
-            b.row("steered_rate", indices, y.equals(rate))?;
+            let col = b.column(column, indices, Domain::NON_NEGATIVE)?;
+            b.row(row, indices, col.equals(rate.clone()))?;
+            self.add_stream(b, stream, col, rate);
         }
         Ok(())
     }
 
     /// What is not steered comes from the nearest producers.
     fn demand_is_met(&mut self, b: &mut Builder) -> Result {
-        for client in 0..self.footprints.clients.len() {
-            let Client::Demand(consumer, like, rate) = self.footprints.clients[client] else {
-                continue;
-            };
-            let [first, last] = [Some(0), None].map(|site| self.footprints.stream(client, site));
-            let z = b.column("z", (consumer, like), Domain::NON_NEGATIVE)?;
-            self.add_stream(b, last, z);
-            let all = sum(self.streams[first..=last].iter().flatten().copied());
-            b.row("demand_is_met", (consumer, like), all.equals(rate / b.rate_unit))?;
+        for index in 0..self.footprints.misses.len() {
+            let client = &self.footprints.clients[index];
+            let (indices, rate) = ((client.consumer(), like(client)), client.rate() / b.rate_unit);
+            let [first, last] = [Some(0), None].map(|site| self.footprints.stream(index, site));
+            let steered = sum(self.streams[first..last].iter().flatten().copied());
+            let z = b.column("z", indices, Domain::NON_NEGATIVE)?;
+            b.row("demand_is_met", indices, (steered.clone() + z).equals(rate))?;
+            self.add_stream(b, last, z, Expr::from(rate) - steered);
         }
         Ok(())
     }
 
-    fn add_stream(&mut self, b: &mut Builder, stream: usize, col: Col) {
+    fn add_stream(&mut self, b: &mut Builder, stream: usize, col: Col, rate: Expr) {
+        self.sums.push((col, rate));
         b.charge(&[Goal::Cost], col, self.footprints.prices[stream] * b.rate_unit);
         self.streams[stream] = Some(col);
     }
@@ -224,7 +186,7 @@ impl Columns {
                     }
                 }?;
             }
-            self.loads.push((f, intact));
+            self.sums.push((f, intact));
         }
         Ok(())
     }
@@ -233,9 +195,7 @@ impl Columns {
     fn serving_limit(&self, b: &mut Builder, rates: &Rates, siting: &Siting) -> Result {
         let footprints = &self.footprints;
         for (site, &router) in footprints.sites.iter().enumerate() {
-            let streams =
-                (0..footprints.clients.len()).map(|client| footprints.stream(client, Some(site)));
-            let terms: Vec<_> = streams.map(|stream| (stream as u32, 1.0)).collect();
+            let terms = footprints.serving(site);
             for factors in &footprints.demands {
                 let most = footprints
                     .clients
@@ -278,45 +238,20 @@ impl Carriage for Columns {
         placement: Placement,
         point: &[f64],
     ) -> Result<Design> {
-        let mut steered = FxHashMap::<_, Vec<_>>::default();
-        for &Demand { consumer, object, ref x, .. } in &self.demands {
-            let shares = x.iter().map(|&(x, site, _)| (site, point[x.index()]));
-            let shares =
-                shares.filter(|&(site, share)| share > NOISE && placement.stores(site, object));
-            let total: f64 = shares.clone().map(|it| it.1).sum();
-            let whole = if total > 1.0 - NOISE { total } else { 1.0 };
-            shares.for_each(|(site, share)| {
-                steered.entry((consumer, site)).or_default().push((object, share / whole))
-            });
-        }
-        let steering = steered
-            .into_iter()
-            .map(|((consumer, site), shares)| Steer::new(consumer, site, shares));
-        Ok(Design::steered(instance, variant.survive, placement, steering.collect()))
+        let steering = self.shares.steering(&placement, point);
+        Ok(Design::steered(instance, variant.survive, placement, steering))
     }
 
     fn add_design(&self, _: &Instance, design: &Design, point: &mut [f64]) -> Option<()> {
-        let mut rates = vec![0.0; self.streams.len()];
         for steer in &design.steered.as_ref()?.steering {
-            for &(object, share) in &steer.objects {
-                let at = self
-                    .demands
-                    .binary_search_by_key(&(steer.consumer, object), |it| (it.consumer, it.object));
-                let Ok(demand) = at.map(|at| &self.demands[at]) else { continue };
-                let &(x, _, stream) = demand.x.iter().find(|x| x.1 == steer.cache)?;
-                point[x.index()] = share;
-                rates[stream] += share * demand.rate;
-            }
+            self.shares.add_steer(&design.placement, steer, point)?;
         }
-        for (client, rates) in
-            self.footprints.clients.iter().zip(rates.chunks_mut(self.footprints.sources()))
-        {
-            rates[rates.len() - 1] = (client.rate() - rates.iter().sum::<f64>()).max(0.0);
-        }
-        for (col, rate) in self.streams.iter().zip(rates) {
-            col.iter().for_each(|col| point[col.index()] = rate / self.rate_unit);
-        }
-        self.loads.iter().for_each(|(f, load)| point[f.index()] = load.value(point));
+        self.sums.iter().for_each(|(col, sum)| point[col.index()] = sum.value(point).max(0.0));
         Some(())
     }
+}
+
+/// The object that names a client's columns, unless it has all that are cacheable.
+fn like(client: &Client) -> Option<ObjectId> {
+    if let Client::Demand(_, object, _) = *client { Some(object) } else { None }
 }
