@@ -11,7 +11,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use icnplan::icn::Status;
+use icnplan::icn::{Contents, Status};
 use icnplan::input::{self, Log, Scenario};
 use rand::distr::{Distribution, weighted::WeightedIndex};
 use rand::{RngExt, SeedableRng};
@@ -30,12 +30,14 @@ fn main() -> anyhow::Result<()> {
     std::env::set_current_dir(&folder)?;
     draw()?;
     run("gzip", "-k log.csv")?;
-    reading()?;
+    let seconds = reading()?;
     planning()?;
+    learning(seconds)?;
     replaying()
 }
 
-fn reading() -> anyhow::Result<()> {
+/// Returns its seconds.
+fn reading() -> anyhow::Result<f64> {
     let started = Instant::now();
     Command::new("sh").args(["-c", "gzip -dc log.csv.gz | wc -l"]).output()?;
     let (unpacking, started) = (started.elapsed().as_secs_f64(), Instant::now());
@@ -49,6 +51,25 @@ fn reading() -> anyhow::Result<()> {
         instance.demand_count(),
         bytes / 1e9,
         verdict(seconds <= 3.0 * unpacking && bytes <= 2e9)
+    );
+    Ok(seconds)
+}
+
+fn learning(reading: f64) -> anyhow::Result<()> {
+    let input = "links.csv --log log.csv.gz --origin r0 --contents lru --migration-cost 20k --storage-cost 100 -q";
+    let (mut scenario, started) = (Scenario::default(), Instant::now());
+    (scenario.logs, scenario.origin) = (vec![Log::new("log.csv.gz")], Some("r0".into()));
+    scenario.contents = Some(Contents::Lru);
+    input::load("links.csv", &scenario)?;
+    let measuring = started.elapsed().as_secs_f64();
+    let (seconds, bytes) = run(PROGRAM, &format!("plan {input} --gap 0.01 --json"))?;
+    let plan = input::read_plan("out")?;
+    println!(
+        "reading it and measuring its curves: {measuring:.1} s; planning {} caches that learn: {} in {seconds:.0} s and {:.2} GB   within 3 times reading, and a minute: {}",
+        plan.storage.len(),
+        plan.status,
+        bytes / 1e9,
+        verdict(measuring <= 3.0 * reading && seconds <= 60.0)
     );
     Ok(())
 }

@@ -2,9 +2,11 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::time::Duration;
 
-use icnplan::icn::{Instance, Peak, Status};
+use icnplan::icn::{Horizon, Instance, Peak, Status, Survive};
 use icnplan::input::{read_instance, write_instance};
+use icnplan::planner::{self, Method};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::Deserialize;
@@ -88,6 +90,60 @@ pub(crate) fn beside_highs() -> anyhow::Result<()> {
             outcome(&ours),
             outcome(&theirs),
             theirs.seconds / ours.seconds
+        );
+    }
+    Ok(())
+}
+
+pub(crate) fn bound_beside_highs() -> anyhow::Result<()> {
+    println!(
+        "Whole units and 20 objects, in 30 s: the cost and the bound of auto, and of the igp model on HiGHS"
+    );
+    for topology in ["Abilene", "Geant2009"].into_iter().filter(|_| has_reference_data()) {
+        let file = isp(topology, "--objects 20 --seed 21")?;
+        let run = |method| {
+            Program::current().plan(&file, &format!("{SURVIVE} --time-limit 30 --method {method}"))
+        };
+        let (ours, theirs) = (run("auto")?.plan, run("milp")?.plan);
+        ensure_agreement(topology, &[&ours, &theirs])?;
+        let [cost, bound, their_cost, their_bound] =
+            [ours.total_cost, ours.lower_bound, theirs.total_cost, theirs.lower_bound]
+                .map(|it| it.unwrap_or(f64::NAN));
+        let met = verdict(ours.lower_bound >= theirs.lower_bound || ours.status == Status::Optimal);
+        println!(
+            "{topology:<10} {cost:>9.0} {bound:>9.0} {their_cost:>9.0} {their_bound:>9.0}   no weaker: {met}"
+        );
+    }
+    Ok(())
+}
+
+pub(crate) fn years() -> anyhow::Result<()> {
+    println!(
+        "Five years of whole units in 300 s: the proof, and the saving on planning each year in turn"
+    );
+    for (topology, seed) in
+        [("Geant2009", 31), ("Renater2010", 32)].into_iter().filter(|_| has_reference_data())
+    {
+        let mut draft =
+            read_instance(isp(topology, &format!("--objects 100 --seed {seed}"))?)?.into_draft();
+        let mut horizon = Horizon::new(2027..=2031);
+        (horizon.growth, horizon.discount) = (0.3, 0.08);
+        draft.horizon = Some(horizon);
+        let (instance, mut options) = (Instance::new(draft)?, crate::options(Method::Auto, 0.01));
+        options.variant.survive =
+            Survive::of(["links", "risks", "caches"]).map_err(anyhow::Error::msg)?;
+        options.time_limit = Some(Duration::from_secs(300));
+        let (together, in_turn) =
+            (crate::plan(&instance, &options)?, planner::plan_in_turn(&instance, &options)?);
+        let saving = together
+            .total_cost
+            .zip(in_turn.and_then(|it| it.total_cost))
+            .map_or(f64::NAN, |it| 1.0 - it.0 / it.1);
+        let met = verdict(together.gap().is_some_and(|gap| gap <= 0.15) && saving >= 0.0);
+        println!(
+            "{topology:<12} seed {seed} {:>12} {:>6.1}%   within 15%, and no dearer: {met}",
+            outcome(&together),
+            100.0 * saving
         );
     }
     Ok(())

@@ -54,6 +54,8 @@ fn main() -> anyhow::Result<()> {
         ("isp-units", isp::in_whole_units),
         ("isp-lru", isp::learning),
         ("isp-highs", isp::beside_highs),
+        ("units-highs", isp::bound_beside_highs),
+        ("years", isp::years),
         ("peaks", isp::peaks),
         ("ablation", ablation::report),
         ("scale", scale::report),

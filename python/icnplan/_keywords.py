@@ -21,6 +21,8 @@ class InputOptions(TypedDict, total=False):
     upgrade_price: Amount | None
     #: Multiply all demand, and other traffic, by this.
     growth: Amount | None
+    #: What to call money in summaries and pages, such as EUR.
+    currency: str | None
     #: Migrate at most this many routers, or of those listed, as in 1:UK,DE. Those that are done
     #: count.
     at_most: Quota | None
@@ -68,10 +70,21 @@ class InputOptions(TypedDict, total=False):
     #: The caches that can be ordered: a table of model, price, storage, rate, and optionally
     #: rack_units.
     appliances: Table | None
+    #: For caches that learn: a table of storage, hit_ratio. Default: measured from the logs, or
+    #: else approximated from the demand.
+    hit_curve: Table | None
     #: For demand with no objects: the share that caches may serve. Default: 100%.
     cacheable: Amount | None
     #: For demand with no objects: the size of all titles together. Default: 1PB.
     library: Amount | None
+    #: Plan these years together, as in 2027-2031. The demand as given is the first year's.
+    years: Amount | None
+    #: How fast demand and other traffic grow, unless a table's column growth says. Default: 0%.
+    yearly_growth: Amount | None
+    #: By how much money is worth less each year. Default: 0%.
+    discount: Amount | None
+    #: The yearly cost of power and support, as a share of all that has been bought. Default: 0%.
+    upkeep: Amount | None
     #: An access log or a folder of them, in place of `demand`, with the router where its requests
     #: arrive unless it has a column for the site.
     log: Logs | None
@@ -84,8 +97,11 @@ class InputOptions(TypedDict, total=False):
     log_query: Literal["keep", "drop"] | None
     #: Whether one path on two hosts is one object. Default: merge, but whole URLs stay whole.
     log_hosts: Literal["merge", "apart"] | None
-    #: A table of: site, router. A site that is a router's name needs no row.
+    #: A table of: site, router. A site that is a router's name needs no row, and * is for all
+    #: others.
     sites: Table | None
+    #: A table of: prefix, router. Each request then arrives at the router of its client's address.
+    prefixes: Table | None
     #: Keep requests from this time on: UTC, unless it has a zone.
     log_from: Time | None
     #: Keep requests before this time.
@@ -93,6 +109,9 @@ class InputOptions(TypedDict, total=False):
     #: Whether the plan chooses paths, on which an IP router may split one requester's traffic or
     #: not, or traffic follows the IGP. Default: unsplittable, or igp if anything needs it.
     routing: Literal["unsplittable", "splittable", "igp"] | None
+    #: Whether the plan chooses what a cache stores, or the cache learns it, which implies igp
+    #: routing. Default: planned.
+    contents: Literal["planned", "lru"] | None
 
 
 class VariantOptions(TypedDict, total=False):
@@ -103,8 +122,6 @@ class VariantOptions(TypedDict, total=False):
     #: Hold after each single failure of these kinds: links, risks, caches, routers. It implies igp
     #: routing.
     survive: Kinds | None
-    #: How a cache comes by what it stores. Default: planned.
-    contents: Literal["planned"] | None
     #: How to write the MILP; compact and paper have the same optimum. Default: compact, or igp
     #: under that routing.
     formulation: Literal["compact", "paper", "igp"] | None
@@ -136,6 +153,7 @@ KINDS = {
     "storage_cost": ("Amount", False),
     "upgrade_price": ("Amount", False),
     "growth": ("Amount", False),
+    "currency": ("Text", False),
     "at_most": ("Quota", True),
     "at_least": ("Quota", True),
     "seed": ("Whole", False),
@@ -157,14 +175,20 @@ KINDS = {
     "max_load": ("Shares", False),
     "modules": ("Table", False),
     "appliances": ("Table", False),
+    "hit_curve": ("Table", False),
     "cacheable": ("Amount", False),
     "library": ("Amount", False),
+    "years": ("Amount", False),
+    "yearly_growth": ("Amount", False),
+    "discount": ("Amount", False),
+    "upkeep": ("Amount", False),
     "log": ("Log", True),
     "log_columns": ("Pairs", False),
     "log_format": ("Text", False),
     "log_query": ("Choice", False),
     "log_hosts": ("Choice", False),
     "sites": ("Table", False),
+    "prefixes": ("Table", False),
     "log_from": ("Time", False),
     "log_to": ("Time", False),
     "model": ("Choice", False),

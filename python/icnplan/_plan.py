@@ -61,7 +61,7 @@ class Plan:
 
     @property
     def storage(self) -> dict[str, float]:
-        """The size of each cache that learns."""
+        """The size of each cache that learns; over several years, what each has paid for."""
         return dict(self._native.storage)
 
     @property
@@ -120,8 +120,18 @@ class Plan:
 
     @property
     def purchases(self) -> pandas.DataFrame:
-        """Under an IGP: `kind, place, item, count, price, cost, case, load, capacity`"""
+        """Under an IGP: `year, kind, place, item, count, price, cost, case, load, capacity`"""
         return self._frame("purchases")
+
+    @property
+    def years(self) -> pandas.DataFrame:
+        """Over several years: what is paid in each, beside what links alone would cost."""
+        return self._frame("years")
+
+    @property
+    def yearly_steering(self) -> pandas.DataFrame:
+        """Over several years: the `steering` of each, with its `year`."""
+        return self._frame("yearly_steering")
 
     def to_dict(self) -> dict[str, Any]:
         """The plan file's JSON."""
@@ -158,6 +168,10 @@ class Plan:
         """Writes the page with the maps, the costs and the budget curve."""
         _native.write_text(path, self._native.page(Watch()), self.instance._native.files)
 
+    def workbook(self, path: FilePath) -> None:
+        """Writes all the tables as one `.xlsx` workbook."""
+        self._native.workbook(path, Watch())
+
     def __str__(self) -> str:
         return self._native.summary(Watch())
 
@@ -187,7 +201,8 @@ class Plan:
         import pandas
 
         if name not in self._tables:
-            raise AttributeError(f"only a plan with `routing = igp` has `{name}`")
+            needed = "years" if name.startswith("year") else "routing = igp"
+            raise AttributeError(f"only a plan with `{needed}` has `{name}`")
         return pandas.DataFrame(self._tables[name]["rows"], columns=self._tables[name]["columns"])
 
 

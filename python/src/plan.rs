@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use anyhow::Context;
 use icnplan::analysis::{self, Assessment, Extent};
 use icnplan::backends::Monitor;
-use icnplan::internal::{Inquiry, Paused, Verdict};
+use icnplan::internal::{Inquiry, Paused, Verdict, check_outputs};
 use icnplan::planner::Options;
-use icnplan::{exchange, icn, input, report};
+use icnplan::{exchange, icn, input, report, write_atomically};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
@@ -183,6 +183,15 @@ impl Plan {
     fn tables(&self, watch: Watch<'_>) -> PyResult<String> {
         let (found, _) = self.compared(&watch)?;
         watch.whole(|_| Ok(serde_json::to_string(&report::tables(&self.instance.loaded, found)?)?))
+    }
+
+    fn workbook(&self, path: PathBuf, watch: Watch<'_>) -> PyResult<()> {
+        let (found, _) = self.compared(&watch)?;
+        watch.whole(|_| {
+            let tables = report::tables(&self.instance.loaded, found)?;
+            check_outputs(self.instance.files(), [path.as_path()])?;
+            Ok(write_atomically(&path, |out| report::write_workbook(&tables, out))?)
+        })
     }
 
     /// The page without the budget curve, which takes seconds.

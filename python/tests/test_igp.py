@@ -1,4 +1,5 @@
 import pickle
+import zipfile
 
 import networkx as nx
 import pandas as pd
@@ -73,3 +74,22 @@ def test_whole_units_come_from_frames_and_give_a_bill():
     plan = icnplan.plan(links, **options)
     assert (plan.total_cost, plan.baseline.total_cost) == (33, 80)
     assert plan.purchases.set_index("kind").cost.to_dict() == {"site": 25, "appliance": 8}
+
+
+def test_caches_learn_on_a_curve():
+    curve = pd.DataFrame({"storage": [0.5, 1], "hit_ratio": [0.5, 1]})
+    plan = icnplan.plan(LINKS, **OWN, survive="links", contents="lru", hit_curve=curve, storage_cost=2)
+    assert (plan.total_cost, list(plan.storage.values()), plan.caches) == (35, [1], {})
+    assert plan.expected is None
+
+
+def test_years_are_planned_together(tmp_path):
+    terms = {"years": "2027-2028", "yearly_growth": "25%", "discount": 1, "currency": "EUR"}
+    plan = icnplan.plan(LINKS, **OWN, **terms, survive="links", at_most="0:C")
+    assert (plan.total_cost, plan.years.total.tolist()) == (38, [33, 10])
+    assert plan.purchases.year.tolist() == [2027] and set(plan.yearly_steering.year) == {2027, 2028}
+    assert "Spend 25 EUR on 1 cache" in str(plan)
+    assert icnplan.check(LINKS, plan, **OWN, **terms)
+    assert pickle.loads(pickle.dumps(plan)).years.total.tolist() == [33, 10]
+    plan.workbook(tmp_path / "plan.xlsx")
+    assert b"yearly_steering" in zipfile.ZipFile(tmp_path / "plan.xlsx").read("xl/workbook.xml")

@@ -131,9 +131,12 @@ impl<'a> Inquiry<'a> {
     ) -> Self {
         let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let monitor = monitor.without_progress();
-        // With no budget there is no other to ask about.
-        let extent =
-            if instance.budget.is_finite() { extent } else { extent.min(Extent::Baseline) };
+        // With no budget there is no other to ask about, and a schedule takes too long to ask.
+        let extent = if instance.budget.is_finite() && instance.horizon.is_none() {
+            extent
+        } else {
+            extent.min(Extent::Baseline)
+        };
         let (logged, baseline, is_baseline_final, survey) = Default::default();
         Self {
             instance,
@@ -184,6 +187,10 @@ impl<'a> Inquiry<'a> {
     /// the same one.
     pub fn plan(&mut self, monitor: &Monitor) -> Result<Plan, Error> {
         self.options.check()?;
+        let survive = self.options.variant.survive;
+        if survive.risks && self.instance.risks.is_empty() && survive.names().len() > 1 {
+            monitor.warn("no link has any risks, so only the other failures are planned for; give links a column `risks` or `duct`");
+        }
         // Most IP baselines take no search. With one in hand, the summary follows an interrupt at
         // once.
         if self.extent >= Extent::Baseline && self.options.variant.model != NetworkModel::Ip {

@@ -92,7 +92,7 @@ pub fn diagnose(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Diagnosis, Error> {
-    let options = &*options.fitted_to(instance)?;
+    let (options, instance) = (&*options.fitted_to(instance)?, instance.last_year());
     let Variant { model, routing, caching, .. } = options.variant;
     let started = Instant::now();
     let share = |questions_left: u32| {

@@ -76,6 +76,7 @@ pub(super) fn plan(
         }
     };
     plan.curve_source = Some(CurveSource::Measured);
+    plan.years.iter_mut().for_each(|year| year.curve_source = plan.curve_source);
     plan.hit_curves =
         instance.routers.iter().map(|it| (it.id.clone(), it.hit_curve.clone())).collect();
     plan.seconds = learner.started.elapsed().as_secs_f64();
@@ -97,13 +98,28 @@ impl Learner<'_> {
             return Ok((instance.clone(), None));
         };
         let next = remeasured(instance, self.whole, self.logged, &design)?;
-        let mut placement = design.placement.clone();
-        for router in design.placement.migrated() {
-            let size = design.placement.hit_point(router).map(|point| point.storage);
-            let point = next[router].hit_curve.iter().find(|point| Some(point.storage) == size);
-            point.into_iter().for_each(|&point| placement.learn(router, point));
-        }
-        let design = Design::steered(&next, plan.survive, placement, design.steering().to_vec());
+        let repriced = |(year, design): (&Instance, &Design)| {
+            let mut placement = design.placement.clone();
+            for router in design.placement.migrated() {
+                // An earlier year's size may be no point of the new curve.
+                let size =
+                    design.placement.hit_point(router).map_or(f64::INFINITY, |it| it.storage);
+                let point = year[router].hit_curve.iter().find(|point| point.storage >= size);
+                point.into_iter().for_each(|&point| placement.learn(router, point));
+            }
+            Design::steered(year, plan.survive, placement, design.steering().to_vec())
+        };
+        let design = match next.years() {
+            [] => repriced((&next, &design)),
+            years => {
+                Design::timed(
+                    &next,
+                    plan.survive,
+                    years.iter().zip(design.years()).map(repriced).collect(),
+                )
+                .0
+            }
+        };
         let plan =
             Some(Plan::new(&next, plan.variant(), &design)).filter(|it| audit(&next, it).is_ok());
         Ok((next, plan))

@@ -22,6 +22,7 @@ mod learning;
 mod pooling;
 mod purchases;
 mod replay;
+pub(crate) mod sensitivity;
 pub(crate) mod verdict;
 
 pub(crate) use assessment::Inquiry;

@@ -21,7 +21,9 @@ pub(super) fn bound(plan: &Plan) -> Option<f64> {
 /// Whether any traffic starts at a router.
 pub(super) fn uses_caches(plan: &Plan) -> bool {
     let mut sources = plan.routes.iter().filter_map(|route| route.path.first());
-    !plan.steering.is_empty() || sources.any(|source| plan.migrated.contains(source))
+    !plan.steering.is_empty()
+        || plan.years.iter().any(uses_caches)
+        || sources.any(|source| plan.migrated.contains(source))
 }
 
 /// Gives a plan another's design, if that is cheaper and passes the audit under the plan's own
@@ -32,7 +34,10 @@ pub(super) fn adopt(plan: &mut Plan, other: &Plan, instance: &Instance, gap: f64
         return false;
     }
     let Some(mut design) = Design::from_plan(instance, other) else { return false };
-    if changes_model {
+    if changes_model && instance.horizon.is_some() {
+        // The planner starts from links alone, and proves them.
+        return false;
+    } else if changes_model {
         design.placement = Placement::new(instance, plan.model);
         design.buy_no_spare_units(instance);
     }

@@ -30,9 +30,16 @@ impl Verdict {
                     format!("holds after each single failure of {}", listed(&kinds, 4))
                 }
             };
+            let (when, cost) = match plan.years.len() {
+                0 => (String::new(), "total cost"),
+                years => (format!(" in each of {}", counted(years, "year")), "present value"),
+            };
             format!(
-                "it {does}, with {}, for a total cost of {}",
-                counted(plan.migrated.len(), "migrated router"),
+                "it {does}{when}, with {}, for a {cost} of {}",
+                counted(
+                    plan.migrated.len(),
+                    if plan.variant().is_igp() { "cache" } else { "migrated router" }
+                ),
                 amount(plan.total_cost.unwrap_or_default()),
             )
         }))

@@ -29,9 +29,12 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     /// Write the plan to this folder as routers.csv, copies.csv, links.csv and routes.csv, and under
-    /// an IGP steering.csv, cases.csv and purchases.csv
+    /// an IGP steering.csv, cases.csv, purchases.csv and more
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
+    /// Write all those tables as one workbook
+    #[arg(long, value_name = "FILE.xlsx")]
+    workbook: Option<PathBuf>,
 }
 
 impl OutputArgs {
@@ -45,7 +48,8 @@ impl OutputArgs {
 
     /// The same once the input is read, which may call for more tables.
     pub(super) fn check_for(&self, loaded: &Loaded, inputs: Vec<PathBuf>) -> anyhow::Result<()> {
-        if loaded.is_igp { self.check_with(inputs, Table::names_under_igp()) } else { Ok(()) }
+        let tables = Table::names_under_igp(loaded.instance.horizon.is_some());
+        if loaded.is_igp { self.check_with(inputs, tables) } else { Ok(()) }
     }
 
     fn check_with(
@@ -60,7 +64,7 @@ impl OutputArgs {
 
     /// How much of an assessment the outputs show.
     pub(super) fn extent(&self) -> Extent {
-        match (&self.report, self.prints_summary() || self.tables.is_some()) {
+        match (&self.report, self.prints_summary() || self.has_tables()) {
             (Some(_), _) => Extent::Curve,
             (None, true) => Extent::Baseline,
             (None, false) => Extent::Plan,
@@ -87,11 +91,13 @@ impl OutputArgs {
             (false, Answer::No) => writeln!(io::stderr(), "{}", summary()?),
             (false, Answer::Yes) => Ok(()),
         };
-        if self.tables.is_some() {
-            for table in report::tables(loaded, &found)? {
-                let path = self.table_file(table.name()).unwrap_or_default();
-                write_atomically(&path, |out| table.write_csv(out))?;
-            }
+        let tables = if self.has_tables() { report::tables(loaded, &found)? } else { Vec::new() };
+        for (table, path) in tables.iter().filter_map(|it| Some((it, self.table_file(it.name())?)))
+        {
+            write_atomically(&path, |out| table.write_csv(out))?;
+        }
+        if let Some(path) = &self.workbook {
+            write_atomically(path, |out| report::write_workbook(&tables, out))?;
         }
         if let Some(path) = &self.report {
             inquiry.trace(&mut found);
@@ -110,6 +116,10 @@ impl OutputArgs {
         self.json && !self.output.as_deref().is_some_and(is_piped)
     }
 
+    fn has_tables(&self) -> bool {
+        self.tables.is_some() || self.workbook.is_some()
+    }
+
     fn table_file(&self, name: &str) -> Option<PathBuf> {
         Some(self.tables.as_ref()?.join(format!("{name}.csv")))
     }
@@ -119,6 +129,6 @@ impl OutputArgs {
     }
 
     fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.output, &self.report].into_iter().filter_map(Option::as_deref)
+        [&self.output, &self.report, &self.workbook].into_iter().filter_map(Option::as_deref)
     }
 }

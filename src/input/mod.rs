@@ -76,6 +76,9 @@ pub struct Loaded {
     pub rate_unit: Option<&'static str>,
     /// `GB`, if the input states the unit of its sizes.
     pub size_unit: Option<&'static str>,
+    /// What to call money.
+    pub currency: Option<String>,
+    pub(crate) is_built_in: bool,
     /// Each router's `[x, y]`, with `y` downward, where the file holds a drawing and not degrees.
     pub positions: Vec<Option<[f64; 2]>>,
     /// Where an object comes from that the logs do not have.
@@ -90,6 +93,7 @@ impl Loaded {
     /// Keeps the logs of the input that this one amends, unless it has its own.
     #[doc(hidden)]
     pub fn amending(mut self, earlier: &Self, scenario: &Scenario) -> Result<Self, Error> {
+        self.currency = self.currency.or_else(|| earlier.currency.clone());
         self.prefixes = self.prefixes.or_else(|| earlier.prefixes.clone());
         let had_none = earlier.logged.as_ref().is_some_and(|it| it.measures_curves);
         self.logged = self.logged.or_else(|| earlier.logged.clone());
@@ -98,6 +102,11 @@ impl Loaded {
                 (logged.measures_curves || had_none) && scenario.hit_curve.is_none();
         }
         self.with_first_curves(scenario)
+    }
+
+    /// The same with the instance of one of its years.
+    pub(crate) fn in_year(&self, year: &Instance) -> Self {
+        Self { instance: year.clone(), ..self.clone() }
     }
 
     /// Where caches learn from logs, the instance has curves for the likely sharers of each.

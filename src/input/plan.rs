@@ -25,10 +25,12 @@ const OPTIONAL_IN_PLAN: &[&str] = &[
     "appliances",
     "survive",
     "storage",
+    "years",
+    "horizon",
 ];
 const OPTIONAL_IN_ROUTE: &[&str] = &["relays"];
 /// Keys of a plan that are close to an optional one.
-const LOOKALIKES: &[&str] = &["routing", "caching", "contents", "model"];
+const LOOKALIKES: &[&str] = &["routing", "caching", "contents", "model", "year"];
 
 /// Reads a plan file. It is not audited, and keys that only inform the reader are passed over.
 pub fn read_plan(path: impl AsRef<Path>) -> Result<Plan, Error> {

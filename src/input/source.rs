@@ -40,6 +40,7 @@ pub struct Source {
     /// Its listeners must not panic, so a source may still cross `catch_unwind`.
     monitor: AssertUnwindSafe<Monitor>,
     warms_up: bool,
+    is_built_in: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -59,7 +60,8 @@ impl Source {
             && let Some((name, text)) = builtin::find(&name)
         {
             let topology = builtin::read(text, &mut found)?;
-            return Self::new(name.to_owned(), Content::Topology(topology), found);
+            let source = Self::new(name.to_owned(), Content::Topology(topology), found)?;
+            return Ok(Self { is_built_in: true, ..source });
         }
         if !path.exists() && path.extension().is_none() && path.components().count() == 1 {
             let hint = hint(&name, builtin::names());
@@ -161,7 +163,19 @@ impl Source {
 
     fn holding(name: String, content: Content, notes: Vec<String>) -> Self {
         let (by_igp, refusal, workbook, frames, tables, monitor, warms_up) = Default::default();
-        Self { name, content, notes, by_igp, refusal, workbook, frames, tables, monitor, warms_up }
+        Self {
+            name,
+            content,
+            notes,
+            by_igp,
+            refusal,
+            workbook,
+            frames,
+            tables,
+            monitor,
+            warms_up,
+            is_built_in: false,
+        }
     }
 
     /// Tells a monitor how far its logs have been read, and gives up at its interrupt.
@@ -232,7 +246,8 @@ impl Source {
                 (assemble::populate(topology, tables, scenario), notes)
             }
         };
-        credited(loaded?, &self.name, notes, tables).with_first_curves(scenario)
+        let loaded = Loaded { is_built_in: self.is_built_in, ..loaded? };
+        credited(loaded, &self.name, notes, tables).with_first_curves(scenario)
     }
 
     fn with_own_sheets<'a>(&self, scenario: &'a Scenario) -> Cow<'a, Scenario> {

@@ -37,6 +37,7 @@ impl Group {
     pub(crate) const LOGS: Self = Self::of(Stage::Input, "Access logs");
     pub(crate) const IGP: Self =
         Self::of(Stage::Input, "The network as it runs (these imply igp routing)");
+    pub(crate) const YEARS: Self = Self::of(Stage::Input, "Years (these imply igp routing too)");
     /// It bears on how an input is read.
     pub(crate) const ROUTING: Self = Self::of(Stage::Input, Self::VARIANT.heading);
     pub(crate) const VARIANT: Self = Self::of(Stage::Variant, "What to solve");

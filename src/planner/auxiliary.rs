@@ -10,14 +10,14 @@ use super::handover::{Solved, Task};
 use super::options::Options;
 use super::run::Run;
 
-/// Minimises a goal in place of the total cost.
+/// Minimises a goal in place of the total cost. With a horizon, that is in its last year.
 pub(crate) fn least(
     goal: Goal,
     instance: &Instance,
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Least, Error> {
-    let options = &*options.fitted_to(instance)?;
+    let (options, instance) = (&*options.fitted_to(instance)?, instance.last_year());
     minimise(&mut Run::start(instance, options, monitor), options.variant, goal)
 }
 

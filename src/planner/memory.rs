@@ -28,7 +28,7 @@ const WATCH_EVERY: Duration = Duration::from_millis(50);
 
 /// Refuses a run that would not fit, and returns a watch on one that would.
 pub(super) fn reserve(instance: &Instance, options: &Options) -> Result<Watch, Error> {
-    let needed = estimate(instance, options);
+    let needed = estimate(instance, options) * (1 + instance.years().len()) as f64;
     match (needed > SMALL).then(available_memory) {
         Some(available) if needed > available => Err(Error::Memory { needed, available }),
         _ => Ok(Watch::new(needed)),

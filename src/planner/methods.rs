@@ -6,7 +6,7 @@ use icnplan_icn::{Instance, Plan};
 use super::error::Error;
 use super::options::{Method, Options};
 use super::run::Run;
-use super::{baselines, handover, memory, phases};
+use super::{baselines, handover, memory, phases, years};
 
 /// Plans an instance. Any plan that it returns has passed the [audit](icnplan_icn::audit).
 ///
@@ -20,6 +20,7 @@ pub fn plan(instance: &Instance, options: &Options, monitor: &Monitor) -> Result
     let mut run = Run::start(instance, options, monitor);
     run.clock.watch_memory(watch);
     let result = match options.method {
+        Method::Auto | Method::Search if instance.horizon.is_some() => years::plan(&mut run),
         Method::Auto | Method::Search => phases::plan(&mut run),
         Method::Milp => handover::solve_whole(&mut run),
         Method::Greedy => {

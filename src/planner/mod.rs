@@ -32,11 +32,14 @@ pub(crate) mod throughput;
 mod tolerance;
 mod tree;
 mod workers;
+mod years;
 
 pub(crate) use self::auxiliary::least;
 pub use self::error::Error;
 pub use self::extensible::{formulate, plan_model};
 pub use self::methods::plan;
 pub use self::options::{Method, Options};
+#[doc(hidden)]
+pub use self::years::plan_in_turn;
 // Programs written against 0.1.0 find these here.
 pub use crate::analysis::{Bottleneck, Diagnosis, diagnose};

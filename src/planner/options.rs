@@ -128,6 +128,13 @@ impl Options {
         options
     }
 
+    /// The same for a plan that only gives an engine a start.
+    pub(crate) fn briefly(mut self) -> Self {
+        let settings = Arc::make_mut(&mut self.settings);
+        settings.most_work = settings.years.brief_work;
+        self
+    }
+
     /// These options with the routing that they and the instance imply.
     pub(crate) fn fitted_to(&self, instance: &Instance) -> Result<Cow<'_, Self>, Error> {
         let mut variant = self.variant;
@@ -135,6 +142,12 @@ impl Options {
             variant.routing = Routing::Igp;
         }
         let variant = variant.fitted_to(instance).map_err(Error::Options)?;
+        if instance.horizon.is_some() && matches!(self.method, Method::Greedy | Method::Rounding) {
+            let method = self.method;
+            return Err(Error::Options(format!(
+                "the {method} method plans one year, so it cannot go with `years`"
+            )));
+        }
         self.formulation.map_or(Ok(()), |it| variant.check(it)).map_err(Error::Options)?;
         Ok(if variant == self.variant {
             Cow::Borrowed(self)

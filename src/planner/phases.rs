@@ -45,10 +45,7 @@ fn links_alone(run: &mut Run) -> bool {
 }
 
 fn search(problem: &Problem, run: &mut Run) -> Result<(), Error> {
-    let igp_model = problem.carriage.binding_igp().map(|igp| {
-        problem.variant.shares(run.instance, &igp.footprints.sites)
-            + igp.footprints.size()[1] * igp.factors.len()
-    });
+    let igp_model = problem.carriage.binding_igp().map(|_| problem.igp_model_size());
     let [is_small, suits_engine] =
         problem.settings.igp_models.map(|most| igp_model.map(|size| size <= most));
     let has_engine = run.options.method == Method::Auto

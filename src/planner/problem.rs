@@ -121,6 +121,14 @@ impl<'a> Problem<'a> {
         self.carriage.can_bind()
     }
 
+    /// About the size of its `igp` model: the shares, and the terms of the cases that can bind.
+    pub(crate) fn igp_model_size(&self) -> usize {
+        let routers: Vec<_> = self.sites.iter().map(|site| site.router).collect();
+        let terms =
+            self.carriage.binding_igp().map(|igp| igp.footprints.size()[1] * igp.factors.len());
+        self.variant.shares(self.instance, &routers) + terms.unwrap_or(0)
+    }
+
     /// Whether each site has kits to choose from.
     pub(crate) fn has_kits(&self) -> bool {
         self.variant.learns() || !self.instance.appliances.is_empty()

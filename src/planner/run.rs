@@ -104,6 +104,12 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// For a run within this one, whose figures are not to be shown as this one's.
+    pub(crate) fn side_monitor(&self) -> Monitor {
+        let clock = self.clock.clone();
+        self.clock.monitor.clone().on_progress(move |_| clock.report(None, None))
+    }
+
     pub(crate) fn is_stopped(&self) -> bool {
         self.clock.stopped().is_some()
     }
@@ -161,7 +167,10 @@ impl<'a> Run<'a> {
         let overloads = design.overloads(instance);
         if !overloads.is_empty() {
             self.keep_if_closest(&design.needs(instance), || overloads);
-        } else if design.fits_its_sites(instance) {
+        } else if instance
+            .horizon
+            .map_or_else(|| design.fits_its_sites(instance), |_| design.fits_its_years(instance))
+        {
             self.submit(design);
         }
     }
@@ -196,8 +205,17 @@ impl<'a> Run<'a> {
 
     /// By the cheapest paths, whatever the capacities.
     pub(crate) fn route_freely(&self, placement: Placement) -> Design {
-        if self.options.variant.is_igp() {
-            return Design::steered_freely(self.instance, self.options.variant.survive, placement);
+        let (instance, survive) = (self.instance, self.options.variant.survive);
+        if instance.horizon.is_some() {
+            let steered = |year| Design::steered_freely(year, survive, placement.clone());
+            return Design::timed(
+                instance,
+                survive,
+                instance.years().iter().map(steered).collect(),
+            )
+            .0;
+        } else if self.options.variant.is_igp() {
+            return Design::steered_freely(instance, survive, placement);
         }
         let trees = self.instance.consumer_ids().map(|id| PathTree::toward(self.instance, id));
         route_freely(self.instance, self.options.variant.caching, trees, placement)

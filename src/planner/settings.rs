@@ -17,6 +17,9 @@ pub(crate) struct Settings {
     pub(crate) warm_steps: i32,
     /// The least share of the longest step that is taken.
     pub(crate) least_step_factor: f64,
+    /// Under an IGP: what a node whose bound did not rise does to the next one's steps, what another does,
+    /// and the least share of them.
+    pub(crate) reach: [f64; 3],
     /// What that share is multiplied by after some steps that raised the Lagrangian, or did not.
     pub(crate) step_growth: f64,
     pub(crate) step_decay: f64,
@@ -175,10 +178,7 @@ pub(crate) struct Settings {
     pub(crate) sure: f64,
     pub(crate) likely: f64,
     pub(crate) possible: f64,
-    /// Forks and copies are decided only where a leaf's bound is this far below the best plan.
-    pub(crate) refined_gap: f64,
-    /// A decision on forks or copies is taken back if it raises the bound by more than this share.
-    pub(crate) dead_end: f64,
+
     /// The most sites that are forced open after a dive that did not fit.
     pub(crate) repairs: usize,
     /// For each site that a relocation opens, how many it looks at. With none, it only rounds.
@@ -201,6 +201,7 @@ pub(crate) struct Settings {
     pub(crate) negotiation_reach: f64,
     pub(crate) polish: Polish,
     pub(crate) annealing: Annealing,
+    pub(crate) years: Years,
 
     // Routing.
     /// The most passes over the consumers in one solve.
@@ -248,8 +249,7 @@ pub(crate) struct Thoroughness {
     pub(crate) batch: f64,
     /// A choice that raises the bound by more than this share is compared with its opposite.
     pub(crate) negligible: f64,
-    /// The most rounds of decisions on forks and copies.
-    pub(crate) refinements: usize,
+
     /// The most rounds of the negotiation that follows, and whether it ends at its first plan.
     pub(crate) rounds: usize,
     pub(crate) is_hasty: bool,
@@ -304,6 +304,38 @@ pub(crate) struct Annealing {
     pub(crate) penalties: [f64; 2],
 }
 
+/// How a schedule is sought.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Years {
+    /// Of a time limit: for the last year by itself, for all the others, and for each year in turn. The
+    /// rest is for steering them afresh.
+    pub(crate) time_shares: [f64; 3],
+    /// An engine gets a model of all years up to this size, after this much work on each.
+    pub(crate) largest_model: usize,
+    pub(crate) brief_work: usize,
+    /// A year's purchases weigh at least this much beside its traffic.
+    pub(crate) least_weight: f64,
+    /// A schedule from the last year's long solve is improved in place of one that is cheaper by this share.
+    pub(crate) head_start: f64,
+    /// The least and the most of the cooling that a fresh steering skips.
+    pub(crate) restarts: [f64; 2],
+    /// The rounds with no gain after which it ends. With no time limit, less than this share is none.
+    pub(crate) patience: usize,
+    pub(crate) least_gain: f64,
+    /// A tariff lists so many times the most that a link needs, in at most so many totals.
+    pub(crate) reach: f64,
+    pub(crate) most_rungs: usize,
+}
+
+impl Annealing {
+    /// Turns get longer, and now and then one is far longer.
+    pub(crate) fn sweeps_in(self, turn: usize) -> usize {
+        let [first, usual, most] = self.sweeps;
+        turn.checked_ilog2()
+            .map_or(first, |log| (usual << turn.trailing_zeros().max(log / 2)).min(most))
+    }
+}
+
 impl Settings {
     pub(crate) const DEFAULT: Self = Self {
         longest_step: 0.1,
@@ -312,6 +344,7 @@ impl Settings {
         past_cost: 1e-3,
         warm_steps: 25,
         least_step_factor: 0.002,
+        reach: [0.7, 1.03, 0.02],
         step_growth: 1.02,
         step_decay: 0.67,
         window: 1.2,
@@ -404,27 +437,19 @@ impl Settings {
         draft_work: 2_000_000_000,
         brief_nodes: 20,
 
-        hasty: Thoroughness {
-            refinements: 0,
-            steps: 12,
-            batch: 0.6,
-            negligible: 0.01,
-            rounds: 6,
-            is_hasty: true,
-        },
+        hasty: Thoroughness { steps: 12, batch: 0.6, negligible: 0.01, rounds: 6, is_hasty: true },
         thorough: Thoroughness {
             steps: 35,
             batch: 0.25,
             negligible: 1e-4,
-            refinements: 10,
+
             rounds: 4,
             is_hasty: false,
         },
         sure: 0.95,
         likely: 0.6,
         possible: 0.01,
-        refined_gap: 0.02,
-        dead_end: 0.05,
+
         repairs: 3,
         relocation_candidates: 4,
         interchange_sites: 2000,
@@ -458,6 +483,18 @@ impl Settings {
             appliance_shares: [0.45, 0.9],
             penalties: [3.0, 1000.0],
         },
+        years: Years {
+            time_shares: [0.45, 0.15, 0.08],
+            largest_model: 10_000,
+            brief_work: 10_000_000,
+            least_weight: 1e-3,
+            head_start: 0.02,
+            restarts: [0.1, 0.6],
+            patience: 6,
+            least_gain: 0.002,
+            reach: 2.0,
+            most_rungs: 64,
+        },
 
         pricing_sweeps: 300,
         routing_accuracy: 0.02,
@@ -489,11 +526,11 @@ pub(super) const SWITCHES: &[(&str, Switch)] = &[
     ("interchange", |it| it.interchange_sites = 0),
     ("subsets", |it| it.table_sites = 0),
     ("beam", |it| it.beam_widths = [1, 1]),
-    ("refinement", |it| it.thorough.refinements = 0),
     ("negotiation", |it| (it.hasty.rounds, it.thorough.rounds) = (1, 1)),
     ("polish", |it| (it.polish.share, it.polish.negotiations) = (0.0, 0.0)),
     ("repairs", |it| it.repairs = 0),
     ("patience at leaves", |it| it.stuck_leaf.steps = 0),
+    ("adaptive reach", |it| it.reach = [1.0; 3]),
     ("reliefs", |it| it.broken_relief = f64::INFINITY),
     ("burdens", |it| it.broken_burden = f64::INFINITY),
     ("soft units", |it| it.annealing.straightness = [1e-9; 2]),

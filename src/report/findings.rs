@@ -18,7 +18,7 @@ use crate::error::refuse;
 use crate::input::Loaded;
 use crate::planner::Options;
 use crate::text::{
-    amount, counted, in_case, indented, listed, percent, printable, setting, shortfall,
+    amount, counted, in_case, indented, listed, option, percent, printable, setting, shortfall,
 };
 
 /// A gap this small is the rounding error of the sums that gave it.
@@ -28,6 +28,9 @@ pub(super) const NO_GAP: f64 = 1e-9;
 const WIDE_GAP: f64 = 0.01;
 
 const IP_NETWORK: &str = "IP network";
+
+/// Writes an amount of money.
+pub(super) type Money<'a> = &'a dyn Fn(f64) -> String;
 
 /// An audited plan beside the IP network's.
 pub(super) struct Findings<'a> {
@@ -82,6 +85,10 @@ impl<'a> Findings<'a> {
         let mut costs = design.costs(&loaded.instance);
         // A plan from elsewhere may buy more capacity than it uses.
         costs.upgrade = plan.upgrade_cost.unwrap_or(0.0);
+        if !plan.years.is_empty() {
+            let values = [plan.traffic_cost, plan.migration_cost, plan.storage_cost];
+            [costs.traffic, costs.migration, costs.storage] = values.map(|it| it.unwrap_or(0.0));
+        }
         Ok(Some(Self {
             loaded,
             plan,
@@ -101,9 +108,23 @@ impl<'a> Findings<'a> {
         self.plan.model != NetworkModel::Ip
     }
 
-    /// What the plan takes of the budget, which does not cover upgrades.
+    /// Writes money in this way, with its currency.
+    pub(super) fn money(&self, write: fn(f64) -> String) -> impl Fn(f64) -> String {
+        let currency = self.loaded.currency.as_ref().map(|it| format!(" {}", printable(it.trim())));
+        move |value| write(value) + currency.as_deref().unwrap_or_default()
+    }
+
+    /// A heading for a column of money.
+    pub(super) fn in_money(&self, heading: &str) -> String {
+        let currency =
+            self.loaded.currency.as_ref().map(|it| format!(" ({})", printable(it.trim())));
+        heading.to_owned() + &currency.unwrap_or_default()
+    }
+
+    /// What the plan takes of the budget, which does not cover upgrades, and is not discounted.
     pub(super) fn spend(&self) -> f64 {
-        self.costs.migration + self.costs.storage
+        let costs = self.design.costs(self.instance());
+        costs.migration + costs.storage
     }
 
     /// The part of that at a migrated router.
@@ -113,7 +134,7 @@ impl<'a> Findings<'a> {
             self.design.units().map(|it| it.appliance_cost(self.instance(), router)),
         );
         instance.migration_price(router)
-            + instance.storage_cost * self.design.placement.storage(instance, router)
+            + instance.storage_cost * self.design.paid_storage(instance, router)
             + appliances.unwrap_or(0.0)
     }
 
@@ -140,12 +161,35 @@ impl<'a> Findings<'a> {
         }
     }
 
-    /// `12 on upgrading 2 links`, if the plan does.
-    fn upgrading(&self, money: fn(f64) -> String) -> Option<String> {
+    pub(super) fn upgraded_links(&self) -> usize {
         let ends = self.plan.upgrades.iter().map(|it| BTreeSet::from([&it.from, &it.to]));
         let ends =
             ends.chain(self.plan.modules.iter().map(|it| BTreeSet::from(it.link.each_ref())));
-        let links = Some(ends.collect::<BTreeSet<_>>().len()).filter(|&count| count > 0)?;
+        ends.collect::<BTreeSet<_>>().len()
+    }
+
+    /// The routers that get a cache, or whose cache is used.
+    pub(super) fn used_sites(&self) -> Vec<RouterId> {
+        let (instance, placement) = (self.instance(), &self.design.placement);
+        let is_used = |&router: &RouterId| {
+            instance[router].migration != Migration::Done
+                || placement.storage(instance, router) > 0.0
+                || !placement.cache(router).is_empty()
+        };
+        placement.migrated().filter(is_used).collect()
+    }
+
+    /// What a reader must know before any saving: that a network of their own has demand that is not.
+    pub(super) fn drawn_demand(&self) -> Option<String> {
+        (self.loaded.alpha.is_some() && !self.loaded.is_built_in).then(|| {
+            let [demand, log] = ["demand", "log"].map(option);
+            format!("The demand is drawn at random, so these figures are not your network's. Give {demand} or {log}.")
+        })
+    }
+
+    /// `12 on upgrading 2 links`, if the plan does.
+    fn upgrading(&self, money: Money) -> Option<String> {
+        let links = Some(self.upgraded_links()).filter(|&count| count > 0)?;
         Some(format!("{} on upgrading {}", money(self.costs.upgrade), counted(links, "link")))
     }
 
@@ -155,7 +199,7 @@ impl<'a> Findings<'a> {
     }
 
     /// The decision in a sentence, with money written by `money`.
-    pub(super) fn decision(&self, money: fn(f64) -> String) -> String {
+    pub(super) fn decision(&self, money: Money) -> String {
         let total = money(self.costs.total());
         if !self.is_icn() {
             let upgrading =
@@ -164,13 +208,8 @@ impl<'a> Findings<'a> {
                 if self.words.is_igp { "Links alone carry" } else { "The IP network carries" };
             return format!("{who} all demand for {total}{upgrading}.");
         }
-        let (instance, placement) = (self.instance(), &self.design.placement);
-        let used = placement.migrated().filter(|&router| {
-            instance[router].migration != Migration::Done
-                || placement.storage(instance, router) > 0.0
-                || !placement.cache(router).is_empty()
-        });
-        let names: Vec<_> = used.map(|router| label(instance, router.into())).collect();
+        let used = self.used_sites().into_iter();
+        let names: Vec<_> = used.map(|router| label(self.instance(), router.into())).collect();
         let noun = if self.words.is_igp { "cache" } else { "router" };
         let routers = match names.len() {
             0 => return self.without_migration(money),
@@ -205,7 +244,7 @@ impl<'a> Findings<'a> {
 
     /// The decision, for a plan that leaves the network as it is. That is advice only if the bound
     /// shows that no migration could do much better.
-    fn without_migration(&self, money: fn(f64) -> String) -> String {
+    fn without_migration(&self, money: Money) -> String {
         let (total, gap) = (self.costs.total(), self.plan.gap());
         let is_optimal = self.plan.status == Status::Optimal;
         let upgrading = self.upgrading(money);
@@ -253,7 +292,7 @@ impl<'a> Findings<'a> {
                 "{}, with a proven gap of {}: no plan costs less than {}.",
                 if status == Status::Optimal { "Optimal" } else { "Feasible" },
                 percent(gap),
-                amount(bound),
+                self.money(amount)(bound),
             ),
         };
         let rows = self.plan.extension.as_ref().map_or(0, |extension| extension.rows);
@@ -373,8 +412,10 @@ impl<'a> Findings<'a> {
                 None,
                 self.costs.storage,
             ),
-            charge("Total", "total", self.ip_cost(), self.costs.total()),
         ]);
+        // An operator's own network often carries for nothing.
+        bill.retain(|it| !self.words.is_igp || it.after > 0.0 || it.before > Some(0.0));
+        bill.push(charge("Total", "total", self.ip_cost(), self.costs.total()));
         bill
     }
 }

@@ -22,6 +22,7 @@ const TEMPLATES: &[(&str, &str)] = &templates![
     "plan.html",
     "purchases.html",
     "replay.html",
+    "schedule.html",
     "studies.html",
     "study.html",
     "page.css",

@@ -28,15 +28,18 @@ mod page;
 mod purchases;
 mod replay;
 mod saving;
+mod schedule;
 mod steering;
 mod summary;
 mod survival;
 mod tables;
 mod terminal;
 mod words;
+mod workbook;
 
 pub use evaluation::{evaluation_page, evaluation_summary};
 pub use page::page;
 pub use replay::{layout_page, replay_page, replay_summary};
 pub use summary::summary;
 pub use tables::{Table, tables};
+pub use workbook::write_workbook;

@@ -11,6 +11,7 @@ use super::html::render;
 use super::map::{Map, Scene, State};
 use super::names::{label, node_name};
 use super::saving::Saving;
+use super::schedule::Schedule;
 use super::survival::name_of_case;
 use super::words::Words;
 use super::{curve, links, steering};
@@ -36,19 +37,46 @@ struct Load {
 /// The maps, the costs and the budget curve as HTML that needs no other file; or why there is no
 /// plan.
 pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
+    if let Some(schedule) = Schedule::new(loaded, found) {
+        return render("plan.html", &of_schedule(&schedule, found)?);
+    }
     let Some(findings) = &Findings::new(loaded, found)? else {
         let (about, decision) = (about(loaded, &found.plan), no_plan(&found.plan));
         let page = json!({"about": about, "decision": decision, "reason": reason(found)});
         return render("plan.html", &page);
     };
+    render("plan.html", &of_plan(findings, found)?)
+}
+
+/// The last year's page, with what a director asks ahead of it.
+fn of_schedule(schedule: &Schedule, found: &Assessment) -> Result<Value, Error> {
+    let (whole, years) = (schedule.whole()?, schedule.each_year()?);
+    let mut page = of_plan(&whole, found)?;
+    let maps = years.iter().map(|it| json!({"year": it.plan.year, "map": Map::new(&scene(it))}));
+    page["decision"] = schedule.decision(&whole, &whole.money(rounded)).into();
+    page["purchases"] = json!(schedule.purchases(&years));
+    page["schedule"] = json!({
+        "period": schedule.period(),
+        "last": schedule.horizon.last,
+        "years": schedule.outlays(),
+        "payback": schedule.payback(),
+        "assumptions": schedule.assumptions(),
+        "fates": schedule.fates(&whole.money(amount)),
+        "maps": maps.collect::<Vec<_>>(),
+    });
+    Ok(page)
+}
+
+fn of_plan(findings: &Findings, found: &Assessment) -> Result<Value, Error> {
     let (instance, curve) = (findings.instance(), found.curve.as_ref());
     let charts = curve.map(|it| both_widths(&curve::chart(it, findings)));
     let mut charges = findings.bill();
     let total = charges.pop();
-    let page = json!({
+    Ok(json!({
         "about": about(findings.loaded, findings.plan),
+        "drawn_demand": findings.drawn_demand(),
         "icn": findings.is_icn(),
-        "decision": findings.decision(rounded),
+        "decision": findings.decision(&findings.money(rounded)),
         "proof": findings.proof(),
         "caveat": findings.baseline_caveat(),
         "spend": findings.spend(),
@@ -75,8 +103,7 @@ pub fn page(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
         "map": Map::new(&scene(findings)),
         "curve": curve,
         "charts": charts.transpose()?,
-    });
-    render("plan.html", &page)
+    }))
 }
 
 /// A chart for a wide screen, and for a phone.
@@ -143,6 +170,8 @@ pub(super) fn about(loaded: &Loaded, plan: &Plan) -> Value {
         "status": plan.status,
         "rate_unit": loaded.rate_unit,
         "size_unit": loaded.size_unit,
+        "currency": loaded.currency.as_deref().map(|it| printable(it.trim())),
+        "assumed": shown(&loaded.assumed),
     })
 }
 

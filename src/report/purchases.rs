@@ -10,8 +10,9 @@ use super::survival::name_of_case;
 use crate::text::{in_case, measured, percent};
 
 /// One line of it. All of them add up to what the plan spends.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Purchase {
+    pub(super) year: Option<u32>,
     /// `module`, `upgrade`, `site`, `appliance` or `storage`.
     pub(super) kind: &'static str,
     /// A router's id, or those of a link's ends.
@@ -47,7 +48,7 @@ impl Findings<'_> {
         lines.iter_mut().for_each(|lines| {
             lines.retain(|line| line.cost > 0.0 || matches!(line.kind, "module" | "appliance"))
         });
-        lines.into_iter().flatten().collect()
+        lines.into_iter().flatten().map(|line| Purchase { year: self.plan.year, ..line }).collect()
     }
 
     /// Whether its catalogue has any whole units.
@@ -93,7 +94,7 @@ impl Findings<'_> {
                     .loaded
                     .size_unit
                     .map_or("storage".to_owned(), |unit| format!("storage, per {unit}")),
-                stored,
+                self.design.paid_storage(instance, router),
                 instance.storage_cost,
             );
         }
@@ -205,6 +206,7 @@ impl Purchase {
         need: &Need,
     ) -> Self {
         Self {
+            year: None,
             kind,
             place,
             item: item.to_owned(),
@@ -216,7 +218,7 @@ impl Purchase {
     }
 }
 
-fn when(instance: &Instance, case: Case) -> String {
+pub(super) fn when(instance: &Instance, case: Case) -> String {
     let (peak, failed) = case.named(instance);
     in_case(peak.as_deref(), failed.as_ref())
 }

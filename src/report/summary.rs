@@ -2,6 +2,8 @@
 
 use super::findings::{Findings, no_plan, reason, subject};
 use super::links;
+use super::purchases::Purchase;
+use super::schedule::Schedule;
 use super::terminal::table;
 use crate::Error;
 use crate::analysis::Assessment;
@@ -15,22 +17,74 @@ const MOST_CUT_OFF: usize = 4;
 
 /// The decision, the routers, the bill and the proof; or why there is no plan.
 pub fn summary(loaded: &Loaded, found: &Assessment) -> Result<String, Error> {
-    if let Some(findings) = Findings::new(loaded, found)? {
+    if let Some(schedule) = Schedule::new(loaded, found) {
+        return of_schedule(&schedule);
+    } else if let Some(findings) = Findings::new(loaded, found)? {
         return Ok(of_plan(&findings));
     }
     let verdict = format!("{}: {}", printable(&loaded.name), no_plan(&found.plan));
-    Ok([verdict].into_iter().chain(reason(found)).collect::<Vec<_>>().join("\n\n"))
+    let year = loaded.instance.horizon.map(|it| format!("In {}, the last year:\n", it.last));
+    let reason = reason(found).map(|it| year.unwrap_or_default() + &it);
+    Ok([verdict].into_iter().chain(reason).collect::<Vec<_>>().join("\n\n"))
 }
 
-fn of_plan(findings: &Findings) -> String {
+/// The heading, and any caution that goes before the decision.
+fn opening(findings: &Findings) -> Vec<String> {
     let Findings { loaded, plan, .. } = findings;
     let heading =
         format!("{}: {}", printable(&loaded.name), subject(&loaded.instance, plan.variant()));
-    let mut blocks = vec![heading, findings.decision(amount)];
+    [heading].into_iter().chain(findings.drawn_demand()).collect()
+}
+
+fn of_schedule(schedule: &Schedule) -> Result<String, Error> {
+    let (whole, years) = (schedule.whole()?, schedule.each_year()?);
+    let (mut blocks, money) = (opening(&whole), whole.money(amount));
+    let decision =
+        [schedule.decision(&whole, &money)].into_iter().chain(schedule.payback_in_words());
+    blocks.push(decision.collect::<Vec<_>>().join("\n"));
+    blocks.extend(whole.expectation());
+    let rows = schedule.outlays().into_iter().map(|it| {
+        let (plan, rival) = (it.plan, it.links_alone.map(|it| it.total));
+        let [caches, links, running, total] =
+            [plan.caches, plan.links, plan.running, plan.total].map(amount);
+        let [rival, saved] = [rival, it.saved].map(|it| it.map_or("-".to_owned(), amount));
+        [it.year.to_string(), caches, links, running, total, rival, saved]
+    });
+    let header = [
+        "Year",
+        "Caches",
+        "Links",
+        "Running",
+        &whole.in_money("Total"),
+        "Links alone",
+        "Saved so far",
+    ];
+    blocks.push(table(header, 1..=6, rows));
+    blocks.extend(whole.is_icn().then(|| bill(&whole, "Present value")));
+    blocks.extend(survival(&whole));
+    blocks.push([vec![schedule.assumptions()], schedule.fates(&money)].concat().join("\n"));
+    for (year, lines) in schedule
+        .purchases(&years)
+        .chunk_by(|one, other| one.year == other.year)
+        .map(|it| (it[0].year, it))
+    {
+        blocks.extend(purchases(&whole, &format!("In {}", year.unwrap_or_default()), lines));
+    }
+    blocks.push(notes(&whole));
+    Ok(blocks.join("\n\n"))
+}
+
+fn of_plan(findings: &Findings) -> String {
+    let mut blocks = opening(findings);
+    blocks.push(findings.decision(&findings.money(amount)));
     blocks.extend(findings.expectation());
     blocks.extend(routers(findings));
-    blocks.extend(if findings.has_units() { purchases(findings) } else { upgrades(findings) });
-    blocks.extend(findings.is_icn().then(|| bill(findings)));
+    blocks.extend(if findings.has_units() {
+        purchases(findings, "Where", &findings.purchases())
+    } else {
+        upgrades(findings)
+    });
+    blocks.extend(findings.is_icn().then(|| bill(findings, "Cost")));
     blocks.extend(survival(findings));
     blocks.push(notes(findings));
     blocks.join("\n\n")
@@ -59,8 +113,7 @@ fn routers(findings: &Findings) -> Option<String> {
 }
 
 /// Every line, so that it adds up.
-fn purchases(findings: &Findings) -> Option<String> {
-    let lines = findings.purchases();
+fn purchases(findings: &Findings, heading: &str, lines: &[Purchase]) -> Option<String> {
     let rows = lines.iter().map(|it| {
         [
             printable(&it.place).into_owned(),
@@ -77,8 +130,13 @@ fn purchases(findings: &Findings) -> Option<String> {
         String::new(),
         amount(lines.iter().map(|it| it.cost).sum()),
     ];
-    (!lines.is_empty())
-        .then(|| table(["Where", "Buy", "Count", "Price", "Cost"], 2..=4, rows.chain([total])))
+    (!lines.is_empty()).then(|| {
+        table(
+            [heading, "Buy", "Count", "Price", &findings.in_money("Cost")],
+            2..=4,
+            rows.chain([total]),
+        )
+    })
 }
 
 fn upgrades(findings: &Findings) -> Option<String> {
@@ -109,12 +167,12 @@ fn contents(objects: &[String]) -> String {
     }
 }
 
-fn bill(findings: &Findings) -> String {
+fn bill(findings: &Findings, heading: &str) -> String {
     let rows = findings.bill().into_iter().map(|charge| {
         let before = charge.before.map_or_else(|| "-".to_owned(), amount);
         [charge.kind.to_owned(), before, amount(charge.after), charge.change]
     });
-    table(["Cost", findings.rival(), "This plan", "Change"], 1..=3, rows)
+    table([&findings.in_money(heading), findings.rival(), "This plan", "Change"], 1..=3, rows)
 }
 
 fn survival(findings: &Findings) -> Option<String> {
@@ -136,7 +194,8 @@ fn notes(findings: &Findings) -> String {
     lines.extend(findings.baseline_caveat());
     let time = format!("Took {}.", seconds(plan.seconds));
     lines.push(if findings.is_icn() && loaded.instance.budget.is_finite() {
-        let [spend, budget] = [findings.spend(), loaded.instance.budget].map(amount);
+        let [spend, budget] =
+            [findings.spend(), loaded.instance.budget].map(findings.money(amount));
         format!("Uses {spend} of a budget of {budget}. {time}")
     } else {
         time

@@ -67,7 +67,8 @@ impl Findings<'_> {
 
     /// `None` unless traffic follows an IGP.
     pub(super) fn survives(&self) -> Option<String> {
-        let (instance, kinds) = (self.instance(), self.plan.survive.names());
+        let (instance, mut kinds) = (self.instance(), self.plan.survive.names());
+        kinds.retain(|&kind| kind != "risks" || !instance.risks.is_empty());
         self.words.is_igp.then_some(())?;
         let peaks = (!instance.peaks.is_empty())
             .then(|| format!(", as given and at {}", counted(instance.peaks.len(), "peak")));

@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
-use icnplan_icn::{ArcId, Node, RouterId};
+use icnplan_icn::{ArcId, Node, Plan, RouterId};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::findings::Findings;
 use super::links::bought;
 use super::purchases::Purchase;
+use super::schedule::{Schedule, Year};
 use super::steering;
 use super::survival::{case_name, name_of_case};
 use crate::Error;
@@ -72,24 +73,67 @@ const UNDER_IGP: &[Layout] = &[
         cases,
     ),
     (
-        "purchases",
-        &["kind", "place", "item", "count", "price", "cost", "case", "load", "capacity"],
-        |it| Ok(purchases(it)),
+        PURCHASES,
+        &["year", "kind", "place", "item", "count", "price", "cost", "case", "load", "capacity"],
+        |it| Ok(purchases(it.purchases())),
     ),
 ];
+const PURCHASES: &str = "purchases";
+
+/// Those that only a schedule has.
+const YEARS: (&str, &[&str]) = (
+    "years",
+    &["year", "demand", "caches", "links", "running", "total", "links_alone", "saved_so_far"],
+);
+const YEARLY_STEERING: (&str, &[&str]) = (
+    "yearly_steering",
+    &["year", "router", "consumer", "cache", "share", "rate", "objects", "fallback"],
+);
 
 /// One table of a plan. It serialises as its `name`, its `columns` and its `rows`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Table {
-    name: &'static str,
-    columns: &'static [&'static str],
-    rows: Rows,
+    pub(super) name: &'static str,
+    pub(super) columns: &'static [&'static str],
+    pub(super) rows: Rows,
 }
 
-/// The routers, copies, links and routes, and under an IGP the steering, the cases and the purchases. With no plan they
-/// have no rows.
+/// The routers, copies, links and routes, and under an IGP the steering, the cases and the
+/// purchases. With no plan they have no rows.
+///
+/// A schedule has the purchases of all years, and the rest of its last. It adds the spend by year, and
+/// the steering of each.
 pub fn tables(loaded: &Loaded, found: &Assessment) -> Result<Vec<Table>, Error> {
-    let findings = Findings::new(loaded, found)?;
+    let schedule = Schedule::new(loaded, found);
+    let mut all = match &schedule {
+        Some(schedule) => of_one_year(loaded, &found.plan, Some(schedule.whole()?))?,
+        None => of_one_year(loaded, &found.plan, Findings::new(loaded, found)?)?,
+    };
+    let [mut outlays, mut steerings] = [Rows::new(), Rows::new()];
+    if let Some(schedule) = &schedule {
+        let years = schedule.each_year()?;
+        for table in all.iter_mut().filter(|table| table.name == PURCHASES) {
+            table.rows = purchases(schedule.purchases(&years));
+        }
+        outlays.extend(schedule.outlays().into_iter().map(outlay));
+        for year in &years {
+            steerings.extend(
+                steering(year).into_iter().map(|row| [vec![json!(year.plan.year)], row].concat()),
+            );
+        }
+    }
+    let own = [(YEARS, outlays), (YEARLY_STEERING, steerings)]
+        .into_iter()
+        .filter(|_| loaded.instance.horizon.is_some());
+    all.extend(own.map(|((name, columns), rows)| Table { name, columns, rows }));
+    Ok(all)
+}
+
+fn of_one_year(
+    loaded: &Loaded,
+    plan: &Plan,
+    findings: Option<Findings>,
+) -> Result<Vec<Table>, Error> {
     let table = |layout: &Layout| {
         let is_by_prefix = layout.0 == BY_PREFIX.0 && loaded.prefixes.is_some();
         let (name, columns, rows) = if is_by_prefix { BY_PREFIX } else { *layout };
@@ -99,7 +143,7 @@ pub fn tables(loaded: &Loaded, found: &Assessment) -> Result<Vec<Table>, Error> 
             rows: findings.as_ref().map(rows).transpose()?.unwrap_or_default(),
         })
     };
-    (if found.plan.variant().is_igp() { UNDER_IGP } else { PLAIN }).iter().map(table).collect()
+    (if plan.variant().is_igp() { UNDER_IGP } else { PLAIN }).iter().map(table).collect()
 }
 
 impl Table {
@@ -109,8 +153,9 @@ impl Table {
     }
 
     /// Those of a plan that follows an IGP.
-    pub(crate) fn names_under_igp() -> impl Iterator<Item = &'static str> {
-        UNDER_IGP.iter().map(|layout| layout.0)
+    pub(crate) fn names_under_igp(has_years: bool) -> impl Iterator<Item = &'static str> {
+        let of_years = [YEARS.0, YEARLY_STEERING.0].into_iter().filter(move |_| has_years);
+        UNDER_IGP.iter().map(|layout| layout.0).chain(of_years)
     }
 
     /// Which table it is.
@@ -129,7 +174,7 @@ impl Table {
     }
 }
 
-fn cell(value: &Value) -> String {
+pub(super) fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
@@ -232,9 +277,23 @@ fn by_prefix(findings: &Findings) -> Rows {
     rows
 }
 
-fn purchases(findings: &Findings) -> Rows {
+fn outlay(Year { year, demand, plan, links_alone, saved }: Year) -> Vec<Value> {
+    row![
+        year,
+        demand,
+        plan.caches,
+        plan.links,
+        plan.running,
+        plan.total,
+        links_alone.map(|it| it.total),
+        saved
+    ]
+}
+
+fn purchases(lines: Vec<Purchase>) -> Rows {
     let row = |it: Purchase| {
         row![
+            it.year,
             it.kind,
             it.place,
             it.item,
@@ -246,7 +305,7 @@ fn purchases(findings: &Findings) -> Rows {
             it.need.capacity
         ]
     };
-    findings.purchases().into_iter().map(row).collect()
+    lines.into_iter().map(row).collect()
 }
 
 fn cases(findings: &Findings) -> Result<Rows, Error> {

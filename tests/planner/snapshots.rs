@@ -5,7 +5,7 @@
 use icnplan::icn::{
     Appliance, Arc, Caching, Consumer, Draft, Formulated, Formulation, Instance, Migration, Module,
 };
-use icnplan::icn::{MaxLoad, OtherTraffic, Peak, Risk, Survive};
+use icnplan::icn::{Contents, HitPoint, Horizon, MaxLoad, OtherTraffic, Peak, Risk, Survive};
 use icnplan::icn::{NetworkModel, Object, Producer, Router, Routing, SiteRule, Variant};
 
 /// Those that choose the paths.
@@ -136,4 +136,23 @@ fn an_igp_with_whole_units() {
         (Migration::Done, vec![("disk".to_owned(), 1)]);
     draft.routers[1].rack_units = Some(2.0);
     assert_snapshot("units", draft, variant, Formulation::Igp);
+}
+
+#[test]
+fn an_igp_with_caches_that_learn() {
+    let (mut draft, mut variant) = under_igp();
+    draft.hit_curve = vec![HitPoint::new(0.5, 0.25), HitPoint::new(1.0, 0.75)];
+    (variant.contents, variant.survive) = (Contents::Lru, Survive::of(["caches"]).unwrap());
+    assert_snapshot("lru", draft, variant, Formulation::Igp);
+}
+
+#[test]
+fn an_igp_over_two_years() {
+    let ((mut draft, mut variant), mut horizon) = (under_igp(), Horizon::new(2027..=2028));
+    let [a, b] = ["A", "B"].map(|id| draft.router_named(id).unwrap());
+    draft.modules = vec![Module::new(a, b, 1.0, 12.0)];
+    draft.appliances = vec![Appliance::new("flash", 7.0, 1.0, 3.0)];
+    (horizon.growth, horizon.discount, horizon.upkeep) = (0.5, 1.0, 0.25);
+    (draft.horizon, variant.survive) = (Some(horizon), Survive::default());
+    assert_snapshot("years", draft, variant, Formulation::Igp);
 }

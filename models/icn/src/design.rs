@@ -181,12 +181,14 @@ pub struct Design {
     /// Under an IGP, in place of the flows.
     #[doc(hidden)]
     pub steered: Option<Steered>,
+    /// With a horizon, this is the last year's, and these are those before it.
+    pub(crate) earlier: Vec<Design>,
 }
 
 impl Design {
     /// The design with this placement and these flows.
     pub fn new(placement: Placement, flows: Vec<Flow>) -> Self {
-        Self { placement, flows, steered: None }
+        Self { placement, flows, steered: None, earlier: Vec::new() }
     }
 
     /// The rate on each arc, with the demand as given and no failure.
@@ -225,8 +227,11 @@ impl Design {
         self.steered.as_ref().map_or_else(|| self.loads(instance), |it| it.needs(instance))
     }
 
-    /// What the design costs.
+    /// What the design costs. With a horizon, these are present values.
     pub fn costs(&self, instance: &Instance) -> Costs {
+        if instance.horizon.is_some() {
+            return self.present_value(instance);
+        }
         let mut costs = self.placement.costs(instance);
         for (arc, amount) in self.upgrades(instance) {
             costs.upgrade += instance[arc].upgrade_price.unwrap_or(0.0) * amount;
@@ -239,9 +244,11 @@ impl Design {
                 .for_each(|(arc, load)| costs.traffic += arc.price * load);
             return costs;
         };
-        self.placement
-            .migrated()
-            .for_each(|router| costs.storage += units.appliance_cost(instance, router));
+        for router in self.placement.migrated() {
+            let spare =
+                self.paid_storage(instance, router) - self.placement.storage(instance, router);
+            costs.storage += units.appliance_cost(instance, router) + instance.storage_cost * spare;
+        }
         Costs {
             traffic: *traffic_cost,
             upgrade: costs.upgrade + units.module_cost(instance),

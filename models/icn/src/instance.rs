@@ -8,7 +8,9 @@ use crate::igp::curves::{Approximations, HitPoint};
 use crate::igp::terms::{MaxLoad, OtherTraffic, Peak, Risk};
 use crate::rules::{SiteRow, SiteRule};
 use crate::units::{self, Appliance, Module, Offer};
-use crate::{ArcId, ConsumerId, InvalidInstance, Node, ObjectId, ProducerId, RouterId, validate};
+use crate::{
+    ArcId, ConsumerId, Horizon, InvalidInstance, Node, ObjectId, ProducerId, RouterId, validate,
+};
 
 /// A piece of content, or a class of content.
 #[derive(Debug, Clone, PartialEq)]
@@ -93,6 +95,8 @@ pub struct Consumer {
     /// The rate that it asks of each object. In an [`Instance`] these are in catalogue order, and
     /// all above zero.
     pub demand: Vec<(ObjectId, f64)>,
+    /// The share by which that grows each year, in place of the horizon's.
+    pub yearly_growth: Option<f64>,
 }
 
 /// One direction of a link. It points the way content flows.
@@ -137,7 +141,7 @@ impl Producer {
 impl Consumer {
     /// A consumer that asks for these objects at these rates.
     pub fn new(id: impl Into<String>, demand: impl IntoIterator<Item = (ObjectId, f64)>) -> Self {
-        Self { id: id.into(), demand: demand.into_iter().collect() }
+        Self { id: id.into(), demand: demand.into_iter().collect(), yearly_growth: None }
     }
 
     /// The rate that it asks of all objects together.
@@ -200,6 +204,8 @@ pub struct Draft {
     pub appliances: Vec<Appliance>,
     /// Under an IGP: the sizes that a cache which learns can have. In an [`Instance`] they are in order.
     pub hit_curve: Vec<HitPoint>,
+    /// Under an IGP: the years to plan together. Costs are then present values.
+    pub horizon: Option<Horizon>,
 }
 
 /// Gives a draft's list an `add_` method, an iterator of ids, and indexing by id.
@@ -327,6 +333,7 @@ pub struct Instance {
     /// By arc, unless there are no modules: the position of its offer.
     offer_of: Vec<Option<usize>>,
     pub(crate) approximations: Approximations,
+    pub(crate) years: std::sync::Arc<[Instance]>,
 }
 
 impl Instance {
@@ -356,6 +363,7 @@ impl Instance {
         let site_rows = draft.rules.iter().map(|rule| rule.row(&draft)).collect();
         let (offers, offer_of, approximations) = Default::default();
         let mut instance = Self {
+            years: Self::grown(&draft)?.into(),
             draft,
             arcs_from,
             arcs_into,
@@ -398,6 +406,15 @@ impl Instance {
     pub fn with_site_rows(mut self, rows: impl IntoIterator<Item = SiteRow>) -> Self {
         self.site_rows.extend(rows);
         self
+    }
+
+    /// The same with each arc's price multiplied by a factor above zero.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_traffic_weighted(&self, factor: f64) -> Self {
+        let mut weighted = self.clone();
+        weighted.draft.arcs.iter_mut().for_each(|arc| arc.price *= factor);
+        weighted
     }
 
     /// A row for each rule, and then any that were added.

@@ -39,6 +39,7 @@ mod rules;
 mod units;
 mod validate;
 mod variant;
+mod years;
 
 pub use audit::{Fault, Faults, Rule, audit};
 pub use design::{Costs, Design, Flow, Placement};
@@ -56,6 +57,7 @@ pub use rules::SiteRule;
 pub use units::{Appliance, Module};
 pub use validate::{InvalidInstance, Mistake, Place};
 pub use variant::{Caching, Contents, Formulation, NetworkModel, Routing, Variant};
+pub use years::Horizon;
 
 /// What the planner in the `icnplan` crate builds on. It is no part of the API, and may change.
 #[doc(hidden)]
@@ -73,6 +75,7 @@ pub mod internal {
     pub use crate::routing::{fits, holds, route_freely, route_in_turn, upgrade};
     pub use crate::rules::SiteRow;
     pub use crate::units::{Mix, Offer, Units, mixes};
+    pub use crate::years::{Timing, Weights};
 }
 
 /// The relative error that the audit allows in every amount.

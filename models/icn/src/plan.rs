@@ -6,9 +6,11 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::units::Units;
+use crate::years::Kept;
 use crate::{
-    ArcId, Caching, Contents, CurveSource, CutOff, Design, Flow, HitPoint, Instance, NetworkModel,
-    Node, Overload, Placement, RouterId, Routing, Steer, Survive, Variant, ordered_map,
+    ArcId, Caching, Contents, Costs, CurveSource, CutOff, Design, Flow, HitPoint, Horizon,
+    Instance, NetworkModel, Node, Overload, Placement, RouterId, Routing, Steer, Survive, Variant,
+    ordered_map,
 };
 
 /// What is proven about a plan.
@@ -147,6 +149,13 @@ pub struct Plan {
     /// The wall time from the loaded instance to the audited plan.
     #[serde(default)]
     pub seconds: f64,
+    /// The years that it is for. Its costs and its bound are then present values, and the rest of it is
+    /// the last year's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub horizon: Option<Horizon>,
+    /// Present if it is one of another plan's `years`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub year: Option<u32>,
     /// The four costs below together. Each is `None` when no plan was found.
     pub total_cost: Option<f64>,
     /// The cost of carrying the traffic.
@@ -169,7 +178,7 @@ pub struct Plan {
     /// object, and a replay still needs the size of its cache.
     #[serde(default, with = "ordered_map", skip_serializing_if = "Vec::is_empty")]
     pub sizes: Vec<(String, f64)>,
-    /// The size of each cache that learns.
+    /// The size of each cache that learns. Over several years, the storage that each has paid for.
     #[serde(default, with = "ordered_map")]
     pub storage: Vec<(String, f64)>,
     /// The hit curve of each of those, or of every router if they were measured.
@@ -215,6 +224,10 @@ pub struct Plan {
     /// Present if the model had rows or an objective of its user's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub extension: Option<Extension>,
+    /// With a horizon: a whole plan for each year, with all that is in place by then. Each is costed as
+    /// if that were bought at once, with no upkeep.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub years: Vec<Plan>,
 }
 
 impl Plan {
@@ -257,13 +270,19 @@ impl Plan {
             nodes: None,
             iterations: None,
             extension: None,
+            horizon: None,
+            year: None,
+            years: Vec::new(),
         }
     }
 
     /// A design in names, with its costs and no bound. Its status is `Feasible`, which only the
     /// audit can confirm.
     pub fn new(instance: &Instance, variant: Variant, design: &Design) -> Self {
-        let (placement, costs) = (&design.placement, design.costs(instance));
+        if let Some(horizon) = instance.horizon {
+            return Self::of_schedule(instance, horizon, variant, design);
+        }
+        let placement = &design.placement;
         let cache = |router| {
             placement.cache(router).iter().map(|&object| instance[object].id.clone()).collect()
         };
@@ -291,11 +310,6 @@ impl Plan {
                 .collect(),
             curve_source: variant.learns().then_some(source),
             status: Status::Feasible,
-            total_cost: Some(costs.total()),
-            traffic_cost: Some(costs.traffic),
-            migration_cost: Some(costs.migration),
-            storage_cost: Some(costs.storage),
-            upgrade_cost: Some(costs.upgrade),
             migrated: placement.migrated().map(|router| instance[router].id.clone()).collect(),
             caches: stocked.map(|router| (instance[router].id.clone(), cache(router))).collect(),
             sizes: sized
@@ -312,7 +326,18 @@ impl Plan {
                 .steered
                 .as_ref()
                 .map(|it| Performance::of(instance, placement, &it.steering)),
-            ..Self::empty(variant)
+            ..Self::empty(variant).costing(design.costs(instance))
+        }
+    }
+
+    pub(crate) fn costing(self, costs: Costs) -> Self {
+        Self {
+            total_cost: Some(costs.total()),
+            traffic_cost: Some(costs.traffic),
+            migration_cost: Some(costs.migration),
+            storage_cost: Some(costs.storage),
+            upgrade_cost: Some(costs.upgrade),
+            ..self
         }
     }
 
@@ -346,6 +371,9 @@ impl Design {
     /// The design that a plan tells. `None` if it has none, or names what the instance lacks.
     pub fn from_plan(instance: &Instance, plan: &Plan) -> Option<Self> {
         plan.total_cost?;
+        if instance.horizon.is_some() {
+            return Self::from_schedule(instance, plan);
+        }
         let nodes: FxHashMap<_, _> = instance.nodes().map(|id| (instance.name(id), id)).collect();
         let objects: FxHashMap<_, _> =
             instance.object_ids().map(|id| (&instance[id].id, id)).collect();
@@ -364,7 +392,7 @@ impl Design {
                 placement.store(router(name)?, *objects.get(object)?);
             }
         }
-        for (name, _) in &plan.storage {
+        for (name, _) in plan.storage.iter().filter(|_| plan.variant().learns()) {
             placement.learn(router(name)?, plan.hit_point(instance, router(name)?)?);
         }
         let consumer = |name| match node(name)? {
@@ -382,7 +410,9 @@ impl Design {
             });
             let steering = steering.collect::<Option<_>>()?;
             let mut design = Self::steered(instance, plan.survive, placement, steering);
-            design.steered.as_mut()?.units = Units::of_plan(instance, plan)?;
+            let steered = design.steered.as_mut()?;
+            (steered.units, steered.kept) =
+                (Units::of_plan(instance, plan)?, Kept::of_plan(instance, plan)?);
             return Some(design);
         }
         let mut flows = Vec::new();

@@ -194,7 +194,7 @@ impl Variant {
             _ if instance.budget.is_infinite() && !self.is_igp() => {
                 "the instance has no budget, which only `routing = igp` allows".into()
             }
-            _ if self.survive.risks && instance.risks.is_empty() => {
+            _ if self.survive.names() == ["risks"] && instance.risks.is_empty() => {
                 "`survive` names risks, but no link has any; give links a column `risks` or `duct`".into()
             }
             _ => return Ok(self),

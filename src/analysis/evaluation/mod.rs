@@ -162,7 +162,11 @@ pub fn evaluate(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Evaluation, Error> {
-    let purchases = Purchases::of(instance, plan)?;
+    let (has_years, instance) = (instance.horizon.is_some(), instance.last_year());
+    let mut purchases = Purchases::of(instance, plan)?;
+    purchases.notes.extend(plan.horizon.map(|it| {
+        format!("this tries what is in place by {}, the plan's last year; {} grows the demand to match", it.last, crate::text::option("years"))
+    }).filter(|_| !has_years));
     let options = Options { method: Method::Auto, formulation: None, ..options.clone() };
     options.check()?;
     if plan.variant().is_igp() {

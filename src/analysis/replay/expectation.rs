@@ -41,6 +41,7 @@ type Demand = ((u32, usize), f64);
 
 /// Gives a plan what it does for the logs' own demand, and what is expected of it.
 pub(in crate::analysis) fn add_expectation(instance: &Instance, logged: &Logged, plan: &mut Plan) {
+    let instance = instance.last_year();
     let Some(design) = &Design::from_plan(instance, plan) else { return };
     let steering = plan.variant().is_igp().then(|| design.steering());
     let (ways, routers) = (

@@ -6,6 +6,7 @@ mod links;
 mod logged;
 mod rules;
 mod units;
+mod years;
 
 use std::collections::BTreeMap;
 
@@ -50,6 +51,7 @@ pub(super) fn amend(
         draft.modules.retain(|_| tables.modules.is_none());
         units::add(&mut draft, tables, &BTreeMap::new(), &mut given, &mut notes)?;
         adjust(&mut draft, scenario, &mut given, &mut notes);
+        years::add(&mut draft, tables, scenario, &mut given, &mut notes)?;
         rules::add(&mut draft, scenario, &mut given)?;
         Instance::new(draft).map_err(|invalid| tables.locate(invalid))?
     };
@@ -59,6 +61,8 @@ pub(super) fn amend(
     Ok(Loaded {
         is_igp: scenario.is_igp() || instance.igp_key().is_some(),
         assumed: Vec::new(),
+        currency: scenario.currency.clone(),
+        is_built_in: false,
         logged: None,
         prefixes: None,
         seed: scenario.seed.unwrap_or(Scenario::DEFAULT_SEED),
@@ -131,8 +135,11 @@ pub(super) fn populate(
     units::add(&mut draft, tables, &lengths, &mut given, &mut notes)?;
     notes.extend(units::beaten_models(&draft));
     adjust(&mut draft, scenario, &mut given, &mut notes);
+    years::add(&mut draft, tables, scenario, &mut given, &mut notes)?;
     rules::add(&mut draft, scenario, &mut given)?;
     Ok(Loaded {
+        currency: scenario.currency.clone(),
+        is_built_in: false,
         is_igp: scenario.is_igp(),
         assumed: tables.assumed.clone(),
         logged: None,

@@ -27,7 +27,11 @@ pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()
     list(&mut out, "consumers", &instance.consumers, |consumer| {
         let rates =
             consumer.demand.iter().map(|&(object, rate)| entry(&names[object.index()], rate));
-        format!("\"id\": {}, \"demand\": {{{}}}", string(&consumer.id), joined(rates))
+        members([
+            ("id", Some(string(&consumer.id))),
+            ("yearly_growth", consumer.yearly_growth.map(|it| number(it).to_string())),
+            ("demand", Some(format!("{{{}}}", joined(rates)))),
+        ])
     })?;
     let mut risks = FxHashMap::<_, Vec<_>>::default();
     for risk in &instance.risks {
@@ -69,6 +73,9 @@ fn igp_terms(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
     }
     if let Some(points) = hit_curve(&instance.hit_curve) {
         writeln!(out, "  \"hit_curve\": {points},")?;
+    }
+    if let Some(horizon) = instance.horizon {
+        writeln!(out, "  \"horizon\": {},", json!(horizon))?;
     }
     if instance.max_load != MaxLoad::default() {
         let [normal, failed] = [instance.max_load.normal, instance.max_load.failed].map(number);

@@ -113,7 +113,7 @@ pub(super) fn detect<'a, 'l>(
         let table = Table::find(&sample.lines, wanted).filter(|it| it.complaint().is_none())?;
         Some(on(sample, Format::Table(table)))
     });
-    let built_in = patterns(if pasted.is_none() { built_in() } else { Vec::new() });
+    let built_in = patterns(if pasted.is_none() { built_in(wanted.locator) } else { Vec::new() });
     match best(json.chain(built_in).chain(tables.clone()), lines).or_else(|| tables.clone().next())
     {
         Some(reader) => located(reader).map(detected),
@@ -122,8 +122,8 @@ pub(super) fn detect<'a, 'l>(
 }
 
 /// The fields that a user names are those of other files.
-fn built_in() -> Vec<Patterned> {
-    let unnamed = Wanted { columns: &LogColumns::default(), locator: Locator::Site };
+fn built_in(locator: Locator) -> Vec<Patterned> {
+    let unnamed = Wanted { columns: &LogColumns::default(), locator };
     PATTERNS.iter().map(|(expected, it)| Patterned::new(it, true, expected, unnamed)).collect()
 }
 

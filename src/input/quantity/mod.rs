@@ -27,6 +27,8 @@ pub(crate) enum Measure {
     Length,
     /// A share or a factor, which may be a percentage.
     Ratio,
+    /// The same, which may be negative.
+    Change,
     /// A number with no unit.
     Plain,
 }
@@ -72,7 +74,11 @@ impl Measure {
             Ok(value) if bare == Unit::OWN && !matches!(written.marks(), Marks::Either(_)) => value,
             _ => written.value(self, bare, decide)?,
         };
-        Ok(if self == Self::Degrees { finite(value)? } else { amount(value)? })
+        Ok(if matches!(self, Self::Degrees | Self::Change) {
+            finite(value)?
+        } else {
+            amount(value)?
+        })
     }
 
     /// The unit that a value states, if it is one of this measure's.
@@ -95,6 +101,17 @@ pub(super) fn amount(value: f64) -> Result<f64, &'static str> {
         value if value < 0.0 => Err("cannot be negative"),
         value if value > limits::AMOUNT => Err("is above the limit of 1e50"),
         value => Ok(value.abs()),
+    }
+}
+
+/// Checks the growth of one year. A bare 25 is far more likely to mean 25% than 2,500%.
+pub(super) fn yearly_growth(share: f64, is_percentage: bool) -> Result<f64, &'static str> {
+    match share {
+        _ if share <= -1.0 && is_percentage => Err("must be above -100%"),
+        _ if (share <= -1.0 || share > 1.0) && !is_percentage => {
+            Err("is not a share; write 0.25 or 25%, or the like")
+        }
+        _ => Ok(share),
     }
 }
 

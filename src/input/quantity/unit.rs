@@ -52,7 +52,9 @@ impl Measure {
                 Some(Unit { power: 0, times: 1.609_344 })
             }
             Self::Length => is_one_of(&["km"], text).then_some(Unit::OWN),
-            Self::Ratio => is_one_of(&["%", "percent"], text).then_some(Unit::PERCENT),
+            Self::Ratio | Self::Change => {
+                is_one_of(&["%", "percent"], text).then_some(Unit::PERCENT)
+            }
             Self::Plain => None,
         }
     }
@@ -64,7 +66,7 @@ impl Measure {
             Self::Money => "money takes a currency, k or M, and a link's price is per Gbit/s",
             Self::Degrees => "write decimal degrees",
             Self::Length => "write km or miles",
-            Self::Ratio => "write 0.6 or 60%, or the like",
+            Self::Ratio | Self::Change => "write 0.6 or 60%, or the like",
             Self::Plain => "write a bare number",
         }
     }

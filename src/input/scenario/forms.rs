@@ -1,6 +1,8 @@
 //! How a scenario's values are written, and which of them mean nothing.
 
-use icnplan_icn::MaxLoad;
+use std::ops::RangeInclusive;
+
+use icnplan_icn::{Horizon, MaxLoad};
 
 use super::{Budget, Peaks, Quota, UpgradePrice};
 use crate::input::logs::Log;
@@ -71,6 +73,36 @@ pub(super) const LIBRARY: Form<f64> =
         (!(1.0..=1e15).contains(size))
             .then(|| format!("{} must be from 1 GB to 1e15 GB", option(name)))
     });
+
+pub(super) const YEARS: Form<RangeInclusive<u32>> =
+    Form::new(Kind::Amount, "FIRST-LAST", Parser::Text(years));
+
+pub(super) const YEARLY_GROWTH: Form<f64> = amount("SHARE", |text| {
+    let growth = measured(Measure::Change, text)?;
+    quantity::yearly_growth(growth, text.ends_with(|it: char| !it.is_ascii_digit()))
+        .map_err(|it| format!("it {it}"))
+});
+
+pub(super) const CURRENCY: Form<String> =
+    Form::parsed(Kind::Text, "NAME").checked(|name, text: &String| {
+        let is_name =
+            (1..=12).contains(&text.trim().chars().count()) && !text.contains(char::is_control);
+        (!is_name).then(|| format!("{} must be a short name, such as EUR", option(name)))
+    });
+
+fn years(text: &str) -> Result<RangeInclusive<u32>, String> {
+    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+    let [Ok(first), Ok(last)] = [first, last].map(|year| year.trim().parse::<u32>()) else {
+        return Err("write the first year and the last, as in 2027-2031".to_owned());
+    };
+    match last.checked_sub(first) {
+        None => {
+            Err("the last year is before the first; write both in full, as in 2027-2031".to_owned())
+        }
+        Some(Horizon::MOST_YEARS..) => Err(format!("it has over {} years", Horizon::MOST_YEARS)),
+        Some(_) => Ok(first..=last),
+    }
+}
 
 fn share(text: &str) -> Result<f64, String> {
     let share = measured(Measure::Ratio, text)?;

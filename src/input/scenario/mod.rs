@@ -4,13 +4,14 @@ mod forms;
 mod rules;
 mod values;
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use icnplan_icn::{Contents, MaxLoad, Routing};
 
 use self::forms::{
-    ALPHA, BUDGET, CAPACITY, GROWTH, LIBRARY, LOG, MAX_LOAD, MONEY, PEAKS, QUOTA, SHARE,
-    UPGRADE_PRICE,
+    ALPHA, BUDGET, CAPACITY, CURRENCY, GROWTH, LIBRARY, LOG, MAX_LOAD, MONEY, PEAKS, QUOTA, SHARE,
+    UPGRADE_PRICE, YEARLY_GROWTH, YEARS,
 };
 pub use self::values::{Budget, LinkData, LinkRows, Peaks, Quota, UpgradePrice};
 use super::logs::{Log, LogColumns, LogFormat, LogHosts, LogQuery, LogTime};
@@ -41,6 +42,9 @@ with_keys! {
         /// Multiply all demand, and other traffic, by this.
         #[key(MONEY, GROWTH)]
         pub growth: Option<f64>,
+        /// What to call money in summaries and pages, such as EUR.
+        #[key(MONEY, CURRENCY)]
+        pub currency: Option<String>,
         /// Migrate at most this many routers, or of those listed, as in 1:UK,DE. Those that are
         /// done count.
         #[key(MONEY, QUOTA)]
@@ -129,6 +133,19 @@ with_keys! {
         #[key(IGP, LIBRARY)]
         pub library: Option<f64>,
 
+        /// Plan these years together, as in 2027-2031. The demand as given is the first year's.
+        #[key(YEARS, YEARS)]
+        pub years: Option<RangeInclusive<u32>>,
+        /// How fast demand and other traffic grow, unless a table's column growth says. Default: 0%.
+        #[key(YEARS, YEARLY_GROWTH)]
+        pub yearly_growth: Option<f64>,
+        /// By how much money is worth less each year. Default: 0%.
+        #[key(YEARS, SHARE)]
+        pub discount: Option<f64>,
+        /// The yearly cost of power and support, as a share of all that has been bought. Default: 0%.
+        #[key(YEARS, SHARE)]
+        pub upkeep: Option<f64>,
+
         /// An access log or a folder of them, in place of `demand`, with the router where its
         /// requests arrive unless it has a column for the site.
         #[key(LOGS, LOG, "log")]
@@ -189,12 +206,14 @@ impl Scenario {
     #[doc(hidden)]
     pub fn changes_nothing(&self) -> bool {
         let contents = self.contents.filter(|&it| it == Contents::Planned);
-        *self == Self { seed: self.seed, routing: self.routing, contents, ..Self::default() }
+        let (seed, routing, currency) = (self.seed, self.routing, self.currency.clone());
+        *self == Self { seed, routing, contents, currency, ..Self::default() }
     }
 
     fn igp_option(&self) -> Option<&'static str> {
-        let mut given =
-            Self::keys().filter(|key| key.about.group == Group::IGP && key.is_given(self));
+        let mut given = Self::keys().filter(|key| {
+            [Group::IGP, Group::YEARS].contains(&key.about.group) && key.is_given(self)
+        });
         given.next().map(|key| key.about.name())
     }
 }

@@ -3,6 +3,7 @@
 use icnplan_icn::{ConsumerId, Object, ObjectId, RouterId};
 use rustc_hash::FxHashMap;
 
+use super::growth::{GROWTH, Growths};
 use super::{Catalog, Column, Sheet};
 use crate::input::error::{Error, Findings};
 use crate::input::limits;
@@ -15,6 +16,7 @@ pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["object", "content"]),
     Column::number(&["rate", "demand"], Measure::Rate),
     Column::UNIT,
+    GROWTH,
 ];
 
 #[derive(Debug)]
@@ -37,6 +39,7 @@ impl Demand {
     pub(super) fn read(
         text: &str,
         mut collector: Collector<'_>,
+        growths: &mut Growths,
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let sheet = Sheet::new(text, COLUMNS, found)?;
@@ -47,6 +50,9 @@ impl Demand {
             let rate = row.rate(2, 3, found).unwrap_or(0.0);
             if let Some((router, object)) = router.zip(object) {
                 collector.add(router, object, rate, row.line);
+                if sheet.has_column(4) {
+                    growths.read(router, row, 4, found);
+                }
             }
             count += 1;
             collector.check_size(count).map_err(|over| found.stop(row.line, over))?;

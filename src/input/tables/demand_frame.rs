@@ -12,18 +12,21 @@ use crate::input::quantity::{self, Unit};
 
 const FIRST_LINE: usize = 2;
 
-/// `None` wherever the rules for text might have a say: a unit, a blank, a comment, a total, an
+/// `None` wherever the rules for text might have a say: a unit, a growth, a blank, a comment, a total, an
 /// error value, a name that is not known.
 pub(super) fn read(
     frame: &Frame,
     mut collector: Collector<'_>,
     found: &mut Findings,
 ) -> Option<Demand> {
+    let columns: Vec<_> = COLUMNS.iter().map(|column| column.under(true)).collect();
     let header =
-        Header::find(&frame.csv(0), COLUMNS).filter(|it| it.line == 1 && it.delimiter == b',')?;
+        Header::find(&frame.csv(0), &columns).filter(|it| it.line == 1 && it.delimiter == b',')?;
     header.check(found);
     header.note(found);
-    let [Some(routers), Some(objects), Some(rates), None] = header.cells[..] else { return None };
+    let [Some(routers), Some(objects), Some(rates), None, None] = header.cells[..] else {
+        return None;
+    };
     let [Cells::Texts(routers), Cells::Texts(objects)] =
         [frame.column(routers)?, frame.column(objects)?]
     else {

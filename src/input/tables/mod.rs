@@ -6,6 +6,7 @@ mod cells;
 mod column;
 mod demand;
 mod demand_frame;
+mod growth;
 mod header;
 pub(crate) mod heading;
 mod hit_curve;
@@ -34,6 +35,7 @@ pub(super) use catalog::Catalog;
 pub(super) use column::Column;
 use demand::Collector;
 pub(super) use demand::Demand;
+use growth::Growths;
 pub(super) use header::{Header, only_for_igp};
 pub(super) use modules::{ModuleRow, Modules};
 
@@ -73,6 +75,7 @@ pub(super) struct Tables {
     pub(super) modules: Option<Modules>,
     pub(super) appliances: Option<Vec<Appliance>>,
     pub(super) hit_curve: Option<hit_curve::HitCurve>,
+    pub(super) growths: Growths,
     /// What demand with no objects is taken to be for. It is empty for any other.
     pub(super) assumed: Vec<String>,
     pub(super) notes: Vec<String>,
@@ -120,7 +123,7 @@ impl Tables {
         let catalog = outcome
             .of(Kind::CATALOG, &scenario.catalog, |text, found| Catalog::read(text, &names, found));
         let collector = || Collector::new(&names, catalog.as_ref(), !origins.is_empty());
-        let mut totals = None;
+        let (mut totals, [mut growths, mut of_routers]) = (None, Default::default());
         let mut demand = outcome
             .of_plain_frame(&scenario.demand, |frame, found| {
                 demand_frame::read(frame, collector(), found)
@@ -128,24 +131,25 @@ impl Tables {
             .or_else(|| {
                 outcome.of(Kind::DEMAND, &scenario.demand, |text, found| {
                     if !Totals::recognises(text) {
-                        return Demand::read(text, collector(), found).map(Some);
+                        return Demand::read(text, collector(), &mut growths, found).map(Some);
                     } else if !is_igp {
                         let advice = format!(
                             "; one rate for each router needs {}",
                             setting("routing", "igp")
                         );
-                        let missing =
-                            Demand::read(text, collector(), found).err().unwrap_or_default();
+                        let missing = Demand::read(text, collector(), &mut growths, found)
+                            .err()
+                            .unwrap_or_default();
                         return Err(missing.with_advice(&advice));
                     }
-                    totals = Some(Totals::read(text, &names, found)?);
+                    totals = Some(Totals::read(text, &names, &mut growths, found)?);
                     Ok(None)
                 })?
             });
         let terms = &scenario.routers;
         let has_demand = scenario.demand.is_some() || !scenario.logs.is_empty() || !takes_demand;
         outcome.of(Kind::routers(is_igp), terms, |text, found| {
-            match routers::apply(text, &names, &mut routers, found)? {
+            match routers::apply(text, &names, &mut routers, &mut of_routers, found)? {
                 Some(_) if has_demand => {
                     found.note("ignored its rates, as the demand is given elsewhere")
                 }
@@ -169,6 +173,7 @@ impl Tables {
         let hit_curve = outcome.of(Kind::HIT_CURVE, &scenario.hit_curve, hit_curve::read);
         outcome.error.into_result()?;
         scenario.check_against(totals.is_some(), catalog.is_some())?;
+        Growths::fall_back_on(&mut growths, of_routers);
         let mut assumed = Vec::new();
         if let Some(totals) = totals {
             (demand, assumed) =
@@ -189,6 +194,7 @@ impl Tables {
             peaks,
             modules,
             appliances,
+            growths,
             assumed,
             notes: outcome.notes,
         })

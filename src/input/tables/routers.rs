@@ -1,9 +1,11 @@
 //! The routers table: `router, [migration], [migration_cost], [max_storage], [max_rate], [lat],
-//! [lon]`. Under an IGP it has `[rack_units], [installed]`, and may hold the demand too, as `[rate], [cacheable]`.
+//! [lon]`. Under an IGP it has `[rack_units], [installed], [growth]`, and may
+//! hold the demand too, as `[rate], [cacheable]`.
 
 use icnplan_icn::{Migration, Router, RouterId};
 
 use super::column::ROUTER;
+use super::growth::{GROWTH, Growths};
 use super::sheet::Row;
 use super::totals::{self, Totals};
 use super::{Column, Sheet, appliances};
@@ -24,6 +26,7 @@ pub(super) const COLUMNS: &[Column] = &[
     totals::CACHEABLE.for_igp(),
     appliances::RACK_UNITS.for_igp(),
     Column::text(&["installed"]).for_igp(),
+    GROWTH,
 ];
 
 const MIGRATIONS: [(&str, Migration); 4] = [
@@ -39,6 +42,7 @@ pub(super) fn apply(
     text: &str,
     names: &Names<RouterId>,
     routers: &mut [Router],
+    growths: &mut Growths,
     found: &mut Findings,
 ) -> Result<Option<Totals>, Error> {
     let sheet = Sheet::new(text, COLUMNS, found)?;
@@ -58,6 +62,7 @@ pub(super) fn apply(
             );
         }
         set_terms(row, router, found);
+        growths.read(id, row, 11, found);
         if let Some(totals) = &mut totals {
             totals.add(id, row.number(7, found), row, 8, found);
         }

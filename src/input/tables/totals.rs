@@ -1,8 +1,9 @@
-//! Demand with no objects: `router, rate, [cacheable]`. It is for a library of titles, in classes.
+//! Demand with no objects: `router, rate, [cacheable], [growth]`. It is for a library of titles, in classes.
 
 use icnplan_icn::{Object, ObjectId, RouterId};
 
 use super::column::ROUTER;
+use super::growth::{GROWTH, Growths};
 use super::sheet::Row;
 use super::{Column, Demand, Header, Sheet};
 use crate::input::error::{Error, Findings};
@@ -17,7 +18,7 @@ pub(super) const RATE: Column = Column::number(
 );
 pub(super) const CACHEABLE: Column =
     Column::number(&["cacheable", "cacheable_share", "cachable"], Measure::Ratio).optional();
-const COLUMNS: &[Column] = &[ROUTER, RATE, Column::UNIT, CACHEABLE];
+const COLUMNS: &[Column] = &[ROUTER, RATE, Column::UNIT, CACHEABLE, GROWTH];
 
 /// In titles of 1 GB.
 const LIBRARY: f64 = 1e6;
@@ -48,6 +49,7 @@ impl Totals {
     pub(super) fn read(
         text: &str,
         routers: &Names<RouterId>,
+        growths: &mut Growths,
         found: &mut Findings,
     ) -> Result<Self, Error> {
         let (sheet, mut totals) = (Sheet::new(text, COLUMNS, found)?, Self::new(found));
@@ -66,6 +68,7 @@ impl Totals {
                 );
             }
             totals.add(router, rate, row, 3, found);
+            growths.read(router, row, 4, found);
         }
         respellings.note(routers, found);
         Ok(totals)

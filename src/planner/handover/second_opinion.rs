@@ -12,7 +12,7 @@ use crate::planner::tree::Search;
 
 /// Proves an engine's bound on the whole problem, unless the search finds a plan below it.
 pub(crate) fn prove(run: &mut Run, bound: f64) {
-    if has_far_amounts(run.instance) && bound > 0.0 {
+    if has_far_amounts(run.instance) && bound > 0.0 && run.instance.horizon.is_none() {
         let options = Options { time_limit: run.clock.remaining(), ..run.options.clone() };
         let mut other = search_briefly(run.instance, &options, &run.clock.monitor);
         other.design();

@@ -1,10 +1,6 @@
-//! Makes the primal estimate whole, a few decisions at a time, with some steps after each.
-//!
-//! Sites come first. Then come the forks and the largest fractional copies, so that the link prices
-//! come to suit the trees and the copies that a plan can have.
+//! Makes the estimate of the sites whole, a few decisions at a time, with some steps after each.
 
 use crate::planner::problem::Problem;
-use crate::planner::relaxation::split::{self, Split};
 use crate::planner::relaxation::{Ascent, Node};
 use crate::planner::run::Run;
 use crate::planner::settings::{Settings, Thoroughness};
@@ -95,50 +91,6 @@ impl Dive<'_, '_> {
         vec![next.clone().deciding(sites[sure], opens), next.deciding(sites[sure], !opens)]
     }
 
-    /// At a leaf: closes the lesser ways out of forks, for plans that have no relays, and decides
-    /// the copies that carry most.
-    pub(super) fn refine(mut self) -> Option<()> {
-        let problem = self.problem;
-        // Link prices take longer to settle than sites do.
-        self.how.steps += self.how.steps / 2;
-        if problem.has_one_arc_rule() && self.how.refinements > 0 {
-            self.follow_lowest(vec![Node { allows_relays: false, ..self.ascent.node().clone() }])?;
-        }
-        for _ in 0..self.how.refinements {
-            let mut splits = split::forks(problem, self.ascent, self.ascent.node());
-            splits.extend(split::fractional_copies(problem, self.ascent, problem.settings.noise));
-            splits.sort_by(|one, other| other.0.total_cmp(&one.0));
-            splits.truncate(1 + (splits.len() as f64 * self.how.batch) as usize);
-            let mut splits = splits.into_iter().map(|found| found.1);
-            let Some(largest) = splits.next() else { break };
-            let (mut node, mut touched) = (self.ascent.node().clone(), vec![rival_key(&largest)]);
-            for split in splits {
-                if !touched.contains(&rival_key(&split)) {
-                    touched.push(rival_key(&split));
-                    node = split.children(problem, &node).swap_remove(0);
-                }
-            }
-            let (parent, start) = (self.ascent.node().clone(), self.ascent.multipliers.clone());
-            let dead_end =
-                self.ascent.best.bound + problem.settings.dead_end * self.ascent.best.bound.abs();
-            // The batch may be to blame for a dead end, so the largest split gets a try alone.
-            let tries = [Some(node), (touched.len() > 1).then(|| parent.clone())];
-            let goes_on = tries.into_iter().flatten().any(|node| {
-                let is_promising = self.follow_lowest(largest.children(problem, &node)).is_some();
-                let goes_on = is_promising && self.ascent.best.bound <= dead_end;
-                if !goes_on {
-                    self.ascent.start(parent.clone(), &start);
-                }
-                goes_on
-            });
-            if !goes_on {
-                self.climb(self.how.steps);
-                break;
-            }
-        }
-        self.is_promising()
-    }
-
     fn tightened(&self, choices: impl IntoIterator<Item = Node>) -> Vec<Node> {
         choices.into_iter().filter_map(|choice| self.ascent.tightened(choice)).collect()
     }
@@ -181,14 +133,5 @@ impl Dive<'_, '_> {
     fn is_promising(&self) -> Option<()> {
         (self.problem.round_up(self.ascent.best.bound) < self.run.cost() && !self.run.poll()())
             .then_some(())
-    }
-}
-
-/// Two splits with the same key bear on each other, so they are not decided at once.
-fn rival_key(split: &Split) -> (Option<usize>, Option<usize>) {
-    match split {
-        Split::Fork(fork) => (Some(fork.client), None),
-        Split::Copy(copy) => (None, Some(copy.position)),
-        _ => (None, None),
     }
 }

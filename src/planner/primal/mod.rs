@@ -20,7 +20,7 @@ use self::dive::Dive;
 use self::interchange::Interchange;
 use self::negotiation::{Negotiation, Trial};
 use self::placement::{Refill, table};
-use self::steering::Annealer;
+pub(crate) use self::steering::{Annealer, Tariff};
 pub(crate) use self::trim::trimmed;
 use super::carriage::Igp;
 use super::demand::Mask;
@@ -108,7 +108,8 @@ impl<'a> Heuristics<'a> {
     /// Under an IGP whose cases can bind: a plan from the sites that the relaxation opens most.
     pub(crate) fn steer(&mut self, igp: &'a Igp, ascent: &Ascent, run: &mut Run) {
         let problem = self.problem;
-        let annealer = self.annealer.get_or_insert_with(|| Annealer::new(problem, igp, ascent));
+        let annealer =
+            self.annealer.get_or_insert_with(|| Annealer::new(problem, igp, ascent.best.bound));
         self.work += annealer.plan(ascent, dive::round(problem, ascent), run);
     }
 
@@ -216,10 +217,6 @@ impl<'a> Heuristics<'a> {
             let leaf = ascent.node();
             self.place_uncongested(run, &leaf.open, &copies(ascent), &leaf.copies);
             return None;
-        }
-        let is_far = ascent.best.bound < run.cutoff(problem.settings.refined_gap);
-        if self.is_stalled || is_far && problem.has_one_arc_rule() {
-            Dive { problem, ascent, run, how }.refine()?;
         }
         let mut negotiation = Negotiation::new(problem, ascent, self.gap);
         let mut best = negotiation.settle(&copies(ascent), run, how);

@@ -1,5 +1,6 @@
 //! Takes out of a design what its traffic does not use.
 
+use icnplan_icn::internal::spending_limit;
 use icnplan_icn::{Design, Instance, NetworkModel, Node, Placement, Routing, Variant};
 use rustc_hash::FxHashMap;
 
@@ -7,6 +8,15 @@ use rustc_hash::FxHashMap;
 /// a rule needs.
 /// An engine leaves those in when they are free or it stops early, and so does a negotiation.
 pub(crate) fn trimmed(instance: &Instance, variant: Variant, mut design: Design) -> Design {
+    if instance.horizon.is_some() {
+        let years = instance.years().iter().zip(design.clone().into_years());
+        let years = years.map(|(year, design)| trimmed(year, variant, design)).collect();
+        let (leaner, cost) =
+            (Design::timed(instance, variant.survive, years).0, design.costs(instance).total());
+        let is_sound = leaner.fits_its_years(instance)
+            && leaner.costs(instance).total() <= spending_limit(cost);
+        return if is_sound { leaner } else { design };
+    }
     let mut used = Placement::new(instance, variant.model);
     let mut first_egress = FxHashMap::default();
     for flow in &design.flows {

@@ -39,6 +39,8 @@ pub(crate) struct Ascent<'a> {
     /// By limit.
     price_headings: Vec<Heading>,
     pace: Pace,
+    /// The share of the longest step that suits a start from another node's multipliers.
+    reach: f64,
     /// The highest value since it was last asked for, but for the first at a node.
     recent: f64,
     pub(crate) best: Relaxed,
@@ -68,6 +70,8 @@ struct Pace {
     head_start: i32,
     /// How many more steps than usual are judged together.
     longer_window: f64,
+    /// The Lagrangian before the first step.
+    first: f64,
     /// Of the Lagrangian since the last judgement, and its mean before that.
     sum: f64,
     count: f64,
@@ -99,6 +103,7 @@ impl<'a> Ascent<'a> {
             budget_heading: Heading::STILL,
             price_headings,
             pace,
+            reach: 1.0,
             recent: f64::MIN,
             best,
             multipliers,
@@ -118,6 +123,7 @@ impl<'a> Ascent<'a> {
     /// Goes to a node, from the best multipliers of the last one.
     pub(crate) fn go_to(&mut self, node: Node) {
         let problem = self.problem;
+        self.adapt_reach();
         self.lagrangian.restrict_to(node);
         self.current.copy_from(&self.multipliers);
         self.current.prices.resize(self.limits.len(), 0.0);
@@ -132,7 +138,17 @@ impl<'a> Ascent<'a> {
         self.best.bound = f64::NEG_INFINITY;
         self.estimate.reset(problem);
         self.evaluate();
-        self.recent = f64::MIN;
+        (self.recent, self.pace.first) = (f64::MIN, self.best.bound);
+    }
+
+    /// Under an IGP the gap is too wide to say how near a start is. Steps that are too long leave it, and
+    /// do not find their way back.
+    fn adapt_reach(&mut self) {
+        let [shorter, longer, least] = self.problem.settings.reach;
+        if self.problem.variant.is_igp() && self.pace.steps > self.problem.settings.warm_steps {
+            let has_risen = self.best.bound > self.pace.first;
+            self.reach = (self.reach * if has_risen { longer } else { shorter }).clamp(least, 1.0);
+        }
     }
 
     /// Starts its node again from the best multipliers, with steps that shrink more slowly.
@@ -168,7 +184,7 @@ impl<'a> Ascent<'a> {
         };
         let step = |momentum: f64| Step {
             settings,
-            length: self.pace.factor * longest,
+            length: self.pace.factor * self.reach * longest,
             correction: (1.0 - momentum.powi(self.pace.steps + self.pace.head_start)).recip(),
             square_correction: (1.0 - settings.square_momentum.powi(self.pace.steps)).recip(),
         };

@@ -89,7 +89,7 @@ impl Estimate {
         let (carriage, weight) = (&problem.carriage, self.solutions.powi(2));
         let mut is_relay = vec![false; carriage.network.nodes];
         for (site, &is_open) in problem.sites.iter().zip(&solution.is_open) {
-            is_relay[site.router.index()] = is_open && of.node.allows_relays;
+            is_relay[site.router.index()] = is_open;
         }
         problem.workers.each(&mut self.flows, |client, flows| {
             let path = |from| of.sources[client].path(carriage, client, from);

@@ -161,7 +161,7 @@ impl<'a> Lagrangian<'a> {
     }
 
     pub(super) fn restrict_to(&mut self, node: Node) {
-        self.list = self.problem.site_list(node.sites(), node.allows_relays);
+        self.list = self.problem.site_list(node.sites(), true);
         (self.budget, self.closed) =
             (node.usable_budget(self.problem), node.closed_arcs(self.problem));
         (self.kit_ranges, self.purchase_ranges) =

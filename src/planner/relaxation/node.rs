@@ -14,10 +14,8 @@ pub(crate) struct Node {
     /// The fewest and the most open sites, counting those in `open`.
     pub(crate) fewest: usize,
     pub(crate) most: usize,
+    /// Each holds only after the last migrated router on a path. Before that, a relay may be the requester.
     pub(crate) closures: Vec<Closure>,
-    /// Whether a closure holds only after the last migrated router on a path. Before that, a relay
-    /// may be the requester, so only then does a bound hold for all plans.
-    pub(crate) allows_relays: bool,
     pub(crate) copies: Vec<FixedCopy>,
     /// Sites with the kits that they may have if they are open, and modules with the fewest and the most
     /// that are bought. A later one takes the place of an earlier.
@@ -42,7 +40,7 @@ impl Node {
             (0..sites.len()).partition(|&it| sites[it].is_required || is_free(it));
         let (fewest, most, (closures, copies, kits, modules)) =
             (rules.fewest, rules.most, Default::default());
-        Self { open, undecided, fewest, most, closures, allows_relays: true, copies, kits, modules }
+        Self { open, undecided, fewest, most, closures, copies, kits, modules }
     }
 
     /// By site, unless there are no kits.

@@ -54,7 +54,7 @@ mod tests {
                 fewest,
                 most,
                 closures,
-                allows_relays: true,
+
                 copies,
                 kits,
                 modules,

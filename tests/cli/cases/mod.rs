@@ -77,8 +77,6 @@ fn every_engine_proves_three_cases_of_the_papers_size() {
 fn the_default_method_and_every_engine_prove_the_operators_cases() {
     let engines = ENGINES.iter().map(|engine| format!("--solver {engine}"));
     for flags in engines.chain(ENGINES.first().map(|_| String::new())) {
-        check_in("cases/operator", &flags, |file, _| {
-            file.starts_with("paths-") || file.starts_with("units-")
-        });
+        check_in("cases/operator", &flags, |_, _| true);
     }
 }

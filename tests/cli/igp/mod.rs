@@ -3,6 +3,7 @@
 mod inputs;
 mod outputs;
 mod units;
+mod years;
 
 use serde_json::{Value, json};
 

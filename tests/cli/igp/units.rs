@@ -76,7 +76,9 @@ fn the_bill_of_materials_adds_up_and_says_why() {
         (&json!({"B": {"=disk": 2}}), &json!(18000.0))
     );
     assert!(
-        scratch.read("out/purchases.csv").contains("\nappliance,B,'=disk,2,9000,18000,no failure,")
+        scratch
+            .read("out/purchases.csv")
+            .contains("\n,appliance,B,'=disk,2,9000,18000,no failure,")
     );
     assert!(scratch.read("page.html").contains("and stores 300 TB (62.5% full)"));
 

@@ -34,6 +34,7 @@ fn a_version_1_plan_opens_whole_and_passes_its_audit() {
     for key in ["upgrades", "survive", "steering", "modules"] {
         saved[key] = json("[]");
     }
+    saved["storage"] = json("{}");
     (saved["upgrade_cost"], saved["contents"], saved["appliances"]) =
         (json("0.0"), "planned".into(), json("{}"));
     assert_eq!(serde_json::to_value(&plan).unwrap(), saved);

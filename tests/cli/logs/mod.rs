@@ -2,6 +2,7 @@
 
 mod folders;
 mod formats;
+mod learning;
 mod names;
 mod ranges;
 mod replay;

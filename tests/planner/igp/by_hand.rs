@@ -14,7 +14,7 @@ use crate::support::{assert_same_cost, exactly, plan};
 
 /// `P` at the first router sends 12 to `c` at the last. Each link goes both ways, has no capacity, and
 /// costs 1 to carry on and to upgrade.
-fn network(links: &[(&str, &str, f64)], last: &str) -> Draft {
+pub(super) fn network(links: &[(&str, &str, f64)], last: &str) -> Draft {
     let mut draft = Draft::default();
     for &(a, b, metric) in links {
         let [a, b] = [a, b]
@@ -53,7 +53,7 @@ fn mesh() -> Draft {
     )
 }
 
-fn variant(survive: &[&str]) -> Variant {
+pub(super) fn variant(survive: &[&str]) -> Variant {
     let mut variant = Variant::default();
     (variant.routing, variant.survive) =
         (Routing::Igp, Survive::of(survive.iter().copied()).unwrap());

@@ -1,8 +1,8 @@
 //! Seeded random instances with the terms of an IGP.
 
 use icnplan::icn::{
-    Appliance, Arc, Instance, MaxLoad, Migration, Module, Node, OtherTraffic, Peak, Risk, Routing,
-    Survive, Variant,
+    Appliance, Arc, Contents, HitPoint, Horizon, Instance, MaxLoad, Migration, Module, Node,
+    OtherTraffic, Peak, Risk, Routing, Survive, Variant,
 };
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -100,5 +100,35 @@ pub(super) fn with_units(shape: Shape, seed: u64) -> (Instance, Variant) {
             router.installed = vec![("disk".to_owned(), 1)];
         }
     }
+    (Instance::new(draft).unwrap(), variant)
+}
+
+/// Either of those, with or without caches that learn.
+pub(super) fn of_any_kind(shape: Shape, seed: u64, learns: bool) -> (Instance, Variant) {
+    let mut random = ChaCha8Rng::seed_from_u64(seed ^ 23);
+    let (plain, mut variant) =
+        if random.random() { with_units(shape, seed) } else { problem(shape, seed) };
+    let (mut draft, mut point) = (plain.into_draft(), HitPoint::new(0.0, 0.0));
+    for _ in (0..random.random_range(1..=3)).filter(|_| learns) {
+        point.storage += f64::from(random.random_range(1..=3)) / 2.0;
+        point.hit_ratio = (point.hit_ratio + random.random_range(0.0..0.7)).min(1.0);
+        draft.hit_curve.push(point);
+        variant.contents = Contents::Lru;
+    }
+    (Instance::new(draft).unwrap(), variant)
+}
+
+/// The same over some years, in which demand may also shrink. A rule's idle site would have to stay too,
+/// which brute force does not know, so there are no rules.
+pub(super) fn over_years(shape: Shape, seed: u64, years: u32) -> (Instance, Variant) {
+    let mut random = ChaCha8Rng::seed_from_u64(seed ^ 24);
+    let (plain, variant) = of_any_kind(shape, seed, random.random_bool(0.3));
+    let (mut draft, mut horizon) = (plain.into_draft(), Horizon::new(1..=years));
+    [horizon.growth, horizon.discount, horizon.upkeep] =
+        [0.5, 0.3, 0.2].map(|most| most * f64::from(random.random_range(0..3)) / 2.0);
+    for consumer in &mut draft.consumers {
+        consumer.yearly_growth = random.random_bool(0.4).then(|| random.random_range(-0.6..0.9));
+    }
+    (draft.horizon, draft.rules) = (Some(horizon), Vec::new());
     (Instance::new(draft).unwrap(), variant)
 }

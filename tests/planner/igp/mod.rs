@@ -3,14 +3,15 @@
 mod brute_force;
 mod by_hand;
 mod draw;
+mod years;
 
 use icnplan::analysis;
 use icnplan::backends::Monitor;
-use icnplan::icn::{Instance, NetworkModel, Variant, audit};
+use icnplan::icn::{Instance, Migration, NetworkModel, Variant, audit};
 use icnplan::planner::Method;
 use proptest::prelude::*;
 
-use self::draw::{TINY, problem, with_units};
+use self::draw::{TINY, of_any_kind, over_years, problem, with_units};
 use crate::random::{Shape, cases};
 use crate::support::{assert_honest, exactly, plan};
 
@@ -18,7 +19,8 @@ const LARGER: Shape = Shape { routers: 8, consumers: 6, objects: 5, tight: true 
 
 fn assert_agreement_with_brute_force(instance: &Instance, variant: Variant) {
     let expected = brute_force::optimum(instance, variant);
-    for method in [Method::Search, Method::Greedy] {
+    let has_greedy = !variant.learns() && instance.horizon.is_none();
+    for method in [Method::Search].into_iter().chain(has_greedy.then_some(Method::Greedy)) {
         assert_honest(&plan(instance, &exactly(method, variant)), expected, 0.0);
     }
     #[cfg(feature = "highs")]
@@ -62,6 +64,32 @@ proptest! {
         assert_agreement_with_brute_force(&instance, variant);
     }
 
+    #[test]
+    fn so_it_does_with_caches_that_learn(seed: u64) {
+        let (instance, variant) = of_any_kind(Shape { routers: 3, ..TINY }, seed, true);
+        assert_agreement_with_brute_force(&instance, variant);
+    }
+
+    #[test]
+    fn so_it_does_over_two_years(seed: u64) {
+        let (instance, variant) = over_years(Shape { routers: 3, objects: 1, ..TINY }, seed, 2);
+        assert_agreement_with_brute_force(&instance, variant);
+    }
+
+    /// With no caches, only the years of the purchases are left to choose.
+    #[test]
+    fn links_alone_buy_in_the_best_years(seed: u64) {
+        let (instance, mut variant) = over_years(TINY, seed, 4);
+        let mut draft = instance.into_draft();
+        for router in &mut draft.routers {
+            (router.migration, router.installed) = (Migration::Forbidden, Vec::new());
+        }
+        let instance = Instance::new(draft)?;
+        variant.model = NetworkModel::Ip;
+        let found = crate::support::optimum(&instance, &exactly(Method::Search, variant));
+        crate::support::assert_same_cost(found, brute_force::optimum(&instance, variant));
+    }
+
     /// The baseline buys the cheapest modules that do, so it cannot spare one that has a price.
     #[test]
     fn a_plan_with_a_module_fewer_fails(seed: u64) {
@@ -97,10 +125,16 @@ proptest! {
     #![proptest_config(cases(50))]
 
     #[test]
-    fn the_search_agrees_with_the_milp(seed: u64, has_units: bool) {
-        let (instance, variant) = if has_units { with_units(LARGER, seed) } else { problem(LARGER, seed) };
+    fn the_search_agrees_with_the_milp(seed: u64, kind in 0..4) {
+        let (instance, variant) = match kind {
+            0 => over_years(Shape { routers: 5, consumers: 4, objects: 3, tight: true }, seed, 3),
+            _ => of_any_kind(LARGER, seed, kind == 1),
+        };
         let expected = crate::support::optimum(&instance, &exactly(Method::Milp, variant));
         for (method, gap) in [(Method::Search, 0.01), (Method::Auto, 1e-4), (Method::Rounding, 0.0)] {
+            if method == Method::Rounding && (variant.learns() || instance.horizon.is_some()) {
+                continue;
+            }
             let mut options = exactly(method, variant);
             options.gap = gap;
             // With no engine the proof may never come, and what is claimed by then must be true.

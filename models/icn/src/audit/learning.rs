@@ -1,20 +1,14 @@
 //! Audits the sizes of caches that learn, and the shares that are steered to them.
 
 use super::purchases::Purchases;
-use super::{Audit, Rule, agree};
+use super::{Audit, Rule, agree, within};
 use crate::{Contents, CurveSource, HitPoint, RouterId, Steering};
 
 impl Audit<'_> {
     pub(super) fn sizes(&mut self, bought: &mut Purchases) {
         let plan = self.plan;
         if plan.contents != Contents::Lru {
-            if let Some((name, _)) = plan.storage.first() {
-                self.fault(
-                    Rule::Terms,
-                    format_args!("{name:?} has a storage, but the plan's contents are planned"),
-                );
-            }
-            return;
+            return self.spare_storage(bought);
         } else if let Some((name, _)) = plan.caches.iter().find(|it| !it.1.is_empty()) {
             self.fault(
                 Rule::Terms,
@@ -47,6 +41,22 @@ impl Audit<'_> {
                 }
             }
             self.storage(router, size, bought);
+        }
+    }
+
+    /// Where contents are planned, a router may have paid for more than its copies take.
+    fn spare_storage(&mut self, bought: &mut Purchases) {
+        for &(ref name, size) in &self.plan.storage {
+            let Some(router) = self.router(name) else { continue };
+            let stored = bought.storage.get(&router).copied().unwrap_or(0.0);
+            if !within(stored, size) {
+                let message = format_args!("{name:?} stores {stored}, and has a storage of {size}");
+                self.fault(Rule::Terms, message);
+            } else if size > 0.0 && !bought.migrated.contains(&router) {
+                self.fault(Rule::Terms, format_args!("{name:?} has a storage but is not migrated"));
+            } else if size > stored {
+                self.storage(router, size, bought);
+            }
         }
     }
 

@@ -10,6 +10,7 @@ mod purchases;
 mod steering;
 mod traffic;
 mod units;
+mod years;
 
 use std::fmt;
 
@@ -74,22 +75,17 @@ pub struct Faults {
 /// Checks demand, sources, capacity, the one-arc rule, the operator's terms, budget and cost, each
 /// to a relative error of [`TOLERANCE`].
 ///
-/// Under an IGP it simulates every case from the steering. Otherwise it takes time in proportion to
+/// Under an IGP it simulates every case from the steering, in every year. Otherwise it takes time in proportion to
 /// the plan and the instance. It cannot tell whether a lower bound
 /// is true, only whether the plan contradicts it. An answer with no design in it fails.
 pub fn audit(instance: &Instance, plan: &Plan) -> Result<(), Faults> {
     let mut audit = Audit::new(instance, plan);
-    if matches!(plan.status, Status::Optimal | Status::Feasible) {
-        let purchases = audit.purchases();
-        let traffic = match plan.routing {
-            Routing::Igp => audit.steering(&purchases),
-            _ => audit.traffic(&purchases),
-        };
-        audit.routing();
-        audit.bill(traffic, &purchases);
+    let is_schedule =
+        instance.horizon.is_some() || plan.horizon.is_some() || !plan.years.is_empty();
+    if is_schedule && matches!(plan.status, Status::Optimal | Status::Feasible) {
+        audit.schedule();
     } else {
-        let status = plan.status;
-        audit.fault(Rule::Claim, format_args!("the status is {status}: there is no plan to check"));
+        audit.one_year();
     }
     if audit.found.faults.is_empty() { Ok(()) } else { Err(audit.found) }
 }
@@ -107,6 +103,26 @@ impl<'a> Audit<'a> {
         let nodes = instance.nodes().map(|node| (instance.name(node), node)).collect();
         let objects = instance.object_ids().map(|id| (instance[id].id.as_str(), id)).collect();
         Self { instance, plan, nodes, objects, found: Faults::default() }
+    }
+
+    /// Returns what its traffic costs, and what it buys.
+    fn one_year(&mut self) -> Option<(f64, Purchases)> {
+        let status = self.plan.status;
+        if !matches!(status, Status::Optimal | Status::Feasible) {
+            self.fault(
+                Rule::Claim,
+                format_args!("the status is {status}: there is no plan to check"),
+            );
+            return None;
+        }
+        let purchases = self.purchases();
+        let traffic = match self.plan.routing {
+            Routing::Igp => self.steering(&purchases),
+            _ => self.traffic(&purchases),
+        };
+        self.routing();
+        self.bill(traffic, &purchases);
+        Some((traffic, purchases))
     }
 
     #[cold]

@@ -9,6 +9,8 @@ use crate::{ArcId, Migration, NetworkModel, Node, ObjectId, RouterId, Upgrade};
 pub(super) struct Purchases {
     pub(super) migrated: FxHashSet<RouterId>,
     pub(super) copies: FxHashSet<(RouterId, ObjectId)>,
+    /// What is paid for.
+    pub(super) storage: FxHashMap<RouterId, f64>,
     /// Of the caches that learn.
     pub(super) miss_ratios: FxHashMap<RouterId, f64>,
     pub(super) upgrades: FxHashMap<ArcId, f64>,
@@ -175,6 +177,7 @@ impl Audit<'_> {
                 format_args!("{name:?} stores {size}, and its appliances hold {room}"),
             );
         }
-        bought.storage_cost += size * instance.storage_cost;
+        let paid = bought.storage.insert(router, size).unwrap_or(0.0);
+        bought.storage_cost += (size - paid) * instance.storage_cost;
     }
 }

@@ -8,6 +8,7 @@ use super::size::Size;
 use super::{FormulationError, Goal, Result, Scope};
 use crate::igp::cases::Factors;
 use crate::routing::holds;
+use crate::years::Weights;
 use crate::{ArcId, ConsumerId, Instance, Node, ObjectId, ProducerId, RouterId, Variant};
 
 /// How many columns or rows are added between two polls of [`Scope::stop`].
@@ -23,6 +24,7 @@ pub(super) struct Builder<'a> {
     pub(super) total_demand: f64,
     /// No arc needs more capacity, and no cache a higher rate, in the instance's units.
     pub(super) most_need: f64,
+    weights: Weights,
     model: Model,
     /// The first cost that the model refused.
     refused: Option<ModelError>,
@@ -35,6 +37,8 @@ pub(super) struct Labels<'a> {
     objects: Vec<Label>,
     /// From 1 up.
     numbers: Vec<Label>,
+    /// The last index of every name, where there are several.
+    year: Option<Label>,
     /// The indices of the name being written.
     name: Vec<Label>,
 }
@@ -56,8 +60,19 @@ impl<'a> Builder<'a> {
             most_need: Factors::most_need(instance, variant.contents),
             model,
             refused: None,
-            labels: Labels { instance, nodes, objects, numbers, name: Vec::new() },
+            weights: Weights { paid: 1.0, in_place: 1.0 },
+            labels: Labels { instance, nodes, objects, numbers, year: None, name: Vec::new() },
         }
+    }
+
+    /// What is added from here on is for this year.
+    pub(super) fn turn_to(&mut self, number: u32, year: &'a Instance, weights: Weights) {
+        (self.instance, self.weights) = (year, weights);
+        self.labels.year = Some(self.model.label(number.to_string()));
+    }
+
+    pub(super) fn has_years(&self) -> bool {
+        self.labels.year.is_some()
     }
 
     /// Makes room for a model of about this size.
@@ -92,6 +107,16 @@ impl<'a> Builder<'a> {
     /// Adds a term to the objective, if the model has one of these goals.
     #[inline]
     pub(super) fn charge(&mut self, goals: &[Goal], col: Col, amount: f64) {
+        self.add_cost(goals, col, amount * self.weights.in_place);
+    }
+
+    /// Unlike a purchase, traffic is paid for every year.
+    pub(super) fn charge_traffic(&mut self, col: Col, amount: f64) {
+        self.add_cost(&[Goal::Cost], col, amount * self.weights.paid);
+    }
+
+    #[inline]
+    fn add_cost(&mut self, goals: &[Goal], col: Col, amount: f64) {
         if goals.contains(&self.scope.goal)
             && let Err(error) = self.model.add_cost(col, amount)
         {
@@ -162,6 +187,7 @@ impl Labels<'_> {
     fn of(&mut self, indices: impl Indices) -> &[Label] {
         self.name.clear();
         indices.write(self);
+        self.name.extend(self.year);
         &self.name
     }
 }

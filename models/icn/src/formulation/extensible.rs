@@ -57,12 +57,16 @@ impl Extensible {
         scope: Scope,
     ) -> Result<Self> {
         let scope = Scope { extensible: true, ..scope };
-        let Formulated { variant, model, siting, rates, carriage, money_unit, .. } =
+        if instance.horizon.is_some() {
+            let reason =
+                "a model of several years takes no rows of one's own; export it, or use rules";
+            return Err(FormulationError::Unsuited(reason.into()));
+        }
+        let Formulated { variant, model, parts, money_unit, .. } =
             Formulated::within(&instance, variant, formulation, &scope)?;
         let (costs, rows) = (model.costs().to_vec(), model.row_count());
         let instance = Cow::Owned(instance);
-        let formulated =
-            Formulated { instance, variant, model, siting, rates, carriage, money_unit };
+        let formulated = Formulated { instance, variant, model, parts, money_unit };
         Ok(Self { formulated, costs, rows, has_own_objective: false })
     }
 
@@ -86,7 +90,7 @@ impl Extensible {
     /// # Panics
     /// If the router is not the instance's.
     pub fn migrates(&self, router: RouterId) -> Col {
-        self.formulated.siting.migrated(router).expect("the router is the instance's")
+        self.formulated.last().siting.migrated(router).expect("the router is the instance's")
     }
 
     /// The binary column `k(router, object)`.
@@ -94,17 +98,17 @@ impl Extensible {
     /// # Panics
     /// If the router or the object is not the instance's.
     pub fn stores(&self, router: RouterId, object: ObjectId) -> Col {
-        self.formulated.siting.stored(router, object).expect("both are the instance's")
+        self.formulated.last().siting.stored(router, object).expect("both are the instance's")
     }
 
     /// What migration and storage cost.
     pub fn spending(&self) -> Expr {
-        sum(self.formulated.siting.purchases())
+        sum(self.formulated.last().siting.purchases())
     }
 
     /// What the upgrades cost. Press on it from above only: a plan buys no idle capacity.
     pub fn upgrade_cost(&self) -> Expr {
-        sum(self.formulated.rates.upgrade_columns().map(|u| (u, self.costs[u.index()])))
+        sum(self.formulated.last().rates.upgrade_columns().map(|u| (u, self.costs[u.index()])))
     }
 
     /// The rest of the total cost. Press on it from above only: a plan has no idle traffic.
@@ -119,8 +123,8 @@ impl Extensible {
 
     fn traffic_terms(&self) -> impl Iterator<Item = (Col, f64)> {
         let mut costs = self.costs.clone();
-        self.formulated.siting.purchases().for_each(|(col, _)| costs[col.index()] = 0.0);
-        self.formulated.rates.upgrade_columns().for_each(|u| costs[u.index()] = 0.0);
+        self.formulated.last().siting.purchases().for_each(|(col, _)| costs[col.index()] = 0.0);
+        self.formulated.last().rates.upgrade_columns().for_each(|u| costs[u.index()] = 0.0);
         self.model().columns().zip(costs).filter(|&(_, cost)| cost != 0.0)
     }
 
@@ -215,7 +219,7 @@ impl Extensible {
     #[doc(hidden)]
     pub fn ignores_traffic(&self) -> bool {
         let upgrades =
-            self.formulated.rates.upgrade_columns().filter(|u| self.costs[u.index()] != 0.0);
+            self.formulated.last().rates.upgrade_columns().filter(|u| self.costs[u.index()] != 0.0);
         let mut routed = self.traffic_terms().map(|(col, _)| col).chain(upgrades);
         routed.any(|col| self.model().costs()[col.index()] == 0.0)
     }

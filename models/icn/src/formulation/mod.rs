@@ -13,6 +13,7 @@ mod scope;
 mod settle;
 mod siting;
 mod size;
+mod years;
 
 use std::borrow::Cow;
 
@@ -98,6 +99,33 @@ impl<Columns: Routes> Carriage for Columns {
     }
 }
 
+/// The columns of one year.
+struct Part {
+    siting: Siting,
+    rates: Rates,
+    carriage: Box<dyn Carriage>,
+}
+
+impl<Columns: Carriage + 'static> From<(Siting, Rates, Columns)> for Part {
+    fn from((siting, rates, columns): (Siting, Rates, Columns)) -> Self {
+        Self { siting, rates, carriage: Box::new(columns) }
+    }
+}
+
+impl Part {
+    fn design(&self, instance: &Instance, variant: Variant, point: &[f64]) -> Result<Design> {
+        let placement = self.siting.placement(instance, variant.model, point);
+        let mut design = self.carriage.design(instance, variant, placement, point)?;
+        if let Some(Steered { units, .. }) = &mut design.steered {
+            self.rates.module_counts(point).into_iter().for_each(|counts| units.modules = counts);
+            for router in design.placement.migrated() {
+                units.appliances[router.index()] = self.siting.appliances(instance, router, point);
+            }
+        }
+        Ok(design)
+    }
+}
+
 /// A problem written as a MILP, and the way between its points and designs.
 ///
 /// The objective is the total cost. Rates, and the rows for budget and storage, are in the
@@ -106,9 +134,8 @@ pub struct Formulated<'a> {
     instance: Cow<'a, Instance>,
     variant: Variant,
     model: Model,
-    siting: Siting,
-    rates: Rates,
-    carriage: Box<dyn Carriage>,
+    /// One, or one for each year.
+    parts: Vec<Part>,
     /// The money that one unit of the objective stands for.
     money_unit: f64,
 }
@@ -129,22 +156,17 @@ impl<'a> Formulated<'a> {
         let variant = variant.fitted_to(instance).map_err(FormulationError::Unsuited)?;
         variant.check(formulation).map_err(FormulationError::Unsuited)?;
         let mut builder = Builder::new(instance, variant, scope);
-        let (siting, rates, carriage): (_, _, Box<dyn Carriage>) = match formulation {
+        let parts = match formulation {
             Formulation::Paper if variant.caching == Caching::OnPath => {
                 return Err(FormulationError::OnPathNeedsCompact);
             }
-            Formulation::Paper => {
-                paper::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
-            }
-            Formulation::Igp => {
-                igp::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
-            }
-            Formulation::Compact => {
-                compact::build(&mut builder).map(|(s, r, c)| (s, r, Box::new(c) as _))?
-            }
+            Formulation::Paper => vec![paper::build(&mut builder)?.into()],
+            Formulation::Igp if instance.horizon.is_some() => years::build(&mut builder)?,
+            Formulation::Igp => vec![igp::build(&mut builder)?.into()],
+            Formulation::Compact => vec![compact::build(&mut builder)?.into()],
         };
         let (instance, model) = (Cow::Borrowed(instance), builder.finish()?);
-        Ok(Self { instance, variant, model, siting, rates, carriage, money_unit: 1.0 })
+        Ok(Self { instance, variant, model, parts, money_unit: 1.0 })
     }
 
     /// Scales the objective by a power of two, to a size at which a solver's absolute tolerances
@@ -197,16 +219,21 @@ impl<'a> Formulated<'a> {
         {
             return Err(FormulationError::NotASolution("it needs a number for each column".into()));
         }
-        let placement = self.siting.placement(&self.instance, self.variant.model, point);
-        let mut design = self.carriage.design(&self.instance, self.variant, placement, point)?;
-        if let Some(Steered { units, .. }) = &mut design.steered {
-            self.rates.module_counts(point).into_iter().for_each(|counts| units.modules = counts);
-            for router in design.placement.migrated() {
-                units.appliances[router.index()] =
-                    self.siting.appliances(&self.instance, router, point);
-            }
+        let (instance, variant) = (&*self.instance, self.variant);
+        if instance.horizon.is_none() {
+            return self.last().design(instance, variant, point);
         }
-        Ok(design)
+        let years = self.years().map(|(year, part)| part.design(year, variant, point));
+        Ok(Design::scheduled(instance, variant.survive, years.collect::<Result<_>>()?))
+    }
+
+    /// Each part, with the instance of its year.
+    fn years(&self) -> impl Iterator<Item = (&Instance, &Part)> {
+        self.instance.years().iter().chain([&*self.instance]).zip(&self.parts)
+    }
+
+    fn last(&self) -> &Part {
+        &self.parts[self.parts.len() - 1]
     }
 
     /// The solution of the model that is this design, for a solver to start from. `None` if the
@@ -217,15 +244,17 @@ impl<'a> Formulated<'a> {
 
     fn unchecked_point(&self, design: &Design) -> Option<Vec<f64>> {
         let mut point = vec![0.0; self.model.column_count()];
-        self.siting.add_placement(&self.instance, design, &mut point)?;
-        self.carriage.add_design(&self.instance, design, &mut point)?;
-        self.rates.add_upgrades(&self.instance, design, &mut point)?;
+        for ((year, part), design) in self.years().zip(design.years()) {
+            part.siting.add_placement(year, design, &mut point)?;
+            part.carriage.add_design(year, design, &mut point)?;
+            part.rates.add_upgrades(year, design, &mut point)?;
+        }
         Some(point)
     }
 
     /// The value of `k` at a point, which may be one of the relaxation.
     #[doc(hidden)]
     pub fn stored(&self, point: &[f64], router: RouterId, object: ObjectId) -> f64 {
-        self.siting.stored(router, object).map_or(0.0, |k| point[k.index()])
+        self.last().siting.stored(router, object).map_or(0.0, |k| point[k.index()])
     }
 }

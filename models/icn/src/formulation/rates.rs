@@ -93,6 +93,33 @@ impl Rates {
         Ok(added)
     }
 
+    /// What was bought by the year before stays, even on an arc that can no longer be full.
+    pub(super) fn keep(&mut self, b: &mut Builder, earlier: &Self) -> Result {
+        let instance = b.instance;
+        for &(arc, had) in &earlier.upgrades {
+            if self.upgrades.iter().all(|it| it.0 != arc) {
+                self.room(b, arc, 0.0)?;
+            }
+            let u = sum(self.upgrades.iter().filter(|it| it.0 == arc).map(|it| it.1));
+            b.row("upgrade_stays", arc, u.at_least(had))?;
+        }
+        for offer in instance.offers() {
+            for (position, had) in
+                offer.modules.iter().filter_map(|&it| Some((it, earlier.modules[it]?)))
+            {
+                self.modules(b, offer.arcs[0])?;
+                let Module { link: [one, other], capacity, .. } = instance.modules[position];
+                let size = b.label(&capacity.to_string());
+                b.row(
+                    "module_stays",
+                    (one, other, size),
+                    sum(self.modules[position]).at_least(had),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
     /// The operator's limit on what each router serves from its copies.
     pub(super) fn serving_limits(
         &self,
@@ -134,10 +161,12 @@ impl Rates {
         point: &mut [f64],
     ) -> Option<()> {
         let (needs, added) = (design.needs(instance), design.units().map(|it| it.added(instance)));
+        let kept = design.steered.as_ref().map_or(&[][..], |it| &it.kept.upgrades);
         for &(arc, u) in &self.upgrades {
             let capacity =
                 instance[arc].capacity + added.as_ref().map_or(0.0, |it| it[arc.index()]);
-            point[u.index()] = (needs[arc.index()] - capacity).max(0.0) / self.rate_unit;
+            let kept = kept.get(arc.index()).copied().unwrap_or(0.0);
+            point[u.index()] = (needs[arc.index()] - capacity).max(kept) / self.rate_unit;
         }
         let counts = self.modules.iter().zip(design.units().into_iter().flat_map(|it| &it.modules));
         counts

@@ -47,7 +47,11 @@ pub enum CurveSource {
 
 /// By router, once they are asked for. They follow from the draft, so any two are equal.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Approximations(OnceLock<Vec<Vec<HitPoint>>>);
+pub(crate) struct Approximations {
+    curves: OnceLock<Vec<Vec<HitPoint>>>,
+    /// Every year has the curves of the first.
+    pub(crate) of: Option<std::sync::Arc<Instance>>,
+}
 
 impl PartialEq for Approximations {
     fn eq(&self, _: &Self) -> bool {
@@ -100,7 +104,8 @@ impl Instance {
         };
         match [&self[router].hit_curve, &self.hit_curve].into_iter().find(|it| !it.is_empty()) {
             Some(given) => given,
-            None => &self.approximations.0.get_or_init(approximate)[router.index()],
+            None if let Some(first) = &self.approximations.of => first.hit_curve_at(router),
+            None => &self.approximations.curves.get_or_init(approximate)[router.index()],
         }
     }
 

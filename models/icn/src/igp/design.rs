@@ -6,6 +6,7 @@ use super::cases::{Case, Failure, Outage};
 use super::footprints::Footprints;
 use super::simulation::{Outcome, Simulation};
 use crate::units::Units;
+use crate::years::Kept;
 use crate::{
     ConsumerId, Design, Instance, ObjectId, Performance, Placement, RouterId, Survive, Variant,
 };
@@ -57,6 +58,7 @@ pub struct Steered {
     pub cut_off: Vec<CutOff>,
     /// What it has in whole units.
     pub units: Units,
+    pub(crate) kept: Kept,
 }
 
 impl Steer {
@@ -104,6 +106,7 @@ impl Design {
             worst: vec![(Case::default(), 0.0); instance.arcs.len()],
             cut_off: Vec::new(),
             units: Units::default(),
+            kept: Kept::default(),
         };
         let outages = Outage::all(instance, survive).into_iter().map(Some);
         for outcome in [None].into_iter().chain(outages).flat_map(|it| simulation.under(it)) {
@@ -111,7 +114,7 @@ impl Design {
         }
         steered.units =
             Units::cheapest(instance, &placement, &steered.needs(instance), &steered.most_supplies);
-        Self { placement, flows: Vec::new(), steered: Some(steered) }
+        Self { steered: Some(steered), ..Self::new(placement, Vec::new()) }
     }
 
     /// The same where each demand goes to the cache that is cheapest to carry from, if that is cheaper

@@ -154,6 +154,7 @@ impl Draft {
     #[doc(hidden)]
     pub fn igp_key(&self) -> Option<&'static str> {
         let keys = [
+            ("horizon", self.horizon.is_some()),
             ("traffic", !self.traffic.is_empty()),
             ("peaks", !self.peaks.is_empty()),
             ("max_load", self.max_load != MaxLoad::default()),

@@ -129,6 +129,11 @@ pub(crate) fn offers(instance: &Instance) -> Vec<Offer> {
 }
 
 impl Offer {
+    /// Its arcs' among those of all arcs.
+    pub fn needs(&self, all: &[f64]) -> [f64; 2] {
+        [0, 1].map(|way| self.arcs.get(way).map_or(0.0, |arc| all[arc.index()]))
+    }
+
     /// What its arcs cost to upgrade by any amount, once modules have added this much. It is infinite
     /// if one that cannot be still lacks anything.
     #[inline]
@@ -161,7 +166,7 @@ impl Units {
     ) -> Self {
         let mut modules = vec![0; instance.modules.len()];
         for offer in instance.offers() {
-            let needs = [0, 1].map(|way| offer.arcs.get(way).map_or(0.0, |arc| needs[arc.index()]));
+            let needs = offer.needs(needs);
             offer
                 .modules
                 .iter()
@@ -227,6 +232,13 @@ impl Design {
         self.steered.as_ref().map(|steered| &steered.units)
     }
 
+    /// What a router stores, and the most that it serves.
+    #[doc(hidden)]
+    pub fn site_needs(&self, instance: &Instance, router: RouterId) -> [f64; 2] {
+        let served = self.steered.as_ref().map_or(0.0, |it| it.most_supplies[router.index()]);
+        [self.placement.storage(instance, router), served]
+    }
+
     /// Has it buy the cheapest units that do, unless its own cost less.
     #[doc(hidden)]
     pub fn buy_no_spare_units(&mut self, instance: &Instance) {
@@ -276,13 +288,14 @@ impl Design {
     }
 
     /// The capacity that it buys by any amount: what each arc that can be upgraded needs beyond its
-    /// own, and its modules'.
+    /// own and its modules', or has had in an earlier year.
     pub fn upgrades(&self, instance: &Instance) -> Vec<(ArcId, f64)> {
         let added = self.units().map(|units| units.added(instance));
         let amount = |(id, need): (ArcId, f64)| {
             let capacity =
                 instance[id].capacity + added.as_ref().map_or(0.0, |added| added[id.index()]);
-            (id, upgrade(&Arc { capacity, ..instance[id] }, need))
+            let kept = self.steered.as_ref().and_then(|it| it.kept.upgrades.get(id.index()));
+            (id, upgrade(&Arc { capacity, ..instance[id] }, need).max(kept.copied().unwrap_or(0.0)))
         };
         instance.arc_ids().zip(self.needs(instance)).map(amount).filter(|it| it.1 > 0.0).collect()
     }

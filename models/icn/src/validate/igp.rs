@@ -3,7 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::{InvalidInstance, Place};
-use crate::{Draft, HitPoint, MaxLoad, RouterId};
+use crate::{Draft, HitPoint, Horizon, MaxLoad, RouterId};
+
+/// Faster growth than this is a percentage that was meant as a share.
+const FASTEST_GROWTH: f64 = 9.0;
 
 /// Beside a path this much longer, an arc would have no length.
 const WIDEST_METRICS: f64 = 1e9;
@@ -34,6 +37,7 @@ pub(super) fn check(draft: &Draft, found: &mut InvalidInstance) {
         }
     }
     peaks(draft, found);
+    horizon(draft, found);
     for owner in draft.router_ids().map(Some).chain([None]) {
         hit_curve(draft, owner, found);
     }
@@ -97,6 +101,34 @@ fn hit_curve(draft: &Draft, owner: Option<RouterId>, found: &mut InvalidInstance
             }
         };
         found.add(place, format_args!("the hit curve{whose} {fault}"));
+    }
+}
+
+fn horizon(draft: &Draft, found: &mut InvalidInstance) {
+    let mut growth = |place, whose: &str, share: f64| {
+        if !(share > -1.0 && share <= FASTEST_GROWTH) {
+            let rule = format_args!("it is a share above -1 and at most {FASTEST_GROWTH}");
+            found.add(place, format_args!("the yearly growth{whose} is {share}; {rule}"));
+        }
+    };
+    for (id, consumer) in draft.consumer_ids().zip(&draft.consumers) {
+        if let Some(share) = consumer.yearly_growth {
+            growth(Place::Node(id.into()), &format!(" of {:?}", consumer.id), share);
+        }
+    }
+    let Some(horizon @ Horizon { first, last, .. }) = draft.horizon else { return };
+    growth(Place::Horizon, "", horizon.growth);
+    if last.checked_sub(first).is_none_or(|more| more >= Horizon::MOST_YEARS) {
+        let rule = format_args!("there must be 1 to {} of them", Horizon::MOST_YEARS);
+        found.add(Place::Horizon, format_args!("the years are {first} to {last}; {rule}"));
+    }
+    for (key, share) in [("discount", horizon.discount), ("upkeep", horizon.upkeep)] {
+        if !(0.0..=1.0).contains(&share) {
+            found.add(
+                Place::Horizon,
+                format_args!("the {key} is {share}; it is a share from 0 to 1"),
+            );
+        }
     }
 }
 

@@ -52,6 +52,8 @@ pub enum Place {
     Appliance(usize),
     /// The point at this position of a router's hit curve, or else of the instance's.
     HitPoint(Option<RouterId>, usize),
+    /// The years, and their rates.
+    Horizon,
 }
 
 /// One thing that is wrong with a draft.

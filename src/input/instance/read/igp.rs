@@ -1,21 +1,29 @@
 //! The keys of an instance file that speak to an IGP.
 
-use icnplan_icn::{Arc, HitPoint, MaxLoad, Node, OtherTraffic, Peak, RouterId};
+use icnplan_icn::{Arc, HitPoint, Horizon, MaxLoad, Node, OtherTraffic, Peak, RouterId};
 
 use super::Reader;
 use crate::input::json::{Shape, Value};
+use crate::input::quantity;
 use crate::text::quoted;
 
 const TRAFFIC: Shape<3> =
     Shape { what: "other traffic", keys: ["from", "to", "rate"], required: 3 };
 const PEAK: Shape<3> = Shape { what: "a peak", keys: ["id", "factor", "consumers"], required: 1 };
+const HORIZON: Shape<5> = Shape {
+    what: "\"horizon\"",
+    keys: ["first", "last", "growth", "discount", "upkeep"],
+    required: 2,
+};
 const MAX_LOAD: Shape<2> = Shape { what: "\"max_load\"", keys: ["normal", "failed"], required: 0 };
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn igp_terms(
         &mut self,
-        [traffic, peaks, max_load, uncacheable, hit_curve]: [Option<Value<'a>>; 5],
+        [traffic, peaks, max_load, uncacheable, hit_curve, horizon]: [Option<Value<'a>>; 6],
     ) {
+        (self.draft.horizon, self.written.horizon) =
+            (horizon.and_then(|it| self.horizon(it)), horizon);
         self.draft.hit_curve = self.hit_curve(hit_curve, None);
         self.draft.risks = std::mem::take(&mut self.risks.all);
         for item in self.items(traffic, "\"traffic\"") {
@@ -33,6 +41,19 @@ impl<'a> Reader<'a, '_> {
                 self.draft.objects[object.index()].is_cacheable = false;
             }
         }
+    }
+
+    fn horizon(&mut self, value: Value<'a>) -> Option<Horizon> {
+        let [first, last, rates @ ..] = HORIZON.read(value, self.found);
+        let year = |it| {
+            quantity::count(it).and_then(|it| if it < 1e9 { Ok(it) } else { Err("is too large") })
+        };
+        let [first, last] = [first, last].map(|it| self.number(it, "a year", year));
+        let rates =
+            rates.map(|it| self.number(it, "a yearly rate", quantity::finite).unwrap_or(0.0));
+        let mut horizon = Horizon::new(first? as u32..=last? as u32);
+        [horizon.growth, horizon.discount, horizon.upkeep] = rates;
+        Some(horizon)
     }
 
     /// That of a router, or else the instance's.

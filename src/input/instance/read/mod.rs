@@ -21,7 +21,7 @@ use crate::input::risks::Risks;
 use crate::input::{quantity, tables};
 use crate::text::{quoted, shortened};
 
-const INSTANCE: Shape<17> = Shape {
+const INSTANCE: Shape<18> = Shape {
     what: "the instance",
     keys: [
         "version",
@@ -41,6 +41,7 @@ const INSTANCE: Shape<17> = Shape {
         "max_load",
         "uncacheable",
         "hit_curve",
+        "horizon",
     ],
     required: 7,
 };
@@ -62,7 +63,8 @@ const ROUTER: Shape<11> = Shape {
     required: 1,
 };
 const PRODUCER: Shape<2> = Shape { what: "a producer", keys: ["id", "publishes"], required: 2 };
-const CONSUMER: Shape<2> = Shape { what: "a consumer", keys: ["id", "demand"], required: 2 };
+const CONSUMER: Shape<3> =
+    Shape { what: "a consumer", keys: ["id", "demand", "yearly_growth"], required: 2 };
 const ARC: Shape<7> = Shape {
     what: "an arc",
     keys: ["from", "to", "price", "capacity", "upgrade_price", "metric", "risks"],
@@ -123,6 +125,7 @@ struct Written<'a> {
     traffic: Vec<Value<'a>>,
     peaks: Vec<Value<'a>>,
     max_load: Option<Value<'a>>,
+    horizon: Option<Value<'a>>,
     modules: Vec<Value<'a>>,
     appliances: Vec<Value<'a>>,
     /// Each with its router and its position.
@@ -249,14 +252,16 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn consumer(&mut self, value: Value<'a>) -> Option<()> {
-        let [id, demand] = CONSUMER.read(value, self.found);
+        let [id, demand, growth] = CONSUMER.read(value, self.found);
         let rates = self.members(demand, "\"demand\"").into_iter().filter_map(|(name, rate)| {
             let amount = self.amount(Some(rate), format_args!("the demand for {}", quoted(&name)));
             Some((self.object_named(&name, rate)?, amount.unwrap_or(0.0)))
         });
         let rates: Vec<_> = rates.collect();
         let id = self.string(id, "a consumer's id")?;
-        self.nodes.insert(&id, self.draft.add_consumer(Consumer::new(&*id, rates)).into());
+        let mut consumer = Consumer::new(&*id, rates);
+        consumer.yearly_growth = self.number(growth, "the yearly growth", quantity::finite);
+        self.nodes.insert(&id, self.draft.add_consumer(consumer).into());
         self.written.nodes.push(value);
         self.written.demands.push(demand);
         Some(())
@@ -399,6 +404,7 @@ impl<'a> Reader<'a, '_> {
                 Place::Module(position) => Some(written.modules[position]),
                 Place::Appliance(position) => Some(written.appliances[position]),
                 Place::MaxLoad => written.max_load,
+                Place::Horizon => written.horizon,
                 Place::HitPoint(owner, position) => written
                     .hit_points
                     .iter()

@@ -226,7 +226,8 @@ impl<'s> Row<'s> {
 
     /// Whether a number has a unit, in its cell or for its whole column.
     pub(in crate::input) fn states_unit(&self, column: usize) -> bool {
-        self.cell(column).text.ends_with(char::is_alphabetic) || self.column_has_unit(column)
+        self.cell(column).text.ends_with(|it: char| it.is_alphabetic() || it == '%')
+            || self.column_has_unit(column)
     }
 
     fn column_has_unit(&self, column: usize) -> bool {

@@ -1,11 +1,11 @@
-//! The design that a steering of slices stands for.
+//! The design that a steering of slices stands for, and the way back.
 
 use std::collections::BTreeMap;
 
 use icnplan_icn::{Design, Steer};
 
-use super::bands::Slices;
-use super::state::State;
+use super::bands::{Slices, each};
+use super::state::{Choices, State};
 
 impl State<'_> {
     /// Only what somebody is steered to is stored.
@@ -25,6 +25,45 @@ impl State<'_> {
         }
         placement.migrate_for_rules(instance, open.map(|site| problem.sites[site].router));
         Design::steered(instance, problem.variant.survive, placement, steering)
+    }
+
+    /// The nearest that slices come to a design. A site gets only the bands that it stores whole.
+    pub(super) fn choices_of(&self, design: &Design) -> Choices {
+        let (sites, placement, clients) =
+            (&self.igp.footprints.sites, &design.placement, &self.bands.clients);
+        let open: Vec<_> =
+            (0..sites.len()).filter(|&site| placement.is_migrated(sites[site])).collect();
+        let mut choices = self.idle(&open);
+        for (site, curve) in self.curves.iter().enumerate() {
+            let own =
+                curve.iter().position(|&point| Some(point) == placement.hit_point(sites[site]));
+            choices.points[site] = own.unwrap_or(choices.points[site]);
+        }
+        for (index, client) in clients.iter().enumerate() {
+            let (consumer, mut left) =
+                (self.igp.footprints.clients[client.position].consumer(), client.asked);
+            for steer in design.steering().iter().filter(|steer| Some(steer.consumer) == consumer) {
+                let Ok(site) = sites.binary_search(&steer.cache) else { continue };
+                let bands = self.bands.kinds[client.kind].bands.iter();
+                for band in bands
+                    .filter(|band| band.objects.iter().all(|&it| placement.stores(steer.cache, it)))
+                {
+                    let share_of =
+                        |object| steer.objects.binary_search_by_key(object, |it| it.0).ok();
+                    let share = band
+                        .objects
+                        .iter()
+                        .find_map(share_of)
+                        .map_or(steer.share, |at| steer.objects[at].1);
+                    let count = (share * f64::from(band.slices.count_ones())).round() as usize;
+                    let taken =
+                        each(band.slices & left).take(count).fold(0, |all, slice| all | 1 << slice);
+                    choices.steered[site * clients.len() + index] |= taken;
+                    left &= !taken;
+                }
+            }
+        }
+        choices
     }
 
     fn steering_to(&self, site: usize) -> Vec<Steer> {

@@ -58,6 +58,13 @@ impl<'a> Ladder<'a> {
         }
     }
 
+    /// Takes a tariff's rungs, and its price for what lies beyond them.
+    pub(super) fn reprice(&mut self, instance: &Instance, rungs: &[(f64, f64)], dearest: f64) {
+        let best = instance.modules[self.offer.modules[0]];
+        (self.rungs, self.is_mixed) = (rungs.to_vec(), false);
+        self.unit_price = dearest * best.price / best.capacity;
+    }
+
     /// For what its arcs need.
     #[inline]
     pub(super) fn cost(&self, instance: &Instance, needs: [f64; 2], softness: Softness) -> f64 {

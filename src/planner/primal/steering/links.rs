@@ -6,6 +6,7 @@ use icnplan_icn::internal::Factors;
 use icnplan_icn::{ArcId, MaxLoad};
 
 use super::ladder::{Ladder, Softness};
+use super::tariff::Tariff;
 use crate::planner::carriage::Igp;
 use crate::planner::demand::{Lanes, WIDTH, vectorised};
 use crate::planner::problem::Problem;
@@ -26,6 +27,8 @@ pub(super) struct Links<'a> {
     /// By offer: its ladder, and where its arcs are among those that can be full.
     ladders: Vec<(Ladder<'a>, [Option<usize>; 2])>,
     pub(super) softness: Softness,
+    /// Within a schedule, it takes the place of the instance's prices.
+    pub(super) tariff: Option<Tariff>,
     /// The price of capacity that cannot be had.
     pub(super) penalty: f64,
     pub(super) work: usize,
@@ -86,6 +89,7 @@ impl<'a> Links<'a> {
         Self {
             ladders: instance.offers().iter().map(ladder).collect(),
             softness: Softness::NONE,
+            tariff: None,
             problem,
             igp,
             columns,
@@ -96,6 +100,13 @@ impl<'a> Links<'a> {
             penalty: 0.0,
             work: 0,
         }
+    }
+
+    pub(super) fn charge(&mut self, tariff: Tariff) {
+        for ((ladder, _), rungs) in self.ladders.iter_mut().zip(&tariff.rungs) {
+            ladder.reprice(self.problem.instance, rungs, tariff.dearest);
+        }
+        self.tariff = Some(tariff);
     }
 
     /// Starts again with all traffic unsteered.
@@ -211,7 +222,12 @@ impl<'a> Links<'a> {
                 self.softness,
             );
         }
-        let price = capacities.cost(arc.id, need(arc));
+        let price = match self.tariff.as_ref().filter(|_| capacities.is_upgradable(arc.id)) {
+            Some(tariff) => {
+                capacities.upgrade_prices[arc.id] * tariff.arcs[arc.id].excess(need(arc))
+            }
+            None => capacities.cost(arc.id, need(arc)),
+        };
         if price.is_finite() {
             price
         } else {

@@ -17,7 +17,7 @@ pub(super) type Source = Option<usize>;
 #[derive(Clone)]
 pub(super) struct Choices {
     /// By site and client.
-    steered: Vec<Slices>,
+    pub(super) steered: Vec<Slices>,
     pub(super) is_open: Vec<bool>,
     /// By site, where caches learn: a position among its points.
     pub(super) points: Vec<usize>,
@@ -330,6 +330,10 @@ impl<'a> State<'a> {
             if next.excess == 0.0 {
                 break;
             }
+        }
+        if let Some(tariff) = &self.links.tariff {
+            (best.cost, best.excess) =
+                tariff.sites[site].cost(problem.instance, [size, served], self.links.penalty);
         }
         let by_the_fraction = problem.instance.migration_price(terms.router)
             + self.unit_prices[0] * size

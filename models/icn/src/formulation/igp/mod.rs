@@ -155,7 +155,7 @@ impl Columns {
 
     fn add_stream(&mut self, b: &mut Builder, stream: usize, col: Col, rate: Expr) {
         self.sums.push((col, rate));
-        b.charge(&[Goal::Cost], col, self.footprints.prices[stream] * b.rate_unit);
+        b.charge_traffic(col, self.footprints.prices[stream] * b.rate_unit);
         self.streams[stream] = Some(col);
     }
 

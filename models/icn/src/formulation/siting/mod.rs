@@ -2,6 +2,7 @@
 
 mod appliances;
 mod points;
+mod years;
 
 use icnplan_milp::{Col, Domain, sum};
 
@@ -25,6 +26,8 @@ struct Site {
     k: Vec<(ObjectId, Col)>,
     /// In place of those, where caches learn: in order of size.
     p: Vec<(HitPoint, Col)>,
+    /// Over several years: the storage that is paid for, and its unit.
+    s: Option<(Col, f64)>,
     /// By model: how many are bought.
     a: Vec<Col>,
     /// The columns that can be above 0, with their prices.
@@ -49,6 +52,7 @@ impl Siting {
                 m,
                 k: Vec::new(),
                 p: Vec::new(),
+                s: None,
                 a: Vec::new(),
                 purchases: Vec::from_iter(price),
             });
@@ -56,6 +60,7 @@ impl Siting {
         for site in &mut siting.sites {
             site.add_copies(b, offered(site.router))?;
             site.add_points(b)?;
+            site.add_paid_storage(b)?;
             site.add_appliances(b)?;
             for &(col, price) in &site.purchases {
                 b.charge(&[Goal::Cost, Goal::Spending], col, price);
@@ -197,6 +202,9 @@ impl Siting {
                 .zip(bought)
                 .for_each(|(a, count)| point[a.index()] = count as f64);
             point[self.migrated(router)?.index()] = 1.0;
+            if let Some((s, unit)) = self.site(router)?.s {
+                point[s.index()] = design.paid_storage(instance, router) / unit;
+            }
             if let Some(taken) = placement.hit_point(router) {
                 point[self.points(router).iter().find(|it| it.0 == taken)?.1.index()] = 1.0;
             }

@@ -1,0 +1,246 @@
+//! Plans several years together, on the planner of one.
+//!
+//! A present value is a weighted sum of what is in place in each year, and of its traffic. Without the
+//! rule that purchases stay the years fall apart, so their bounds add up to a bound. The last year weighs
+//! most, and its plan would serve in the others too. From there each year is steered afresh in turn, at
+//! what its needs add to the whole schedule.
+
+mod in_turn;
+
+use std::time::Duration;
+
+use icnplan_backends::Limit;
+use icnplan_icn::internal::Scope;
+use icnplan_icn::{Design, Instance, Placement, Status};
+
+pub use self::in_turn::plan_in_turn;
+use super::error::Error;
+use super::options::{Method, Options};
+use super::primal::{Annealer, Tariff};
+use super::problem::Problem;
+use super::run::Run;
+use super::{handover, methods};
+
+/// One year as a problem of its own.
+struct Year {
+    /// Its traffic is priced by what it weighs beside its purchases.
+    instance: Instance,
+    /// What its cost counts for in the present value.
+    weight: f64,
+}
+
+struct Scheduler<'a> {
+    years: &'a [Year],
+    /// By year: what it needs in the schedule that is being improved. It is empty until one fits.
+    best: Vec<Design>,
+    cost: f64,
+    /// The last year's own plan.
+    last_alone: Option<Design>,
+    /// By year.
+    bounds: Vec<f64>,
+    /// Whether an engine is to get the whole model.
+    is_small: bool,
+}
+
+pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
+    let (years, how) = (weighted_years(run), run.options.settings.years);
+    let mut scheduler = Scheduler {
+        years: &years,
+        best: Vec::new(),
+        cost: f64::INFINITY,
+        last_alone: None,
+        bounds: vec![0.0; years.len()],
+        is_small: false,
+    };
+    if scheduler.links_alone(run) {
+        return Ok(());
+    }
+    let problem = |year| Problem::unless(year, run.options, &run.poll());
+    let Some(problems) = years.iter().map(|it| problem(&it.instance)).collect::<Option<Vec<_>>>()
+    else {
+        return Ok(());
+    };
+    scheduler.is_small = run.options.method == Method::Auto
+        && run.options.solver().is_ok()
+        && problems.iter().map(Problem::igp_model_size).sum::<usize>() <= how.largest_model;
+    let (time, last) = (run.clock.remaining(), years.len() - 1);
+    let share = |share: f64| {
+        time.map(|time| time.mul_f64(share / if last == 0 { how.time_shares[0] } else { 1.0 }))
+    };
+    let mut annealers: Vec<_> = problems.iter().map(Annealer::for_a_year).collect();
+
+    if !scheduler.is_small {
+        // There is a schedule to show while the last year has its long solve.
+        let draft = scheduler.options(run, share(how.time_shares[1] / 4.0), true).for_a_draft(0.0);
+        scheduler.solve(run, last, &draft)?;
+        scheduler.steer_afresh(run, &mut annealers, 0);
+    }
+    scheduler.solve(run, last, &scheduler.options(run, share(how.time_shares[0]), false))?;
+    scheduler.start_again(run, &mut annealers);
+    for year in (0..last).rev() {
+        let options = scheduler.options(run, share(how.time_shares[1] / last as f64), true);
+        scheduler.solve(run, year, &options)?;
+    }
+    if last > 0 && !run.is_over() {
+        run.stage(format_args!("planning each year in turn"));
+        let options = scheduler.options(run, share(how.time_shares[2]), true);
+        if let Some(designs) = in_turn::designs(run.instance, &options, &run.side_monitor())? {
+            scheduler.offer(run, designs);
+        }
+    }
+    if scheduler.is_small && !run.is_over() {
+        run.stage(format_args!("solving the whole model, from the best schedule so far"));
+        return handover::solve_whole(run);
+    }
+    let (mut round, mut fruitless) = (0, 0);
+    while fruitless < how.patience && !run.is_over() {
+        let before = scheduler.cost;
+        round += 1;
+        scheduler.steer_afresh(run, &mut annealers, round);
+        let least_gain = if time.is_some() { 0.0 } else { how.least_gain };
+        fruitless = if scheduler.cost < before * (1.0 - least_gain) { 0 } else { fruitless + 1 };
+    }
+    run.limit.get_or_insert(Limit::Stalled);
+    Ok(())
+}
+
+/// With no discount, what is in place counts in the last year alone. No year has more in place than that
+/// one, so a bound stays true if each borrows a little of its weight.
+fn weighted_years(run: &Run) -> Vec<Year> {
+    let (mut borrowed, mut years, count) = (0.0, Vec::new(), run.instance.years().len());
+    for (year, weights) in run.instance.years().iter().zip(run.instance.weights()) {
+        let weight = match years.len() + 1 == count {
+            true => weights.in_place - borrowed,
+            false => weights.in_place.max(run.options.settings.years.least_weight * weights.paid),
+        };
+        borrowed += weight - weights.in_place;
+        let instance = year.with_traffic_weighted(weights.paid / weight);
+        years.push(Year { instance, weight });
+    }
+    years
+}
+
+impl Scheduler<'_> {
+    /// Offers what the links need with no caches, and says whether that is the answer.
+    fn links_alone(&mut self, run: &mut Run) -> bool {
+        let (instance, variant, started) = (run.instance, run.options.variant, run.clock.elapsed());
+        let bare = |year| {
+            Design::steered(year, variant.survive, Placement::new(year, variant.model), Vec::new())
+        };
+        let is_site =
+            |router| Scope::default().migrates(instance, variant.model, router) != Some(false);
+        let has_sites = instance.router_ids().any(is_site);
+        let is_best = (!has_sites || instance.allows_no_migration())
+            && self.offer(run, instance.years().iter().map(bare).collect());
+        // The last schedule takes as long to simulate and audit as this one did.
+        run.clock.keep_back(run.clock.elapsed() - started);
+        let is_answer = is_best && !has_sites && run.has_no_rejects();
+        is_answer.then(|| run.prove(run.cost())).is_some()
+    }
+
+    /// Plans one year by itself. That gives its part of the bound, and a steering for it and for the years
+    /// before it.
+    fn solve(&mut self, run: &mut Run, year: usize, options: &Options) -> Result<(), Error> {
+        if run.is_over() {
+            return Ok(());
+        }
+        run.stage(format_args!("planning year {} of {} by itself", year + 1, self.years.len()));
+        let instance = &self.years[year].instance;
+        let plan = methods::plan(instance, options, &run.side_monitor())?;
+        let infeasible = (plan.status == Status::Infeasible).then_some(f64::INFINITY);
+        self.bounds[year] = infeasible.or(plan.lower_bound).unwrap_or(0.0).max(self.bounds[year]);
+        if let Some(design) = Design::from_plan(instance, &plan) {
+            for years in [0..=year, year..=year, 0..=self.years.len() - 1] {
+                self.try_in(run, years, &design);
+            }
+            self.last_alone = (year + 1 == self.years.len()).then_some(design);
+        }
+        run.prove(
+            self.years.iter().zip(&self.bounds).map(|(year, bound)| year.weight * bound).sum(),
+        );
+        Ok(())
+    }
+
+    fn options(&self, run: &Run, time: Option<Duration>, is_minor: bool) -> Options {
+        let time_limit = time.min(run.clock.remaining());
+        let options = Options { time_limit, formulation: None, ..run.options.clone() };
+        match self.is_small {
+            true => Options {
+                method: Method::Search,
+                backend: None,
+                solver_options: Vec::new(),
+                ..options.briefly()
+            },
+            false if is_minor && time.is_none() => options.for_a_draft(options.gap),
+            false => options,
+        }
+    }
+
+    /// A better plan for the last year may give a better schedule only once the other years are steered to
+    /// suit it.
+    fn start_again(&mut self, run: &mut Run, annealers: &mut [Option<Annealer>]) {
+        let (best, cost) = (self.best.clone(), self.cost);
+        if let Some(design) = self.last_alone.take() {
+            self.cost = f64::INFINITY;
+            self.try_in(run, 0..=self.years.len() - 1, &design);
+        }
+        self.steer_afresh(run, annealers, 0);
+        if self.cost > cost * (1.0 + run.options.settings.years.head_start) {
+            (self.best, self.cost) = (best, cost);
+        }
+    }
+
+    /// Anneals each year's steering, the last year first. Later rounds are longer.
+    fn steer_afresh(&mut self, run: &mut Run, annealers: &mut [Option<Annealer>], round: usize) {
+        run.stage(format_args!("steering each year afresh"));
+        for (year, annealer) in annealers.iter_mut().enumerate().rev() {
+            let Some(annealer) =
+                annealer.as_mut().filter(|_| !self.best.is_empty() && !run.is_over())
+            else {
+                continue;
+            };
+            let tariff = Tariff::new(
+                annealer.problem(),
+                run.instance,
+                &self.best,
+                year,
+                self.years[year].weight,
+            );
+            let design = annealer.steer_afresh(&self.best[year], tariff, round, &run.poll());
+            self.try_in(run, year..=year, &design);
+            if year > 0 {
+                self.try_in(run, 0..=year, &design);
+            }
+        }
+    }
+
+    /// Offers the best schedule with this placement and steering in some of its years.
+    fn try_in(&mut self, run: &mut Run, years: std::ops::RangeInclusive<usize>, design: &Design) {
+        let survive = run.options.variant.survive;
+        let steered = |(year, instance): (usize, &Instance)| match years.contains(&year) {
+            true => Some(Design::steered(
+                instance,
+                survive,
+                design.placement.clone(),
+                design.steering().to_vec(),
+            )),
+            false => self.best.get(year).cloned(),
+        };
+        if let Some(designs) = run.instance.years().iter().enumerate().map(steered).collect() {
+            self.offer(run, designs);
+        }
+    }
+
+    /// Keeps a design for each year if their schedule is the best so far. Says whether no other years for
+    /// its purchases would do better.
+    fn offer(&mut self, run: &mut Run, designs: Vec<Design>) -> bool {
+        let (schedule, is_best) =
+            Design::timed(run.instance, run.options.variant.survive, designs.clone());
+        let cost = schedule.costs(run.instance).total();
+        if cost < self.cost && schedule.fits_its_years(run.instance) {
+            (self.best, self.cost) = (designs, cost);
+        }
+        run.attempt(schedule);
+        is_best
+    }
+}
