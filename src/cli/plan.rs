@@ -15,6 +15,8 @@ use crate::keys::Stage;
 
 const EXAMPLES: &str = "\
 Examples:
+  icnplan plan backbone.xlsx --origin Madrid --survive links --years 2027-2031 --report plan.html
+      Schedule an ISP's purchases of caches and links, from a planner's workbook.
   icnplan plan abilene --budget 3.5x
       Plan a built-in network, with a budget of 3.5 migrations.
   icnplan plan Geant2001.graphml --budget 7x --report plan.html
@@ -26,7 +28,7 @@ Examples:
 
 Exit status: 0 with a plan, 1 with none, 2 for bad input, 3 if the solver fails or is missing.";
 
-/// Find the best migration plan, and print it beside the IP baseline
+/// Find the best plan, and print it beside the network with no caches
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

@@ -8,8 +8,22 @@ use crate::input::names::Names;
 use crate::input::quantity::Measure;
 use crate::text::quoted;
 
-pub(super) const RACK_UNITS: Column =
-    Column::number(&["rack_units", "ru", "rus", "u", "rack_space"], Measure::Plain).optional();
+pub(super) const RACK_UNITS: Column = Column::number(
+    &[
+        "rack_units",
+        "ru",
+        "rus",
+        "u",
+        "rack_space",
+        "free_rack_units",
+        "free_ru",
+        "ru_free",
+        "ru_available",
+        "height",
+    ],
+    Measure::Plain,
+)
+.optional();
 
 pub(super) const COLUMNS: &[Column] = &[
     Column::text(&["model", "appliance", "id", "name"]),

@@ -78,9 +78,14 @@ impl Column {
 
     pub(super) fn named_by<'h>(&self, heading: &'h str) -> Option<Naming<'h>> {
         let is_unit_of = |measure: Measure| measure.unit(heading).is_some();
-        // `G` and `Gb` could be either.
-        let is_unit = self.measure.is_some_and(is_unit_of)
-            && is_unit_of(Measure::Rate) != is_unit_of(Measure::Size);
+        // `G` and `Gb` could be either, but nobody gives a rate in `tb`.
+        let is_unit = match heading.eq_ignore_ascii_case("tb") {
+            true => self.measure == Some(Measure::Size),
+            false => {
+                self.measure.is_some_and(is_unit_of)
+                    && is_unit_of(Measure::Rate) != is_unit_of(Measure::Size)
+            }
+        };
         match (self.is_named_by, module_named(heading)) {
             _ if self.is_idle => None,
             (NamedBy::Module, module) => {

@@ -4,7 +4,6 @@
 
 use icnplan_icn::{Migration, Router, RouterId};
 
-use super::column::ROUTER;
 use super::growth::{GROWTH, Growths};
 use super::sheet::Row;
 use super::totals::{self, Totals};
@@ -15,7 +14,7 @@ use crate::input::quantity::Measure;
 use crate::text::{quoted, unknown};
 
 pub(super) const COLUMNS: &[Column] = &[
-    ROUTER,
+    Column::text(&["router", "node", "pop", "site", "location", "city"]),
     Column::text(&["migration"]).optional(),
     Column::number(&["migration_cost"], Measure::Money).optional(),
     Column::number(&["max_storage"], Measure::Storage).optional(),

@@ -13,7 +13,18 @@ use crate::input::{Scenario, draw, limits};
 use crate::text::{amount, counted, option, percent, quoted};
 
 pub(super) const RATE: Column = Column::number(
-    &["rate", "peak", "demand", "peak_rate", "peak_demand", "peak_traffic", "traffic"],
+    &[
+        "rate",
+        "peak",
+        "demand",
+        "peak_rate",
+        "peak_demand",
+        "peak_traffic",
+        "traffic",
+        "peak_load",
+        "busy_hour",
+        "busy_hour_traffic",
+    ],
     Measure::Rate,
 );
 pub(super) const CACHEABLE: Column =

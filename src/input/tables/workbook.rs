@@ -24,10 +24,11 @@ impl Kind {
     pub(in crate::input) const MODULES: Self =
         Self(&["modules", "module"], super::modules::COLUMNS);
     pub(in crate::input) const APPLIANCES: Self =
-        Self(&["appliances", "appliance"], super::appliances::COLUMNS);
+        Self(&["appliances", "appliance", "caches"], super::appliances::COLUMNS);
     pub(in crate::input) const HIT_CURVE: Self =
         Self(&["hit curve", "hit_curve", "hit-curve"], super::hit_curve::COLUMNS);
-    const POPS: Self = Self(&["routers", "router", "pops", "pop"], super::routers::COLUMNS);
+    const POPS: Self =
+        Self(&["routers", "router", "pops", "pop", "sites", "nodes"], super::routers::COLUMNS);
 
     /// Under an IGP their sheet has more names.
     pub(in crate::input) fn routers(is_igp: bool) -> Self {

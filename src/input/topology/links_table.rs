@@ -12,8 +12,18 @@ use crate::text::{counted, setting};
 pub(in crate::input) const LINKS: Kind = Kind(&["links", "link"], COLUMNS);
 
 const COLUMNS: &[Column] = &[
-    Column::text(&["from", "source", "src"]),
-    Column::text(&["to", "target", "destination", "dst"]),
+    Column::text(&["from", "source", "src", "a_end", "pop_a", "site_a", "node_a"]),
+    Column::text(&[
+        "to",
+        "target",
+        "destination",
+        "dst",
+        "b_end",
+        "z_end",
+        "pop_b",
+        "site_b",
+        "node_b",
+    ]),
     Column::number(&["capacity", "bandwidth", "speed"], Measure::Capacity).optional(),
     Column::number(&["price", "cost"], Measure::Money).optional(),
     Column::UNIT,

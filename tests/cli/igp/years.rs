@@ -149,3 +149,35 @@ fn the_reference_workbook_has_its_known_cost_with_links_alone() {
     assert_close(found["total_cost"].as_f64().unwrap(), 2.97e6, 0.002);
     assert_eq!(found["status"], "optimal");
 }
+
+#[test]
+fn another_planners_headings_give_the_same_instance() {
+    let instance = |[links, pops, models]: [&str; 3]| {
+        let scratch = Scratch::new();
+        scratch.write("links.csv", format!("{links}\nA,B,10G,5,river,900\n"));
+        scratch.write("pops.csv", format!("{pops}\nB,8,25%,4\n"));
+        scratch.write("models.csv", format!("{models}\nS,500,100,25,2\n"));
+        let flags =
+            "--routers pops.csv --appliances models.csv --origin A --objects 2 --years 2027-2028";
+        scratch.run(&format!("generate links.csv {flags}"), 0).json()
+    };
+    let usual = instance([
+        "From,To,Capacity,IGP metric,Duct,Price 100G",
+        "PoP,Peak (Gbps),Growth,Rack units",
+        "Model,Price,TB,Gbps,RU",
+    ]);
+    for headings in [
+        [
+            "A end,Z end,Speed,OSPF cost,SRLG,100G price",
+            "Site,Busy hour Gbps,Growth p.a.,Free RU",
+            "Name,Unit price,tb,Throughput (Gbit/s),Height",
+        ],
+        [
+            "PoP A,PoP B,Bandwidth,Metric,Ducts,Cost 100GE",
+            "City,Peak traffic,Growth/year,Rack space",
+            "Appliance,Cost,Storage TB,Rate,Rack units",
+        ],
+    ] {
+        assert_eq!(instance(headings), usual, "{headings:?}");
+    }
+}

@@ -11,7 +11,7 @@ use super::{INPUT, folder};
 use crate::igp::{folder_with, triangle};
 use crate::support::{Scratch, assert_close};
 
-const MONEY: &str = "--migration-cost 0.001 --storage-cost 0.002 --budget 1000";
+const MONEY: &str = "--migration-cost 0.001 --storage-cost 0.0005 --budget 1000";
 
 /// Requests at `C`, one a minute, for titles that come and go.
 fn churn(requests: std::ops::Range<u32>) -> String {
