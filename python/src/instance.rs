@@ -36,6 +36,10 @@ pub(crate) struct About {
     #[serde(default)]
     is_igp: bool,
     #[serde(default)]
+    is_built_in: bool,
+    #[serde(default)]
+    currency: Option<String>,
+    #[serde(default)]
     own_file: Option<String>,
     #[serde(default)]
     sources: Vec<String>,
@@ -113,6 +117,8 @@ impl About {
             drawn: loaded.drawn.clone(),
             assumed: loaded.assumed.clone(),
             is_igp: loaded.is_igp,
+            is_built_in: loaded.is_built_in,
+            currency: loaded.currency.clone(),
             alpha: loaded.alpha,
             has_rate_unit: loaded.rate_unit.is_some(),
             has_size_unit: loaded.size_unit.is_some(),
@@ -126,6 +132,8 @@ impl About {
         (loaded.name, loaded.notes, loaded.positions) = (self.name, self.notes, self.positions);
         (loaded.given, loaded.drawn, loaded.alpha) = (self.given, self.drawn, self.alpha);
         (loaded.assumed, loaded.is_igp) = (self.assumed, loaded.is_igp || self.is_igp);
+        (loaded.is_built_in, loaded.currency) =
+            (self.is_built_in, loaded.currency.take().or(self.currency));
         loaded.rate_unit = self.has_rate_unit.then_some("Gbit/s");
         loaded.size_unit = self.has_size_unit.then_some("GB");
     }

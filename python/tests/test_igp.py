@@ -78,7 +78,9 @@ def test_whole_units_come_from_frames_and_give_a_bill():
 
 def test_caches_learn_on_a_curve():
     curve = pd.DataFrame({"storage": [0.5, 1], "hit_ratio": [0.5, 1]})
-    plan = icnplan.plan(LINKS, **OWN, survive="links", contents="lru", hit_curve=curve, storage_cost=2)
+    plan = icnplan.plan(
+        LINKS, **OWN, survive="links", contents="lru", hit_curve=curve, storage_cost=2
+    )
     assert (plan.total_cost, list(plan.storage.values()), plan.caches) == (35, [1], {})
     assert plan.expected is None
 

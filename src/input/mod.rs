@@ -78,7 +78,8 @@ pub struct Loaded {
     pub size_unit: Option<&'static str>,
     /// What to call money.
     pub currency: Option<String>,
-    pub(crate) is_built_in: bool,
+    /// Whether its topology is one that comes with icnplan.
+    pub is_built_in: bool,
     /// Each router's `[x, y]`, with `y` downward, where the file holds a drawing and not degrees.
     pub positions: Vec<Option<[f64; 2]>>,
     /// Where an object comes from that the logs do not have.
@@ -93,6 +94,7 @@ impl Loaded {
     /// Keeps the logs of the input that this one amends, unless it has its own.
     #[doc(hidden)]
     pub fn amending(mut self, earlier: &Self, scenario: &Scenario) -> Result<Self, Error> {
+        self.is_built_in = earlier.is_built_in;
         self.currency = self.currency.or_else(|| earlier.currency.clone());
         self.prefixes = self.prefixes.or_else(|| earlier.prefixes.clone());
         let had_none = earlier.logged.as_ref().is_some_and(|it| it.measures_curves);

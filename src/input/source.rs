@@ -45,8 +45,8 @@ pub struct Source {
 
 #[derive(Debug, Clone)]
 pub(crate) enum Content {
-    Instance(Instance),
-    Topology(Topology),
+    Instance(Box<Instance>),
+    Topology(Box<Topology>),
 }
 
 impl Source {
@@ -60,7 +60,7 @@ impl Source {
             && let Some((name, text)) = builtin::find(&name)
         {
             let topology = builtin::read(text, &mut found)?;
-            let source = Self::new(name.to_owned(), Content::Topology(topology), found)?;
+            let source = Self::new(name.to_owned(), Content::Topology(topology.into()), found)?;
             return Ok(Self { is_built_in: true, ..source });
         }
         if !path.exists() && path.extension().is_none() && path.components().count() == 1 {
@@ -85,7 +85,7 @@ impl Source {
 
     /// An instance, which scenarios amend as they do an instance file.
     pub fn from_instance(name: &str, instance: Instance) -> Self {
-        Self::holding(name.to_owned(), Content::Instance(instance), Vec::new())
+        Self::holding(name.to_owned(), Content::Instance(instance.into()), Vec::new())
     }
 
     /// Has a frame stand in for the file at a path that a scenario names as one of its tables.
@@ -134,7 +134,7 @@ impl Source {
             setting("routing", "igp")
         );
         let refusal = needs_budget.then(|| found.fresh().stop(document.root().line(), message));
-        Ok(Self { refusal, ..Self::new(name, Content::Instance(instance), found)? })
+        Ok(Self { refusal, ..Self::new(name, Content::Instance(instance.into()), found)? })
     }
 
     /// Reads it both ways, as the routing is not known yet. It fails only if both do.
@@ -153,7 +153,7 @@ impl Source {
         Ok(Self {
             by_igp: Some(by_igp),
             refusal,
-            ..Self::holding(name, Content::Topology(topology), notes)
+            ..Self::holding(name, Content::Topology(topology.into()), notes)
         })
     }
 
@@ -237,7 +237,9 @@ impl Source {
 
     fn assemble(&self, scenario: &Scenario, tables: &Tables) -> Result<Loaded, Error> {
         let (loaded, notes) = match &self.content {
-            Content::Instance(it) => (assemble::amend(it.clone(), tables, scenario), &*self.notes),
+            Content::Instance(it) => {
+                (assemble::amend(Instance::clone(it), tables, scenario), &*self.notes)
+            }
             Content::Topology(topology) => {
                 let (topology, notes) = self.under(scenario)?.unwrap_or((topology, &self.notes));
                 let by_row = scenario.link_rows.map(|_| topology.by_row()).transpose()?;
@@ -292,7 +294,7 @@ impl Source {
     pub fn into_loaded(self, scenario: &Scenario) -> Result<Loaded, Error> {
         let tables = self.tables(&self.with_own_sheets(scenario))?;
         let Content::Instance(instance) = self.content else { return self.load(scenario) };
-        let loaded = assemble::amend(instance, &tables, scenario)?;
+        let loaded = assemble::amend(*instance, &tables, scenario)?;
         credited(loaded, &self.name, &self.notes, &tables).with_first_curves(scenario)
     }
 

@@ -14,6 +14,7 @@
 
 pub(crate) mod chart;
 mod curve;
+mod decision;
 mod evaluation;
 mod expectation;
 mod findings;

@@ -5,8 +5,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::chart::Chart;
+use super::decision::{no_plan, reason};
 use super::evaluation::{chooser, simulated_account};
-use super::findings::{Findings, change, no_plan, reason, subject};
+use super::findings::{Findings, change, subject};
 use super::html::render;
 use super::map::{Map, Scene, State};
 use super::names::{label, node_name};

@@ -3,7 +3,8 @@
 use icnplan_icn::{Horizon, Plan};
 use serde::Serialize;
 
-use super::findings::{Findings, Money};
+use super::decision::Money;
+use super::findings::Findings;
 use super::names::{arc_name, node_name};
 use super::purchases::{Purchase, when};
 use crate::Error;

@@ -1,6 +1,7 @@
 //! The summary that a planner reads in the terminal.
 
-use super::findings::{Findings, no_plan, reason, subject};
+use super::decision::{no_plan, reason};
+use super::findings::{Findings, subject};
 use super::links;
 use super::purchases::Purchase;
 use super::schedule::Schedule;

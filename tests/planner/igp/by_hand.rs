@@ -3,7 +3,8 @@
 use icnplan::analysis::{self, Failure};
 use icnplan::backends::Monitor;
 use icnplan::icn::{
-    Arc, Consumer, Design, Draft, Instance, MaxLoad, NetworkModel, Object, OtherTraffic, Peak,
+    Appliance, Arc, Consumer, Design, Draft, Instance, MaxLoad, NetworkModel, Object, OtherTraffic,
+    Peak,
 };
 use icnplan::icn::{
     Placement, Plan, Producer, Risk, Router, Routing, Rule, Steer, Survive, Variant, audit,
@@ -51,6 +52,19 @@ fn mesh() -> Draft {
         ],
         "F",
     )
+}
+
+/// The consumer is 13 links from the origin, and the budget buys one appliance of the three that would pay.
+#[test]
+fn a_budget_that_runs_out_still_gives_a_plan_with_a_cache() {
+    let names: Vec<_> = (0..14).map(|it| format!("R{it}")).collect();
+    let links: Vec<_> = names.windows(2).map(|it| (&*it[0], &*it[1], 1.0)).collect();
+    let mut draft = network(&links, "R13");
+    draft.appliances = vec![Appliance::new("box", 5.0, 1.0, 4.0)];
+    draft.budget = 5.0;
+    let found = plan(&Instance::new(draft).unwrap(), &exactly(Method::Search, variant(&[])));
+    // The box serves 4 of the 12, and the rest is carried and bought on each link.
+    assert_same_cost(found.total_cost.unwrap(), 5.0 + 13.0 * 2.0 * 8.0);
 }
 
 pub(super) fn variant(survive: &[&str]) -> Variant {

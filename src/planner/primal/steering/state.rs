@@ -290,7 +290,7 @@ impl<'a> State<'a> {
         let (mut spend, mut cost) = (0.0, 0.0);
         let changed = self.trial.sites.iter().chain(&self.trial.resized).map(|it| it.0);
         for site in changed.chain(self.trial.flipped.iter().copied()) {
-            let (now, was) = (self.bill(site), self.bills[site]);
+            let (now, was) = (self.bill(site, self.spent + spend), self.bills[site]);
             (spend, cost) = (spend + now.spend - was.spend, cost + now.cost - was.cost);
             self.trial.bills.push((site, was));
             self.bills[site] = now;
@@ -298,9 +298,10 @@ impl<'a> State<'a> {
         (spend, cost)
     }
 
-    /// What does not fit in a site costs without end.
+    /// What does not fit in a site costs without end. It buys more rate only while the budget lasts, of
+    /// which all sites have `spent` this much.
     #[inline]
-    fn bill(&self, site: usize) -> Bill {
+    fn bill(&self, site: usize, spent: f64) -> Bill {
         let (problem, kinds, demands) =
             (self.problem, self.bands.kinds.len(), self.igp.factors.len());
         let terms = &problem.sites[site];
@@ -326,14 +327,20 @@ impl<'a> State<'a> {
         for next in
             terms.kits.iter().filter(|kit| kit.storage >= size).map(|kit| bill(kit.price, kit.rate))
         {
+            if best.cost.is_finite() && spent - self.bills[site].spend + next.spend > problem.budget
+            {
+                break;
+            }
             best = if next.cost < best.cost { next } else { best };
             if next.excess == 0.0 {
                 break;
             }
         }
         if let Some(tariff) = &self.links.tariff {
-            (best.cost, best.excess) =
+            let (cost, excess) =
                 tariff.sites[site].cost(problem.instance, [size, served], self.links.penalty);
+            best.excess = best.excess.max(excess);
+            best.cost = cost + self.links.penalty * (best.excess - excess);
         }
         let by_the_fraction = problem.instance.migration_price(terms.router)
             + self.unit_prices[0] * size
@@ -347,7 +354,10 @@ impl<'a> State<'a> {
             |state: &Self| state.links.cost() + state.bills.iter().map(|it| it.cost).sum::<f64>();
         let before = cost(self);
         (self.links.softness, self.links.penalty) = (softness, penalty);
-        self.bills = (0..self.bills.len()).map(|site| self.bill(site)).collect();
+        for site in 0..self.bills.len() {
+            let bill = self.bill(site, self.spent);
+            self.spent += bill.spend - std::mem::replace(&mut self.bills[site], bill).spend;
+        }
         self.cost += cost(self) - before;
     }
 }
