@@ -121,14 +121,15 @@ pub(crate) fn years() -> anyhow::Result<()> {
     println!(
         "Five years of whole units in 300 s: the proof, and the saving on planning each year in turn"
     );
-    for (topology, seed) in
-        [("Geant2009", 31), ("Renater2010", 32)].into_iter().filter(|_| has_reference_data())
-    {
+    let draws = [("Geant2009", 31, true), ("AttMpls", 32, false)];
+    for (topology, seed, has_budget) in draws.into_iter().filter(|_| has_reference_data()) {
         let mut draft =
             read_instance(isp(topology, &format!("--objects 100 --seed {seed}"))?)?.into_draft();
         let mut horizon = Horizon::new(2027..=2031);
         (horizon.growth, horizon.discount) = (0.3, 0.08);
         draft.horizon = Some(horizon);
+        // A budget that the early years use up is what planning in turn suffers from most.
+        draft.budget = if has_budget { draft.budget } else { f64::INFINITY };
         let (instance, mut options) = (Instance::new(draft)?, crate::options(Method::Auto, 0.01));
         options.variant.survive =
             Survive::of(["links", "risks", "caches"]).map_err(anyhow::Error::msg)?;
