@@ -35,8 +35,11 @@ pub(super) fn adopt(plan: &mut Plan, other: &Plan, instance: &Instance, gap: f64
     }
     let Some(mut design) = Design::from_plan(instance, other) else { return false };
     if changes_model && instance.horizon.is_some() {
-        // The planner starts from links alone, and proves them.
-        return false;
+        let bare = |year| {
+            Design::steered(year, plan.survive, Placement::new(year, plan.model), Vec::new())
+        };
+        design =
+            Design::timed(instance, plan.survive, instance.years().iter().map(bare).collect()).0;
     } else if changes_model {
         design.placement = Placement::new(instance, plan.model);
         design.buy_no_spare_units(instance);

@@ -129,10 +129,9 @@ impl Options {
     }
 
     /// The same for a plan that only gives an engine a start.
-    pub(crate) fn briefly(mut self) -> Self {
-        let settings = Arc::make_mut(&mut self.settings);
-        settings.most_work = settings.years.brief_work;
-        self
+    pub(crate) fn search_briefly(mut self, work: usize) -> Self {
+        Arc::make_mut(&mut self.settings).most_work = work;
+        Self { method: Method::Search, backend: None, solver_options: Vec::new(), ..self }
     }
 
     /// These options with the routing that they and the instance imply.

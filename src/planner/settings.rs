@@ -310,9 +310,13 @@ pub(crate) struct Years {
     /// Of a time limit: for the last year by itself, for all the others, and for each year in turn. The
     /// rest is for steering them afresh.
     pub(crate) time_shares: [f64; 3],
-    /// An engine gets a model of all years up to this size, after this much work on each.
+    /// Each year by itself gets this share of the gap, which leaves the rest for what has to stay.
+    pub(crate) gap_share: f64,
+    /// An engine gets a model of all years up to this size. The work on each year before that, and the
+    /// rounds of steering, go by its size.
     pub(crate) largest_model: usize,
-    pub(crate) brief_work: usize,
+    pub(crate) work_per_size: usize,
+    pub(crate) size_per_round: usize,
     /// A year's purchases weigh at least this much beside its traffic.
     pub(crate) least_weight: f64,
     /// A schedule from the last year's long solve is improved in place of one that is cheaper by this share.
@@ -486,7 +490,9 @@ impl Settings {
         years: Years {
             time_shares: [0.45, 0.15, 0.08],
             largest_model: 10_000,
-            brief_work: 10_000_000,
+            gap_share: 0.75,
+            work_per_size: 10_000,
+            size_per_round: 1_500,
             least_weight: 1e-3,
             head_start: 0.02,
             restarts: [0.1, 0.6],

@@ -38,8 +38,8 @@ struct Scheduler<'a> {
     last_alone: Option<Design>,
     /// By year.
     bounds: Vec<f64>,
-    /// Whether an engine is to get the whole model.
-    is_small: bool,
+    /// The size of the whole model, if an engine is to get that.
+    for_engine: Option<usize>,
 }
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
@@ -50,7 +50,7 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
         cost: f64::INFINITY,
         last_alone: None,
         bounds: vec![0.0; years.len()],
-        is_small: false,
+        for_engine: None,
     };
     if scheduler.links_alone(run) {
         return Ok(());
@@ -60,16 +60,16 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     else {
         return Ok(());
     };
-    scheduler.is_small = run.options.method == Method::Auto
-        && run.options.solver().is_ok()
-        && problems.iter().map(Problem::igp_model_size).sum::<usize>() <= how.largest_model;
+    let has_engine = run.options.method == Method::Auto && run.options.solver().is_ok();
+    let size = problems.iter().map(Problem::igp_model_size).sum();
+    scheduler.for_engine = (has_engine && size <= how.largest_model).then_some(size);
     let (time, last) = (run.clock.remaining(), years.len() - 1);
     let share = |share: f64| {
         time.map(|time| time.mul_f64(share / if last == 0 { how.time_shares[0] } else { 1.0 }))
     };
     let mut annealers: Vec<_> = problems.iter().map(Annealer::for_a_year).collect();
 
-    if !scheduler.is_small {
+    if scheduler.for_engine.is_none() {
         // There is a schedule to show while the last year has its long solve.
         let draft = scheduler.options(run, share(how.time_shares[1] / 4.0), true).for_a_draft(0.0);
         scheduler.solve(run, last, &draft)?;
@@ -88,17 +88,11 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
             scheduler.offer(run, designs);
         }
     }
-    if scheduler.is_small && !run.is_over() {
+    let rounds = scheduler.for_engine.map_or(usize::MAX, |size| size / how.size_per_round);
+    scheduler.improve(run, &mut annealers, rounds);
+    if scheduler.for_engine.is_some() && !run.is_over() {
         run.stage(format_args!("solving the whole model, from the best schedule so far"));
         return handover::solve_whole(run);
-    }
-    let (mut round, mut fruitless) = (0, 0);
-    while fruitless < how.patience && !run.is_over() {
-        let before = scheduler.cost;
-        round += 1;
-        scheduler.steer_afresh(run, &mut annealers, round);
-        let least_gain = if time.is_some() { 0.0 } else { how.least_gain };
-        fruitless = if scheduler.cost < before * (1.0 - least_gain) { 0 } else { fruitless + 1 };
     }
     run.limit.get_or_insert(Limit::Stalled);
     Ok(())
@@ -162,17 +156,13 @@ impl Scheduler<'_> {
     }
 
     fn options(&self, run: &Run, time: Option<Duration>, is_minor: bool) -> Options {
-        let time_limit = time.min(run.clock.remaining());
-        let options = Options { time_limit, formulation: None, ..run.options.clone() };
-        match self.is_small {
-            true => Options {
-                method: Method::Search,
-                backend: None,
-                solver_options: Vec::new(),
-                ..options.briefly()
-            },
-            false if is_minor && time.is_none() => options.for_a_draft(options.gap),
-            false => options,
+        let (how, time_limit) = (run.options.settings.years, time.min(run.clock.remaining()));
+        let gap = run.options.gap * how.gap_share;
+        let options = Options { time_limit, gap, formulation: None, ..run.options.clone() };
+        match self.for_engine {
+            Some(size) => options.search_briefly(size * how.work_per_size),
+            None if is_minor && time.is_none() => options.for_a_draft(gap),
+            None => options,
         }
     }
 
@@ -187,6 +177,20 @@ impl Scheduler<'_> {
         self.steer_afresh(run, annealers, 0);
         if self.cost > cost * (1.0 + run.options.settings.years.head_start) {
             (self.best, self.cost) = (best, cost);
+        }
+    }
+
+    /// Steers afresh until that stops paying, for at most so many rounds.
+    fn improve(&mut self, run: &mut Run, annealers: &mut [Option<Annealer>], rounds: usize) {
+        let (how, mut fruitless) = (run.options.settings.years, 0);
+        let least_gain = if run.options.time_limit.is_some() { 0.0 } else { how.least_gain };
+        for round in 1..=rounds {
+            if fruitless == how.patience || run.is_over() {
+                return;
+            }
+            let before = self.cost;
+            self.steer_afresh(run, annealers, round);
+            fruitless = if self.cost < before * (1.0 - least_gain) { 0 } else { fruitless + 1 };
         }
     }
 
