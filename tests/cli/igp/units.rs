@@ -85,11 +85,11 @@ fn the_bill_of_materials_adds_up_and_says_why() {
     scratch.run(&format!("plan {OWN} --model ip -o links.json --tables out"), 0);
     let bill = scratch.read("out/purchases.csv");
     assert!(
-        bill.contains("\nmodule,A - B,module of 100 Gbit/s,2,30000,60000,link A - C,260,300\n"),
+        bill.contains("\n,module,A - B,module of 100 Gbit/s,2,30000,60000,link A - C,260,300\n"),
         "{bill}"
     );
     let costs =
-        bill.lines().skip(1).map(|line| line.split(',').nth(5).unwrap().parse::<f64>().unwrap());
+        bill.lines().skip(1).map(|line| line.split(',').nth(6).unwrap().parse::<f64>().unwrap());
     assert_eq!(costs.sum::<f64>(), 150_000.0);
     let tried =
         format!("evaluate {} links.json --fail links --json", OWN.replace(" --survive links", ""));

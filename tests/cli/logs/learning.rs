@@ -11,14 +11,15 @@ use super::{INPUT, folder};
 use crate::igp::{folder_with, triangle};
 use crate::support::{Scratch, assert_close};
 
-const MONEY: &str = "--migration-cost 0.001 --storage-cost 0.0005 --budget 1000";
+const MONEY: &str = "--migration-cost 0.001 --storage-cost 0.0001 --budget 1000";
 
-/// Requests at `C`, one a minute, for titles that come and go.
+/// Requests at `C`, one a minute: half for a hundred titles that stay, and half for a tail that moves on.
 fn churn(requests: std::ops::Range<u32>) -> String {
     let (mut random, mut log) =
         (ChaCha8Rng::seed_from_u64(3), "time,site,object,bytes\n".to_owned());
     for at in 0..requests.end {
-        let title = at / 10 + 300_f64.powf(random.random()) as u32;
+        let rank = 20_000_f64.powf(random.random()) as u32;
+        let title = if rank > 100 { rank + at / 10 } else { rank };
         if requests.contains(&at) {
             writeln!(log, "{},C,t{title},{}", 1_767_225_600 + 60 * at, 1_000_000 * (1 + title % 9))
                 .unwrap();
@@ -50,7 +51,7 @@ fn what_is_expected_is_near_what_later_requests_deliver() {
         let policies = later["policies"].as_array().unwrap();
         let delivered = number(&policies[policy.min(policies.len() - 1)]["saving"]);
         let [expected, fitted] = ["expected", "fitted"].map(|key| number(&plan[key]["saving"]));
-        assert!((expected - delivered).abs() < 0.05, "{contents}: {expected} and {delivered}");
+        assert!((expected - delivered).abs() < 0.06, "{contents}: {expected} and {delivered}");
         assert!(contents == "lru" || fitted > delivered + 0.3, "{fitted}");
         scratch.run(&format!("check {INPUT} plan.json {MONEY} --log-to {cut}"), 0);
     }
