@@ -9,6 +9,9 @@ use super::links::{added, arcs_by_ends};
 use super::survival::name_of_case;
 use crate::text::{in_case, measured, percent};
 
+/// In GB.
+const TERABYTE: f64 = 1e3;
+
 /// One line of it. All of them add up to what the plan spends.
 #[derive(Clone, Serialize)]
 pub(super) struct Purchase {
@@ -62,6 +65,7 @@ impl Findings<'_> {
         let (Some(units), busiest) = (self.design.units(), self.busiest_demands()) else {
             return lines;
         };
+        let (storage, unit) = self.storage_item();
         for router in placement.migrated() {
             let stored = placement.storage(instance, router);
             let need = self.need_of_site(
@@ -88,17 +92,20 @@ impl Findings<'_> {
             {
                 buy("appliance", &model.id, count as f64, model.price);
             }
-            buy(
-                "storage",
-                &self
-                    .loaded
-                    .size_unit
-                    .map_or("storage".to_owned(), |unit| format!("storage, per {unit}")),
-                self.design.paid_storage(instance, router),
-                instance.storage_cost,
-            );
+            let paid = self.design.paid_storage(instance, router);
+            buy("storage", &storage, paid / unit, instance.storage_cost * unit);
         }
         lines
+    }
+
+    /// What storage is bought as, and the size of one. The library decides, which is the same each year.
+    fn storage_item(&self) -> (String, f64) {
+        let library: f64 = self.instance().objects.iter().map(|object| object.size).sum();
+        match self.loaded.size_unit {
+            Some(_) if library >= TERABYTE => ("storage, per TB".to_owned(), TERABYTE),
+            Some(unit) => (format!("storage, per {unit}"), 1.0),
+            None => ("storage".to_owned(), 1.0),
+        }
     }
 
     /// By router: the case in which it serves most, and that rate. A failure adds to no cache's load.

@@ -82,6 +82,9 @@ fn the_bill_of_materials_adds_up_and_says_why() {
     );
     assert!(scratch.read("page.html").contains("and stores 300 TB (62.5% full)"));
 
+    scratch.run(&format!("plan {OWN} --storage-cost 0.002 --tables out"), 0);
+    assert!(scratch.read("out/purchases.csv").contains(",B,\"storage, per TB\",300,2,600,"));
+
     scratch.run(&format!("plan {OWN} --model ip -o links.json --tables out"), 0);
     let bill = scratch.read("out/purchases.csv");
     assert!(
