@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
+use icnplan_icn::internal::proven_bound;
 use icnplan_icn::{CurveSource, Instance, NetworkModel, Plan, Status, Variant};
 
 use super::curve::Survey;
 use super::learning::{self, with_curves_of};
-use super::pooling::{adopt, bound, raise_bound};
+use super::pooling::{adopt, raise_bound};
 use super::replay::add_expectation;
 use super::{BudgetCurve, Diagnosis, baseline, diagnose, improve_baseline};
 use crate::input::{Loaded, Logged};
@@ -258,7 +259,7 @@ impl<'a> Inquiry<'a> {
         let is_heuristic = matches!(self.options.method, Method::Greedy | Method::Rounding);
         let is_open = match plan.status {
             Status::Infeasible => false,
-            Status::Optimal => bound(baseline) < plan.total_cost,
+            Status::Optimal => proven_bound(baseline) < plan.total_cost,
             _ => true,
         };
         // A point of the curve would have other sharers than the curves were measured for.

@@ -1,9 +1,10 @@
 //! The IP network that a plan is compared with.
 
 use icnplan_backends::Monitor;
+use icnplan_icn::internal::proven_bound;
 use icnplan_icn::{Instance, NetworkModel, Plan};
 
-use super::pooling::{adopt, bound, raise_bound};
+use super::pooling::{adopt, raise_bound};
 use crate::planner::{self, Error, Options};
 
 /// The best plan with no caches, under the routing, solver and limits of these options. Under
@@ -19,5 +20,5 @@ pub fn baseline(instance: &Instance, options: &Options, monitor: &Monitor) -> Re
 pub(crate) fn improve_baseline(baseline: &mut Plan, plan: &Plan, instance: &Instance, gap: f64) {
     adopt(baseline, plan, instance, gap);
     let is_wider = plan.model == NetworkModel::Ip || instance.allows_no_migration();
-    raise_bound(baseline, bound(plan).filter(|_| is_wider), gap);
+    raise_bound(baseline, proven_bound(plan).filter(|_| is_wider), gap);
 }

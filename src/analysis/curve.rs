@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::is_proven;
+use icnplan_icn::internal::{is_proven, proven_bound};
 use icnplan_icn::{Instance, NetworkModel, Placement, Plan};
 use serde::Serialize;
 
@@ -196,7 +196,7 @@ fn solve_at(instance: &Instance, budget: f64, how: &Options, monitor: &Monitor) 
 
 impl Evidence {
     fn add(&mut self, budget: f64, plan: &Plan) {
-        self.bounds.extend(pooling::bound(plan).map(|bound| (budget, bound)));
+        self.bounds.extend(proven_bound(plan).map(|bound| (budget, bound)));
         if let Some((cost, spend)) = plan.total_cost.zip(spend(plan)) {
             // The audit lets a plan overspend by a rounding error.
             self.plans.push(Found { spend: budget.min(spend), cost, routers: plan.migrated.len() });

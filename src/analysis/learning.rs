@@ -9,10 +9,10 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use icnplan_backends::Monitor;
-use icnplan_icn::internal::conclude;
+use icnplan_icn::internal::{conclude, proven_bound};
 use icnplan_icn::{CurveSource, Design, Instance, Object, ObjectId, Plan, Status, audit};
 
-use super::pooling::{bound, cost};
+use super::pooling::cost;
 use crate::input::{Logged, with_curves};
 use crate::planner::{self, Error, Options};
 
@@ -71,7 +71,7 @@ pub(super) fn plan(
         kept => {
             let mut plan = kept.unwrap_or_else(|| Plan::empty(last.variant()));
             let limit = last.limit.as_deref().filter(|_| last.status != Status::Optimal);
-            conclude(&mut plan, bound(&last), options.gap, limit.or(Some(OTHER_SHARERS)));
+            conclude(&mut plan, proven_bound(&last), options.gap, limit.or(Some(OTHER_SHARERS)));
             plan
         }
     };

@@ -4,18 +4,12 @@
 //! on the wider problem is also a bound on the narrower one. Solves that stop early would otherwise
 //! contradict each other on one page.
 
-use icnplan_icn::internal::conclude;
+use icnplan_icn::internal::{conclude, proven_bound};
 use icnplan_icn::{Design, Instance, Placement, Plan, Status, TOLERANCE, audit};
 
 /// Infinite where there is no design.
 pub(super) fn cost(plan: &Plan) -> f64 {
     plan.total_cost.unwrap_or(f64::INFINITY)
-}
-
-/// What the plan proves of all plans for its instance: infinite if there can be none.
-pub(super) fn bound(plan: &Plan) -> Option<f64> {
-    let infeasible = (plan.status == Status::Infeasible).then_some(f64::INFINITY);
-    infeasible.or(plan.lower_bound).filter(|_| plan.extension.is_none())
 }
 
 /// Whether any traffic starts at a router.
@@ -35,11 +29,8 @@ pub(super) fn adopt(plan: &mut Plan, other: &Plan, instance: &Instance, gap: f64
     }
     let Some(mut design) = Design::from_plan(instance, other) else { return false };
     if changes_model && instance.horizon.is_some() {
-        let bare = |year| {
-            Design::steered(year, plan.survive, Placement::new(year, plan.model), Vec::new())
-        };
-        design =
-            Design::timed(instance, plan.survive, instance.years().iter().map(bare).collect()).0;
+        let years = Design::links_alone_by_year(instance, plan.variant());
+        design = Design::timed(instance, plan.survive, years).0;
     } else if changes_model {
         design.placement = Placement::new(instance, plan.model);
         design.buy_no_spare_units(instance);
@@ -49,7 +40,7 @@ pub(super) fn adopt(plan: &mut Plan, other: &Plan, instance: &Instance, gap: f64
         return false;
     }
     (better.seconds, better.nodes, better.iterations) = (plan.seconds, plan.nodes, plan.iterations);
-    let standing = bound(plan).filter(|&bound| !is_refuted(bound, &better));
+    let standing = proven_bound(plan).filter(|&bound| !is_refuted(bound, &better));
     conclude(&mut better, standing, gap, plan.limit.as_deref());
     *plan = better;
     true
@@ -57,7 +48,7 @@ pub(super) fn adopt(plan: &mut Plan, other: &Plan, instance: &Instance, gap: f64
 
 /// Gives a plan a bound that was proven elsewhere, if that is better than its own.
 pub(super) fn raise_bound(plan: &mut Plan, proven: Option<f64>, gap: f64) {
-    if proven > bound(plan) && proven.is_some_and(|bound| !is_refuted(bound, plan)) {
+    if proven > proven_bound(plan) && proven.is_some_and(|bound| !is_refuted(bound, plan)) {
         // What was optimal within a wider gap stays so.
         let gap = if plan.status == Status::Optimal { 1.0 } else { gap };
         let limit = plan.limit.take();

@@ -15,7 +15,11 @@ use super::tree::Search;
 use super::{handover, tolerance};
 
 pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
-    if run.options.variant.is_igp() && links_alone(run) {
+    let route_alone = |run: &mut Run| {
+        run.submit_routed_in_turn(&Placement::new(run.instance, run.options.variant.model));
+        true
+    };
+    if run.options.variant.is_igp() && links_alone(run, route_alone) {
         return Ok(());
     }
     let Some(problem) = Problem::unless(run.instance, run.options, &run.poll()) else {
@@ -29,18 +33,18 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     Ok(())
 }
 
-/// Under an IGP, submits what the links need with no caches. With no sites there is nothing to steer,
-/// so it says whether that is the answer.
-fn links_alone(run: &mut Run) -> bool {
-    let (instance, model) = (run.instance, run.options.variant.model);
+/// Under an IGP, lets `submit` give the run what the links need with no caches, and say if that is the
+/// least. With no sites there is nothing to steer, so this says whether the run has its answer.
+pub(super) fn links_alone(run: &mut Run, submit: impl FnOnce(&mut Run) -> bool) -> bool {
+    let (instance, model, mut is_least) = (run.instance, run.options.variant.model, true);
     let is_site = |router| Scope::default().migrates(instance, model, router) != Some(false);
     if model == NetworkModel::Ip || instance.allows_no_migration() {
         let started = run.clock.elapsed();
-        run.submit_routed_in_turn(&Placement::new(instance, model));
+        is_least = submit(run);
         // The last plan takes as long to simulate and audit as this one did.
         run.clock.keep_back(run.clock.elapsed() - started);
     }
-    let is_answer = !instance.router_ids().any(is_site) && run.has_no_rejects();
+    let is_answer = is_least && !instance.router_ids().any(is_site) && run.has_no_rejects();
     is_answer.then(|| run.prove(run.cost())).is_some()
 }
 

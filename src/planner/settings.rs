@@ -290,7 +290,7 @@ pub(crate) struct Annealing {
     /// The share of the others in which a second client makes room.
     pub(crate) exchanges: f64,
     /// How likely a client is to pass over a source for a dearer one.
-    pub(crate) reach: f64,
+    pub(crate) passing_over: f64,
     /// The logarithm of the most that a site's prices are moved by, to draw its clients.
     pub(crate) noise: f64,
     /// At first all of a whole unit's price is charged by its use. The share at the end is drawn from
@@ -327,7 +327,7 @@ pub(crate) struct Years {
     pub(crate) patience: usize,
     pub(crate) least_gain: f64,
     /// A tariff lists so many times the most that a link needs, in at most so many totals.
-    pub(crate) reach: f64,
+    pub(crate) top_rung: f64,
     pub(crate) most_rungs: usize,
 }
 
@@ -480,7 +480,7 @@ impl Settings {
             restart: 0.35,
             move_shares: [0.08, 0.25],
             exchanges: 0.25,
-            reach: 0.33,
+            passing_over: 0.33,
             noise: 0.9,
             softness: [0.2, 1.0],
             straightness: [0.8, 0.2],
@@ -498,7 +498,7 @@ impl Settings {
             restarts: [0.1, 0.6],
             patience: 6,
             least_gain: 0.002,
-            reach: 2.0,
+            top_rung: 2.0,
             most_rungs: 64,
         },
 

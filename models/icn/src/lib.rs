@@ -71,7 +71,7 @@ pub mod internal {
     pub use crate::igp::simulation::{Outcome, Simulation};
     pub use crate::overload::{overloads, total_overload};
     pub use crate::paths::distances;
-    pub use crate::proof::{conclude, is_proven, sufficient_bound};
+    pub use crate::proof::{conclude, is_proven, proven_bound, sufficient_bound};
     pub use crate::routing::{fits, holds, route_freely, route_in_turn, upgrade};
     pub use crate::rules::SiteRow;
     pub use crate::units::{Mix, Offer, Units, mixes};

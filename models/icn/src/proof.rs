@@ -13,6 +13,12 @@ pub fn is_proven(cost: f64, bound: f64, gap: f64) -> bool {
     bound >= sufficient_bound(cost, gap)
 }
 
+/// What a plan proves of all plans for its instance: infinite if there can be none.
+pub fn proven_bound(plan: &Plan) -> Option<f64> {
+    let infeasible = (plan.status == Status::Infeasible).then_some(f64::INFINITY);
+    infeasible.or(plan.lower_bound).filter(|_| plan.extension.is_none())
+}
+
 /// Gives an audited plan, or an empty one, the status and the bound that are proven. `limit` is
 /// what stopped the run, which matters only if they fall short.
 pub fn conclude(plan: &mut Plan, bound: Option<f64>, gap: f64, limit: Option<&str>) {

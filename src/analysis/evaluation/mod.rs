@@ -17,6 +17,7 @@ use super::purchases::Purchases;
 use crate::Error;
 use crate::planner::{Method, Options};
 use crate::request::kinds_of_failure;
+use crate::text::option;
 
 /// The network with no caches is only there to compare with, so it gets no closer gap than this,
 /// and no engine.
@@ -164,9 +165,13 @@ pub fn evaluate(
 ) -> Result<Evaluation, Error> {
     let (has_years, instance) = (instance.horizon.is_some(), instance.last_year());
     let mut purchases = Purchases::of(instance, plan)?;
-    purchases.notes.extend(plan.horizon.map(|it| {
-        format!("this tries what is in place by {}, the plan's last year; {} grows the demand to match", it.last, crate::text::option("years"))
-    }).filter(|_| !has_years));
+    if let Some(horizon) = plan.horizon.filter(|_| !has_years) {
+        purchases.notes.push(format!(
+            "this tries what is in place by {}, the plan's last year; {} grows the demand to match",
+            horizon.last,
+            option("years")
+        ));
+    }
     let options = Options { method: Method::Auto, formulation: None, ..options.clone() };
     options.check()?;
     if plan.variant().is_igp() {

@@ -10,8 +10,8 @@ mod in_turn;
 use std::time::Duration;
 
 use icnplan_backends::Limit;
-use icnplan_icn::internal::Scope;
-use icnplan_icn::{Design, Instance, Placement, Status};
+use icnplan_icn::internal::proven_bound;
+use icnplan_icn::{Design, Instance};
 
 pub use self::in_turn::plan_in_turn;
 use super::error::Error;
@@ -19,7 +19,7 @@ use super::options::{Method, Options};
 use super::primal::{Annealer, Tariff};
 use super::problem::Problem;
 use super::run::Run;
-use super::{handover, methods};
+use super::{handover, methods, phases};
 
 /// One year as a problem of its own.
 struct Year {
@@ -34,8 +34,6 @@ struct Scheduler<'a> {
     /// By year: what it needs in the schedule that is being improved. It is empty until one fits.
     best: Vec<Design>,
     cost: f64,
-    /// The last year's own plan.
-    last_alone: Option<Design>,
     /// By year.
     bounds: Vec<f64>,
     /// The size of the whole model, if an engine is to get that.
@@ -48,11 +46,11 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
         years: &years,
         best: Vec::new(),
         cost: f64::INFINITY,
-        last_alone: None,
         bounds: vec![0.0; years.len()],
         for_engine: None,
     };
-    if scheduler.links_alone(run) {
+    let bare = |run: &Run| Design::links_alone_by_year(run.instance, run.options.variant);
+    if phases::links_alone(run, |run| scheduler.offer(run, bare(run))) {
         return Ok(());
     }
     let problem = |year| Problem::unless(year, run.options, &run.poll());
@@ -69,14 +67,16 @@ pub(super) fn plan(run: &mut Run) -> Result<(), Error> {
     };
     let mut annealers: Vec<_> = problems.iter().map(Annealer::for_a_year).collect();
 
+    let mut drafted = None;
     if scheduler.for_engine.is_none() {
         // There is a schedule to show while the last year has its long solve.
         let draft = scheduler.options(run, share(how.time_shares[1] / 4.0), true).for_a_draft(0.0);
-        scheduler.solve(run, last, &draft)?;
+        drafted = scheduler.solve(run, last, &draft)?;
         scheduler.steer_afresh(run, &mut annealers, 0);
     }
-    scheduler.solve(run, last, &scheduler.options(run, share(how.time_shares[0]), false))?;
-    scheduler.start_again(run, &mut annealers);
+    let options = scheduler.options(run, share(how.time_shares[0]), false);
+    let last_alone = scheduler.solve(run, last, &options)?.or(drafted);
+    scheduler.start_again(run, &mut annealers, last_alone);
     for year in (0..last).rev() {
         let options = scheduler.options(run, share(how.time_shares[1] / last as f64), true);
         scheduler.solve(run, year, &options)?;
@@ -115,44 +115,34 @@ fn weighted_years(run: &Run) -> Vec<Year> {
 }
 
 impl Scheduler<'_> {
-    /// Offers what the links need with no caches, and says whether that is the answer.
-    fn links_alone(&mut self, run: &mut Run) -> bool {
-        let (instance, variant, started) = (run.instance, run.options.variant, run.clock.elapsed());
-        let bare = |year| {
-            Design::steered(year, variant.survive, Placement::new(year, variant.model), Vec::new())
-        };
-        let is_site =
-            |router| Scope::default().migrates(instance, variant.model, router) != Some(false);
-        let has_sites = instance.router_ids().any(is_site);
-        let is_best = (!has_sites || instance.allows_no_migration())
-            && self.offer(run, instance.years().iter().map(bare).collect());
-        // The last schedule takes as long to simulate and audit as this one did.
-        run.clock.keep_back(run.clock.elapsed() - started);
-        let is_answer = is_best && !has_sites && run.has_no_rejects();
-        is_answer.then(|| run.prove(run.cost())).is_some()
-    }
-
     /// Plans one year by itself. That gives its part of the bound, and a steering for it and for the years
     /// before it.
-    fn solve(&mut self, run: &mut Run, year: usize, options: &Options) -> Result<(), Error> {
+    fn solve(
+        &mut self,
+        run: &mut Run,
+        year: usize,
+        options: &Options,
+    ) -> Result<Option<Design>, Error> {
         if run.is_over() {
-            return Ok(());
+            return Ok(None);
         }
         run.stage(format_args!("planning year {} of {} by itself", year + 1, self.years.len()));
         let instance = &self.years[year].instance;
         let plan = methods::plan(instance, options, &run.side_monitor())?;
-        let infeasible = (plan.status == Status::Infeasible).then_some(f64::INFINITY);
-        self.bounds[year] = infeasible.or(plan.lower_bound).unwrap_or(0.0).max(self.bounds[year]);
-        if let Some(design) = Design::from_plan(instance, &plan) {
-            for years in [0..=year, year..=year, 0..=self.years.len() - 1] {
-                self.try_in(run, years, &design);
+        self.bounds[year] = proven_bound(&plan).unwrap_or(0.0).max(self.bounds[year]);
+        let design = Design::from_plan(instance, &plan);
+        if let Some(design) = &design {
+            let spans = [0..=year, year..=year, 0..=self.years.len() - 1];
+            for (at, span) in spans.iter().enumerate() {
+                if !spans[..at].contains(span) {
+                    self.try_in(run, span.clone(), design);
+                }
             }
-            self.last_alone = (year + 1 == self.years.len()).then_some(design);
         }
         run.prove(
             self.years.iter().zip(&self.bounds).map(|(year, bound)| year.weight * bound).sum(),
         );
-        Ok(())
+        Ok(design)
     }
 
     fn options(&self, run: &Run, time: Option<Duration>, is_minor: bool) -> Options {
@@ -168,9 +158,14 @@ impl Scheduler<'_> {
 
     /// A better plan for the last year may give a better schedule only once the other years are steered to
     /// suit it.
-    fn start_again(&mut self, run: &mut Run, annealers: &mut [Option<Annealer>]) {
+    fn start_again(
+        &mut self,
+        run: &mut Run,
+        annealers: &mut [Option<Annealer>],
+        last_alone: Option<Design>,
+    ) {
         let (best, cost) = (self.best.clone(), self.cost);
-        if let Some(design) = self.last_alone.take() {
+        if let Some(design) = last_alone {
             self.cost = f64::INFINITY;
             self.try_in(run, 0..=self.years.len() - 1, &design);
         }

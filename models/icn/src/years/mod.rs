@@ -86,6 +86,7 @@ impl Instance {
     pub(crate) fn grown(draft: &Draft) -> Result<Vec<Instance>, InvalidInstance> {
         let Some(horizon) = draft.horizon else { return Ok(Vec::new()) };
         let mut next = Draft { horizon: None, ..draft.clone() };
+        // Growth hardly moves an approximated hit curve, so all years share those of one copy.
         let first = Arc::new(Instance::new(next.clone())?);
         let year = |_| {
             let mut instance = Instance::new(next.clone())?;

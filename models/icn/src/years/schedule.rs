@@ -5,7 +5,7 @@ use super::Timing;
 use crate::formulation::spending_limit;
 use crate::igp::design::Steered;
 use crate::units::Mix;
-use crate::{Costs, Design, Instance, RouterId, Survive};
+use crate::{Costs, Design, Instance, Placement, RouterId, Survive, Variant};
 
 /// What has been paid for by any amount, though this year may not use it all. It is empty outside a
 /// schedule.
@@ -18,6 +18,15 @@ pub(crate) struct Kept {
 }
 
 impl Design {
+    /// By year: what its links need if no cache is used.
+    #[doc(hidden)]
+    pub fn links_alone_by_year(instance: &Instance, variant: Variant) -> Vec<Self> {
+        let bare = |year| {
+            Self::steered(year, variant.survive, Placement::new(year, variant.model), Vec::new())
+        };
+        instance.years().iter().map(bare).collect()
+    }
+
     /// The schedule of a design for each year, in which each keeps what the earlier ones bought.
     #[doc(hidden)]
     pub fn scheduled(instance: &Instance, survive: Survive, years: Vec<Self>) -> Self {

@@ -246,26 +246,35 @@ vectorised! {
     fn add_at_peaks(slots: &[(u32, f32)], rates: &[f64], changes: &mut [f64]) {
         for &(slot, share) in slots {
             let changes = &mut changes[slot as usize * rates.len()..][..rates.len()];
-            changes.iter_mut().zip(rates).for_each(|(change, rate)| *change += rate * f64::from(share));
+            for (change, rate) in changes.iter_mut().zip(rates) {
+                *change += rate * f64::from(share);
+            }
         }
     }
 
     fn find_needs(links: &mut Links, max_load: MaxLoad) {
-        let (demands, [normal, failed]) = (links.igp.factors.len(), [max_load.normal, max_load.failed].map(f64::recip));
+        let demands = links.igp.factors.len();
+        let [normal, failed] = [max_load.normal, max_load.failed].map(f64::recip);
         let larger = |one: f64, other: f64| if one > other { one } else { other };
         let need = |intact: f64, detour: f64| larger(intact * normal, (intact + detour) * failed);
         let mut most = vec![0.0; if demands > 1 { demands } else { 0 }];
         for &arc in &links.touched {
             let Arc { slots, tried, .. } = &mut links.arcs[arc];
             let slots = slots.start * demands..slots.end * demands;
-            let ((intact, loads), (change, changes)) = (links.loads[slots.clone()].split_at(demands), links.changes[slots].split_at(demands));
+            let (intact, loads) = links.loads[slots.clone()].split_at(demands);
+            let (change, changes) = links.changes[slots].split_at(demands);
             *tried = Some(if demands == 1 {
-                let sums = loads.as_chunks().0.iter().zip(changes.as_chunks().0).map(|(&a, &b)| Lanes(a) + Lanes(b));
-                need(intact[0] + change[0], sums.fold(Lanes::all(f64::NEG_INFINITY), Lanes::max).largest())
+                let pairs = loads.as_chunks().0.iter().zip(changes.as_chunks().0);
+                let sums = pairs.map(|(&load, &change)| Lanes(load) + Lanes(change));
+                let most = sums.fold(Lanes::all(f64::NEG_INFINITY), Lanes::max);
+                need(intact[0] + change[0], most.largest())
             } else {
                 most.fill(f64::NEG_INFINITY);
-                for (loads, changes) in loads.chunks_exact(demands).zip(changes.chunks_exact(demands)) {
-                    most.iter_mut().zip(loads.iter().zip(changes)).for_each(|(most, (a, b))| *most = larger(*most, a + b));
+                let failures = loads.chunks_exact(demands).zip(changes.chunks_exact(demands));
+                for (loads, changes) in failures {
+                    for (most, (load, change)) in most.iter_mut().zip(loads.iter().zip(changes)) {
+                        *most = larger(*most, load + change);
+                    }
                 }
                 (0..demands).map(|at| need(intact[at] + change[at], most[at])).fold(0.0, larger)
             });

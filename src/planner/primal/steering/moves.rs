@@ -284,12 +284,12 @@ impl<'a> Mover<'a> {
 
     /// Another source that has a slice. The cheaper it is, the likelier.
     fn other_holder(&mut self, client: usize, than: Source, slice: Slices) -> Option<Source> {
-        let (kind, reach) =
-            (self.state.bands.clients[client].kind, self.state.problem.settings.annealing.reach);
+        let kind = self.state.bands.clients[client].kind;
+        let passing_over = self.state.problem.settings.annealing.passing_over;
         let sources = self.ranked[client].iter().map(|&site| Some(site)).chain([None]);
         let mut holders =
             sources.filter(|&it| it != than && self.state.stored(it, kind) & slice != 0);
-        holders.find(|_| !self.random.random_bool(reach))
+        holders.find(|_| !self.random.random_bool(passing_over))
     }
 
     /// Some slices about this one: a run of any length, or every other one of that.

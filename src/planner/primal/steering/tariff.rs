@@ -128,7 +128,7 @@ impl Schedule<'_> {
         let has = [0, 1].map(|way| offer.arcs.get(way).map_or(0.0, |&arc| whole[arc].capacity));
         let sizes = offer.modules.iter().map(|&it| whole.modules[it].capacity);
         let lack = needs.iter().flat_map(|it| [it[0] - has[0], it[1] - has[1]]).fold(0.0, f64::max);
-        let top = how.reach * (lack + sizes.clone().fold(0.0, f64::max));
+        let top = how.top_rung * (lack + sizes.clone().fold(0.0, f64::max));
         let (mut price, mut rungs) =
             (self.pricer(Timing::of_link(whole, offer), needs), vec![(0.0, 0.0)]);
         let mut totals = vec![0.0];
