@@ -1,4 +1,5 @@
-//! The apostrophes that keep a spreadsheet from running a name in a CSV file as a formula.
+//! Formulas in a table's text: the apostrophes that keep a spreadsheet from running a name as one,
+//! and what it shows for one that has failed.
 
 use std::borrow::Cow;
 
@@ -43,6 +44,29 @@ fn is_guarded(part: &str) -> bool {
     // With a letter after it, no number is exempt.
     let bare = part.trim_start_matches('\'');
     bare.len() < part.len() && inert(&format!("{bare}x")).starts_with('\'')
+}
+
+/// Whether this is how a spreadsheet shows a failed formula, in any of its languages: `#REF!`,
+/// `#NAME?`, `#N/A`, `#NV`, `Err:502`, or the `###` of a column that is too narrow.
+pub(crate) fn is_error_value(text: &str) -> bool {
+    const WORDS: [&str; 7] =
+        ["NV", "ND", "NB", "YOK", "HIÁNYZIK", "NENÍ_K_DISPOZICI", "GETTING_DATA"];
+    let name = match text.as_bytes() {
+        [b'#', ..] => &text[1..],
+        [word @ .., b':', b'5', b'0'..=b'9', b'0'..=b'9'] => {
+            return matches!(word, b"Err" | b"Err " | b"Fehler");
+        }
+        _ => return false,
+    };
+    let is_in_capitals = name.contains(char::is_uppercase)
+        && name.chars().all(|it| it.is_uppercase() || "!?¡¿/0_.".contains(it));
+    let is_initials = name.chars().count() == 3 && name.chars().nth(1) == Some('/');
+    is_in_capitals && (name.ends_with(['!', '?']) || is_initials || WORDS.contains(&name))
+        || is_overflow(text)
+}
+
+pub(crate) fn is_overflow(text: &str) -> bool {
+    text.len() >= 3 && text.bytes().all(|byte| byte == b'#')
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::error::Error;
 use std::fmt::{self, Display};
 
-pub(crate) use self::formula::{guarded, inert, unguard};
+pub(crate) use self::formula::{guarded, inert, is_error_value, is_overflow, unguard};
 pub(crate) use self::spelling::{folded, hint, nearest, unknown};
 
 /// An option, as a study file or Python names it: `link_rows`. The command line

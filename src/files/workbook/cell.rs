@@ -1,5 +1,8 @@
 //! A cell in the text of a sheet. What its text cannot say is a control character before it.
 
+use jiff::SignedDuration;
+use jiff::civil::Time;
+
 /// What a spreadsheet knows a cell to be.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum CellKind {
@@ -32,7 +35,7 @@ pub(crate) struct Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    pub(super) const UNCOMPUTED: Self = Self::new(CellKind::Uncomputed, "=…");
+    pub(crate) const UNCOMPUTED: Self = Self::new(CellKind::Uncomputed, "=…");
 
     pub(crate) const fn new(kind: CellKind, text: &'a str) -> Self {
         Self { kind, text, is_carried: false }
@@ -62,6 +65,16 @@ impl<'a> Cell<'a> {
         }
         out.extend(quote);
     }
+}
+
+/// Whether it says what a cell is, and is no part of its text.
+pub(super) fn is_mark(character: char) -> bool {
+    character == CARRIED || MARKS.iter().any(|&(_, mark)| mark == character)
+}
+
+/// The time of day that is this long after midnight, as `20:30:00`.
+pub(super) fn clock(elapsed: SignedDuration) -> Option<String> {
+    Time::midnight().checked_add(elapsed).ok().map(|time| time.to_string())
 }
 
 /// `A` for column 0, and `AA` for column 26.

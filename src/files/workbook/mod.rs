@@ -29,6 +29,13 @@ pub(crate) struct Worksheet {
     pub(crate) hidden_columns: Vec<u32>,
 }
 
+impl Worksheet {
+    /// Its text as a spreadsheet would save it, for a reader that knows no kinds of cell.
+    pub(crate) fn plain_text(&self) -> String {
+        self.text.replace(cell::is_mark, "")
+    }
+}
+
 /// The sheets that are not empty. `limit` is on the workbook's bytes once unpacked, and on its text.
 pub(super) fn sheets(bytes: &[u8], limit: u64) -> io::Result<Vec<Worksheet>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;

@@ -6,6 +6,7 @@ use std::io;
 use std::iter::repeat_n;
 use std::ops::Range;
 
+use super::cell::clock;
 use super::grid::{Grid, Place};
 use super::xml::{Attributes, Step, walk};
 use super::{Archive, Cell, CellKind, Room, Worksheet, damaged, no_workbook, refusal};
@@ -227,8 +228,12 @@ impl Run {
             let number = text.trim().parse::<f64>();
             let number = number.map_err(|_| damaged(format_args!("{text:.20} is no number")))?;
             (run.kind, run.value) = (CellKind::Number, Some(number.to_string()));
+        } else if let Some(date) = cell.get("date-value")? {
+            run.value = Some(date.trim_end_matches("T00:00:00").replace('T', " "));
+        } else if let Some(elapsed) = cell.get("time-value")? {
+            run.value = elapsed.parse().ok().and_then(clock).or_else(|| Some(elapsed.into()));
         } else {
-            for name in ["date-value", "time-value", "boolean-value", "string-value"] {
+            for name in ["boolean-value", "string-value"] {
                 run.value = run.value.or(cell.get(name)?.map(String::from));
             }
         }

@@ -4,8 +4,10 @@
 use std::collections::HashMap;
 use std::io::{self, Cursor};
 
-use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Data, DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use jiff::SignedDuration;
 
+use super::cell::clock;
 use super::grid::{Grid, Place};
 use super::xml::{Step, walk};
 use super::{Archive, Cell, CellKind, Room, Worksheet, damaged};
@@ -151,16 +153,28 @@ fn place(name: &str) -> Option<Place> {
     Some(Place { row: digits.parse::<u32>().ok()?.checked_sub(1)?, column: column.checked_sub(1)? })
 }
 
-/// A date is written out, since its serial number would pass for an amount.
+/// A date or a time is written out, since its serial number would pass for an amount.
 fn shown(value: Data) -> (CellKind, String) {
     match value {
         Data::Int(_) | Data::Float(_) => (CellKind::Number, value.to_string()),
         Data::Error(_) => (CellKind::Error, value.to_string()),
-        Data::DateTime(time) if time.is_datetime() && (0.0..3e6).contains(&time.as_f64()) => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            (CellKind::Text, format!("{year}-{month:02}-{day:02}"))
+        Data::DateTime(time) => {
+            (CellKind::Text, moment(time).unwrap_or_else(|| format!("{} days", time.as_f64())))
         }
-        Data::DateTime(time) => (CellKind::Text, format!("{} days", time.as_f64())),
         value => (CellKind::Text, value.to_string()),
     }
+}
+
+/// A date, a time of day, or both, to the millisecond.
+fn moment(time: ExcelDateTime) -> Option<String> {
+    let days = Some(time.as_f64()).filter(|days| (0.0..3e6).contains(days))?;
+    let elapsed = SignedDuration::from_millis((days * 86_400e3).round() as i64);
+    clock(elapsed).or_else(|| {
+        let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+        let date = format!("{year}-{month:02}-{day:02}");
+        let seconds = 3600 * i64::from(hour) + 60 * i64::from(minute) + i64::from(second);
+        let elapsed = SignedDuration::from_millis(1000 * seconds + i64::from(milli));
+        let text = if elapsed.is_zero() { date } else { format!("{date} {}", clock(elapsed)?) };
+        time.is_datetime().then_some(text)
+    })
 }

@@ -68,7 +68,8 @@ const NAMES: [(Role, &str); Role::COUNT] = [
     (
         Role::Client,
         "clientip cip cliip csip remoteip remoteaddr clienthost clientaddr reqhttpfastlyclientip \
-         downstreamremoteaddress xforwardedfor httpxforwardedfor",
+         downstreamremoteaddress clientaddress remoteaddress sourceip srcip client ipaddress ip \
+         xforwardedfor httpxforwardedfor",
     ),
     (Role::Preamble, "clfpreamble"),
     (

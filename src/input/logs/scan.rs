@@ -129,7 +129,8 @@ impl<'a> Scanner<'a> {
         };
         let outcomes = sheets.iter().map(|sheet| {
             found.turn_to(sheet);
-            self.scan_lines(Lines::of(sheet.text.as_bytes()), found.fresh(), router, progress)
+            let lines = Lines::of(io::Cursor::new(sheet.plain_text()));
+            self.scan_lines(lines, found.fresh(), router, progress)
         });
         let outcomes = outcomes.collect::<Result<_, _>>()?;
         Ok(self.sum_up(outcomes))

@@ -1,6 +1,8 @@
 //! Statuses, counts of bytes and other values, as logs write them.
 
 use super::flaw::Flaw;
+use crate::files::Cell;
+use crate::text::is_error_value;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -68,6 +70,20 @@ fn formatted(text: &str, has_decimal_commas: bool) -> Result<u64, &'static str> 
     let number = plain.as_deref().unwrap_or(text).replace(',', ".").parse::<f64>().ok();
     let count = number.filter(|it| (0.0..1e18).contains(it) && it.fract() == 0.0);
     count.map(|it| it as u64).ok_or("is not a count of bytes")
+}
+
+/// What is wrong with a table's cell, if it is a formula that gave no value.
+#[inline]
+pub(super) fn failure_of_formula(cell: &[u8]) -> Option<&'static str> {
+    match cell {
+        [b'#' | b'E' | b'F', ..] if str::from_utf8(cell).is_ok_and(is_error_value) => {
+            Some("is a spreadsheet error")
+        }
+        _ if cell == Cell::UNCOMPUTED.text.as_bytes() => Some(
+            "is a formula with no saved value; recalculate the workbook in a spreadsheet, and save it",
+        ),
+        _ => None,
+    }
 }
 
 /// Takes whatever is not UTF-8 as Windows-1252.

@@ -57,7 +57,11 @@ impl Scenario {
         let [origin, log, demand] = ["origin", "log", "demand"].map(option);
         let is_idle =
             self.origins().next().is_some() && self.logs.is_empty() && self.demand.is_none();
-        is_idle.then(|| format!("{origin} needs {log} or {demand}"))
+        let peaks = match self.is_igp() {
+            true => "or a peak rate in the table of routers".to_owned(),
+            false => format!("or {} for the routers' peak rates", setting("routing", Routing::Igp)),
+        };
+        is_idle.then(|| format!("{origin} needs {log} or {demand}, {peaks}"))
     }
 
     /// The options that only go with another, which is absent.

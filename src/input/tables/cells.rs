@@ -28,29 +28,6 @@ pub(super) fn first_row(text: &str, delimiter: u8) -> Vec<String> {
     }
 }
 
-/// Whether this is how a spreadsheet shows a failed formula, in any of its languages: `#REF!`,
-/// `#NAME?`, `#N/A`, `#NV`, `Err:502`, or the `###` of a column that is too narrow.
-pub(super) fn is_error_value(text: &str) -> bool {
-    const WORDS: [&str; 7] =
-        ["NV", "ND", "NB", "YOK", "HIÁNYZIK", "NENÍ_K_DISPOZICI", "GETTING_DATA"];
-    let name = match text.as_bytes() {
-        [b'#', ..] => &text[1..],
-        [word @ .., b':', b'5', b'0'..=b'9', b'0'..=b'9'] => {
-            return matches!(word, b"Err" | b"Err " | b"Fehler");
-        }
-        _ => return false,
-    };
-    let is_in_capitals = name.contains(char::is_uppercase)
-        && name.chars().all(|it| it.is_uppercase() || "!?¡¿/0_.".contains(it));
-    let is_initials = name.chars().count() == 3 && name.chars().nth(1) == Some('/');
-    is_in_capitals && (name.ends_with(['!', '?']) || is_initials || WORDS.contains(&name))
-        || is_overflow(text)
-}
-
-pub(super) fn is_overflow(text: &str) -> bool {
-    text.len() >= 3 && text.bytes().all(|byte| byte == b'#')
-}
-
 /// Text that is ready to be split.
 pub(super) struct Unpadded<'a> {
     pub(super) text: Cow<'a, str>,

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::cells::is_error_value;
 use super::demand::{COLUMNS, Collector, Demand};
 use super::{Header, margins};
 use crate::input::error::Findings;
 use crate::input::frame::{Cells, Frame, Texts};
 use crate::input::names::tidied;
 use crate::input::quantity::{self, Unit};
+use crate::text::is_error_value;
 
 const FIRST_LINE: usize = 2;
 

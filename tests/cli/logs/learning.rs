@@ -150,6 +150,14 @@ fn the_longest_prefix_gives_the_router_and_no_address_is_shown() {
         ["/4", "/1", "/2 /3"]
     );
 
+    for heading in ["client", "IP", "src_ip"] {
+        let row = |(client, path)| format!("2026-01-01 00:0{path},{client},/{path},1000\n");
+        let rows: String = clients.iter().zip(1..).map(row).collect();
+        scratch.write("table.csv", format!("time,{heading},url,bytes\n{rows}"));
+        let table = "generate links.csv --origin A --log table.csv --prefixes prefixes.csv";
+        assert_eq!(scratch.run(table, 0).json(), instance);
+    }
+
     let printed = scratch.run(&format!("plan {INPUT} {MONEY} --prefixes prefixes.csv --routing igp --tables out --report plan.html"), 0);
     let steering = scratch.read("out/steering.csv");
     assert!(

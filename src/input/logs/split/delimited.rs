@@ -4,7 +4,8 @@ use super::{Cells, Place};
 use crate::input::logs::entry::{Entry, Kind};
 use crate::input::logs::flaw::Flaw;
 use crate::input::logs::layout::{Layout, Wanted};
-use crate::input::logs::values::mend_encoding;
+use crate::input::logs::roles::Role;
+use crate::input::logs::values::{failure_of_formula, mend_encoding};
 
 /// The header is within this many lines that are not blank.
 const LINES_SEARCHED: usize = 100;
@@ -97,13 +98,28 @@ impl Table {
         if found < self.width || (self.width..found).any(|at| !row.cell(at).is_empty()) {
             return Err(Flaw::Cells { found, expected: self.width });
         }
-        entry.read(&self.layout, row)
+        let read = entry.read(&self.layout, row);
+        // Any text makes a name. In every other field a failed formula has shown itself by now.
+        let has_failed = |name: &[u8]| failure_of_formula(name).is_some();
+        match read {
+            Ok(Kind::Delivery) if !has_failed(&entry.object) && !has_failed(&entry.site) => read,
+            _ => self.failed_formula(line).map_or(read, Err),
+        }
+    }
+
+    /// The first in a field that is read, of the line that was last split.
+    #[cold]
+    fn failed_formula(&self, line: &[u8]) -> Option<Flaw> {
+        let fields = Role::all().flat_map(|role| &self.layout[role]);
+        let mut cells = fields.map(|&at| self.cells.of(line).cell(at));
+        cells.find_map(|cell| Some(Flaw::Field("cell", cell.into(), failure_of_formula(cell)?)))
     }
 
     /// Whether the line that was last split is an empty row or a comment.
     fn is_filler(&self, line: &[u8]) -> bool {
-        line.trim_ascii_start().starts_with(b"#")
-            || self.cells.of(line).cells().all(<[u8]>::is_empty)
+        let row = self.cells.of(line);
+        line.trim_ascii_start().starts_with(b"#") && failure_of_formula(row.cell(0)).is_none()
+            || row.cells().all(<[u8]>::is_empty)
     }
 }
 

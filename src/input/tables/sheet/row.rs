@@ -11,9 +11,8 @@ use crate::input::error::Findings;
 use crate::input::names::{Names, Respellings, tidied, trimmed};
 use crate::input::quantity::{Measure, Unit};
 use crate::input::tables::Header;
-use crate::input::tables::cells::{is_error_value, is_overflow};
 use crate::input::tables::margins::Cells;
-use crate::text::quoted;
+use crate::text::{is_error_value, is_overflow, quoted};
 
 /// Cells are asked for by their column's position in the sheet's list. Each accessor gives `None`
 /// for a cell that is blank or wrong, and reports it unless it is blank and optional.

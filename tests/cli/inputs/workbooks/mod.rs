@@ -1,6 +1,7 @@
 //! Tables in `.xlsx` and `.ods` workbooks.
 
 mod cells;
+mod logs;
 mod writing;
 
 use std::path::Path;
