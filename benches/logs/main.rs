@@ -1,6 +1,8 @@
 //! A drawn log of 10 million requests for a million objects at 40 sites: reading it, planning from
 //! it and replaying it. `ICNPLAN_PYTHON` names a Python that has `libcachesim`.
 
+#[path = "../support/released.rs"]
+mod released;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -26,11 +28,12 @@ const SITES: usize = 40;
 const PROGRAM: &str = env!("CARGO_BIN_EXE_icnplan");
 
 fn main() -> anyhow::Result<()> {
-    let folder = tempfile::tempdir()?;
+    let (folder, released) = (tempfile::tempdir()?, released::program()?.canonicalize()?);
     std::env::set_current_dir(&folder)?;
     draw()?;
     run("gzip", "-k log.csv")?;
     let seconds = reading()?;
+    beside_release(&released)?;
     planning()?;
     learning(seconds)?;
     replaying()
@@ -53,6 +56,25 @@ fn reading() -> anyhow::Result<f64> {
         verdict(seconds <= 3.0 * unpacking && bytes <= 2e9)
     );
     Ok(seconds)
+}
+
+/// The quickest of five turns each. With few objects, nearly all the time goes to the lines.
+fn beside_release(released: &Path) -> anyhow::Result<()> {
+    draw_combined()?;
+    run("gzip", "-k -1 combined.log")?;
+    for log in ["log.csv.gz", "r1=combined.log.gz", "r1=combined.log"] {
+        let arguments = format!("generate links.csv --log {log} --origin r0 -q -o /dev/null");
+        let [mut ours, mut theirs] = [f64::INFINITY; 2];
+        for _ in 0..5 {
+            ours = ours.min(run(PROGRAM, &arguments)?.0);
+            theirs = theirs.min(run(released, &arguments)?.0);
+        }
+        println!(
+            "generate from {log}: {ours:.2} s; the last release: {theirs:.2} s   within 1.2 times: {}",
+            verdict(ours <= 1.2 * theirs)
+        );
+    }
+    Ok(())
 }
 
 fn learning(reading: f64) -> anyhow::Result<()> {
@@ -118,15 +140,15 @@ fn replaying() -> anyhow::Result<()> {
 }
 
 /// Returns the seconds and the peak of memory. What it prints goes to the file `out`.
-fn run(program: &str, arguments: &str) -> anyhow::Result<(f64, f64)> {
-    let (started, mut bytes) = (Instant::now(), 0.0);
+fn run(program: impl AsRef<Path>, arguments: &str) -> anyhow::Result<(f64, f64)> {
+    let (program, started, mut bytes) = (program.as_ref(), Instant::now(), 0.0);
     let mut child =
         Command::new(program).args(arguments.split(' ')).stdout(File::create("out")?).spawn()?;
     while child.try_wait()?.is_none() {
         bytes = peak_bytes(child.id()).unwrap_or(bytes);
         std::thread::sleep(Duration::from_millis(10));
     }
-    ensure!(child.wait()?.success(), "{program} {arguments} failed");
+    ensure!(child.wait()?.success(), "{} {arguments} failed", program.display());
     Ok((started.elapsed().as_secs_f64(), bytes))
 }
 
@@ -157,6 +179,26 @@ fn draw() -> anyhow::Result<()> {
             objects.sample(&mut random),
         );
         writeln!(log, "{time},r{site},/video/{object}.mp4,{}", sizes[object])?;
+    }
+    Ok(log.flush()?)
+}
+
+/// A web server's day, with 10,000 objects.
+fn draw_combined() -> anyhow::Result<()> {
+    let mut log = BufWriter::new(File::create("combined.log")?);
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    let objects = WeightedIndex::new((1..=10_000).map(|rank| f64::from(rank).powf(-0.8)))?;
+    for request in 0..REQUESTS {
+        let (second, object) = (86_400 * request / REQUESTS, objects.sample(&mut random));
+        writeln!(
+            log,
+            r#"192.0.2.{} - - [01/Jan/2026:{:02}:{:02}:{:02} +0000] "GET /video/{object}.mp4 HTTP/1.1" 200 {} "-" "Mozilla/5.0 (X11; Linux x86_64)""#,
+            random.random::<u8>(),
+            second / 3600,
+            second / 60 % 60,
+            second % 60,
+            1000 * (object + 1)
+        )?;
     }
     Ok(log.flush()?)
 }

@@ -10,6 +10,8 @@ mod cases;
 mod isp;
 mod location;
 mod program;
+#[path = "../support/released.rs"]
+mod released;
 mod scale;
 #[path = "../support/mod.rs"]
 mod support;

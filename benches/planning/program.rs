@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::OnceLock;
 use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::{fs, thread};
 
 use anyhow::{Context, ensure};
 use icnplan::icn::{Plan, Status};
@@ -23,20 +22,8 @@ impl Program {
         Self(env!("CARGO_BIN_EXE_icnplan").into())
     }
 
-    /// The program that `ICNPLAN_RELEASED` names, or else the one that `scripts/build-released`
-    /// makes.
     pub(crate) fn released() -> anyhow::Result<Self> {
-        static BUILT: OnceLock<PathBuf> = OnceLock::new();
-        if let Some(path) =
-            env::var_os("ICNPLAN_RELEASED").map(PathBuf::from).or(BUILT.get().cloned())
-        {
-            return Ok(Self(path));
-        }
-        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts/build-released");
-        let built = Command::new(script).stderr(std::io::stderr()).output()?;
-        ensure!(built.status.success(), "cannot build the last release; set ICNPLAN_RELEASED");
-        let path = String::from_utf8(built.stdout)?;
-        Ok(Self(BUILT.get_or_init(|| path.trim_end().into()).clone()))
+        crate::released::program().map(Self)
     }
 
     pub(crate) fn command(&self) -> Command {

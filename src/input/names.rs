@@ -78,7 +78,7 @@ impl<T: Copy> Names<T> {
 }
 
 /// Takes a name for the one known name that it differs from only by case or width.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Respellings {
     /// The position of the name with each spelling, or `None` where there are several.
     positions: FxHashMap<String, Option<usize>>,

@@ -3,6 +3,7 @@
 use std::net::{IpAddr, SocketAddr};
 use std::ops::Range;
 
+use super::positions::positions;
 use crate::text::quoted;
 
 /// What stands in an address's place.
@@ -65,7 +66,8 @@ fn may_be_address(word: &str) -> bool {
 #[inline]
 pub(super) fn hide(name: &mut Vec<u8>, client: &[u8]) -> bool {
     // Nearly every name is cleared by this test.
-    memchr::memchr3_iter(b'.', b':', b'%', name).nth(1).is_some() && hide_all(name, client)
+    let mut marks = positions(*b".:%", name);
+    marks.next().is_some() && marks.next().is_some() && hide_all(name, client)
 }
 
 fn hide_all(name: &mut Vec<u8>, client: &[u8]) -> bool {

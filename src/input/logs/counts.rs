@@ -36,6 +36,26 @@ impl Counts {
         }
     }
 
+    pub(super) fn absorb(&mut self, other: Self) {
+        *self = Self {
+            kept: self.kept + other.kept,
+            bytes: self.bytes + other.bytes,
+            early: self.early + other.early,
+            out_of_time: self.out_of_time + other.out_of_time,
+            not_get: self.not_get + other.not_get,
+            not_successful: self.not_successful + other.not_successful,
+            internal: self.internal + other.internal,
+            other_messages: self.other_messages + other.other_messages,
+            unreadable: self.unreadable + other.unreadable,
+            unknown_site: self.unknown_site + other.unknown_site,
+            unknown_sites: String::new(),
+            unknown_client: self.unknown_client + other.unknown_client,
+            without_method: self.without_method + other.without_method,
+            without_status: self.without_status + other.without_status,
+            unplaced_bytes: self.unplaced_bytes + other.unplaced_bytes,
+        };
+    }
+
     /// The end of a sentence, if any line was dropped.
     pub(super) fn dropped(&self) -> String {
         let colon = if self.unknown_sites.is_empty() { "" } else { ": " };

@@ -5,10 +5,10 @@ use super::layout::Layout;
 use super::range::ByteRange;
 use super::roles::Role;
 use super::split::Row;
+use super::target;
+use super::time::{self, LastTime};
 use super::values::{self, Status, is_blank};
-use super::{target, time};
 use crate::input::Part;
-use crate::text::unguard;
 
 /// It is reused from line to line.
 #[derive(Default)]
@@ -30,9 +30,7 @@ pub(super) struct Entry {
     pub(super) host: Vec<u8>,
     /// It serves only to find a router, and to be kept out of names.
     pub(super) client: Vec<u8>,
-    /// The last time that was parsed, which most lines have too.
-    time_text: Vec<u8>,
-    parsed_time: i64,
+    last_time: LastTime,
     joined_time: Vec<u8>,
 }
 
@@ -77,7 +75,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Appends them with spaces between, except before a path or a query.
-    #[inline]
+    #[inline(always)]
     fn join(self, role: Role, text: &mut Vec<u8>) {
         for part in self.all(role) {
             if !text.is_empty() && !matches!(part, [] | [b'/' | b'?', ..]) {
@@ -146,13 +144,8 @@ impl Entry {
         } else {
             last
         };
-        if text.is_empty() || text != self.time_text {
-            let formatted = dialect.time_format.as_ref().and_then(|it| time::parse_as(it, text));
-            let time = formatted.or_else(|| time::parse(text));
-            self.parsed_time = time.ok_or_else(|| Flaw::Time(text.into()))?;
-            text.clone_into(&mut self.time_text);
-        }
-        self.time = self.parsed_time;
+        let time = self.last_time.parse(text, dialect.time_format.as_deref());
+        self.time = time.ok_or_else(|| Flaw::Time(text.into()))?;
         Ok(())
     }
 
@@ -165,7 +158,8 @@ impl Entry {
             Some(Status::Partial) => fields.range().or_else(|| ByteRange::find(fields.row.line)),
             // A server may answer a range with the whole object.
             Some(_) => None,
-            None => fields.range(),
+            None if fields.layout.has_ranges() => fields.range(),
+            None => None,
         };
         if let Some(range) = range {
             let (part, size) = range.sent(self.bytes);
@@ -209,9 +203,6 @@ impl Entry {
             name.extend((query[0] != b'?').then_some(b'?'));
             name.extend_from_slice(query);
         }
-        if layout.dialect.guards_formulas {
-            unguard(name);
-        }
         values::mend_encoding(name);
         let is_empty = !name.first().is_some_and(u8::is_ascii_graphic)
             && String::from_utf8_lossy(name).trim().is_empty();
@@ -221,13 +212,15 @@ impl Entry {
     fn read_parties(&mut self, fields: Fields<'_>) {
         self.site.clear();
         fields.join(Role::Site, &mut self.site);
-        if fields.layout.dialect.guards_formulas {
-            unguard(&mut self.site);
-        }
         let preamble = fields.get(Role::Preamble).map(values::preamble).unwrap_or_default();
-        self.host.clear();
-        self.host.extend_from_slice(fields.filled(Role::Host).unwrap_or(preamble.host));
-        self.client.clear();
-        self.client.extend_from_slice(fields.filled(Role::Client).unwrap_or(preamble.client));
+        let replace = |old: &mut Vec<u8>, new: &[u8]| {
+            old.clear();
+            // Copying nothing would still take a call.
+            if !new.is_empty() {
+                old.extend_from_slice(new);
+            }
+        };
+        replace(&mut self.host, fields.filled(Role::Host).unwrap_or(preamble.host));
+        replace(&mut self.client, fields.filled(Role::Client).unwrap_or(preamble.client));
     }
 }

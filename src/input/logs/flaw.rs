@@ -1,7 +1,7 @@
 //! Why a line cannot be read, and what too many such lines say of a file.
 
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::address::shown;
 use super::time;
@@ -29,7 +29,7 @@ pub(super) enum Flaw {
     /// A field's name, its text, and what is wrong with that.
     Field(&'static str, Vec<u8>, &'static str),
     /// What the names of the fields lack.
-    Names(Rc<str>),
+    Names(Arc<str>),
 }
 
 impl Flaw {
@@ -71,6 +71,13 @@ impl Flaws {
     pub(super) fn add(&mut self, line: usize, describe: impl FnOnce() -> String) {
         self.count += 1;
         self.first.extend((self.count <= SHOWN).then(|| (line, describe())));
+    }
+
+    /// Adds those of some later lines, which were numbered from after this one.
+    pub(super) fn append(&mut self, later: Self, last_line: usize) {
+        self.count += later.count;
+        self.first.extend(later.first.into_iter().map(|(line, why)| (last_line + line, why)));
+        self.first.truncate(SHOWN);
     }
 
     /// Notes on a few, and an error for many.

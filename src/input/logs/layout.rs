@@ -53,8 +53,6 @@ pub(super) struct Dialect {
     /// Whether what was logged as the request is a request line, however garbled.
     pub(super) has_request_lines: bool,
     pub(super) has_decimal_commas: bool,
-    /// Whether an apostrophe may keep a name from being run as a formula.
-    pub(super) guards_formulas: bool,
 }
 
 impl Index<Role> for Layout {
@@ -150,6 +148,11 @@ impl Layout {
 
     pub(super) fn has_object(&self) -> bool {
         [Role::Object, Role::Request, Role::Url].iter().any(|&role| !self[role].is_empty())
+    }
+
+    #[inline]
+    pub(super) fn has_ranges(&self) -> bool {
+        !self[Role::Range].is_empty() || !self[Role::RangeStart].is_empty()
     }
 
     /// How many roles have a field. A line of data, taken for a header, gives next to none.

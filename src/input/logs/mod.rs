@@ -2,11 +2,12 @@
 //!
 //! Every format is read in the same steps. A file is unpacked into [`lines`], and any [`wrapper`]
 //! is taken off each. The line is [`split`] into named fields, which get their [`roles`] from one
-//! table of names and make an [`entry`]. The [`sieve`] keeps the requests that count. All that is
-//! one thread's work, and no client's address gets past it. The caller's thread adds up the
-//! [`tally`].
+//! table of names and make an [`entry`]. The [`sieve`] keeps the requests that count. No client's
+//! address gets past it. One thread [`scan`]s the files, and sends their [`blocks`] down a [`queue`]
+//! to the caller's, which adds up the [`tally`].
 
 mod address;
+mod blocks;
 mod columns;
 mod copies;
 mod counts;
@@ -21,6 +22,8 @@ mod listing;
 mod naming;
 mod numbering;
 mod options;
+mod positions;
+mod queue;
 mod range;
 mod reader;
 mod repeats;
@@ -38,7 +41,6 @@ mod wrapper;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::mpsc;
 use std::thread;
 
 use icnplan_backends::Monitor;
@@ -56,8 +58,6 @@ use super::requests::Trace;
 use super::{Frame, Scenario};
 use crate::text::{counted, option, printable};
 
-/// The batches that may wait between the two threads.
-const WAITING: usize = 8;
 const INTERRUPTED: &str = "reading was interrupted";
 
 /// Reads all of a scenario's logs, and gives notes on them. A frame stands in for the file at its
@@ -77,15 +77,15 @@ pub(super) fn read(
     let logs = listing::list(&scenario.logs, sites.routers, frames)?;
     let mut tally = Tally::new(sites.routers.len());
     let warms_up = trace.as_ref().is_some_and(|trace| trace.warms_up);
-    let (sieve, mut notes) = thread::scope(|scope| {
-        let (batches, received) = mpsc::sync_channel(WAITING);
-        let (sieve, (copies, notes)) = (Sieve::new(scenario, sites, warms_up), Default::default());
-        let scanner = Scanner { columns, format, sieve, batches, monitor, copies, notes };
+    let [sieve, mut own_sieve] =
+        [sites.clone(), sites].map(|it| Sieve::new(scenario, it, warms_up));
+    let (mut sieve, mut notes) = thread::scope(|scope| {
+        let ((queue, outlet), (copies, notes)) = (queue::queue(), Default::default());
+        let scanner = Scanner { columns, format, sieve, queue, monitor, copies, notes };
         let scanning = thread::Builder::new().spawn_scoped(scope, || scanner.scan(&logs));
         let scanning = scanning
             .map_err(|error| Error::in_options([format!("cannot start a thread: {error}")]))?;
-        let added =
-            received.into_iter().try_for_each(|batch| tally.add(&batch, trace.as_deref_mut()));
+        let added = outlet.drain(&mut own_sieve, |batch| tally.add(batch, trace.as_deref_mut()));
         let scanned = scanning.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         added.map_err(|message| Error::in_options([message]))?;
         scanned
@@ -93,6 +93,7 @@ pub(super) fn read(
     tally.finish().map_err(|message| Error::in_options([message]))?;
     check_interrupt(monitor)?;
 
+    sieve.absorb(own_sieve);
     let (counts, remarks) = sieve.finish();
     let stop = |message: &str| match &logs[..] {
         [only] => Err(Findings::new(only.path).stop(None, message)),

@@ -79,6 +79,14 @@ impl Naming {
         name.splice(..0, self.host.iter().copied().chain(slash));
     }
 
+    pub(super) fn absorb(&mut self, other: Self) {
+        let [first, second] = [&self.first_host, &other.first_host];
+        let differ = !first.is_empty() && !second.is_empty() && first != second;
+        self.has_several_hosts |= other.has_several_hosts || differ;
+        self.hostless += other.hostless;
+        self.with_address += other.with_address;
+    }
+
     pub(super) fn notes(&self) -> impl Iterator<Item = String> {
         let hosts = self.has_several_hosts.then(|| {
             format!(

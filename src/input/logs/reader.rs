@@ -49,6 +49,16 @@ impl Reader<'_> {
         }
     }
 
+    /// Whether no line from here on bears on how a later one is read.
+    pub(super) fn is_memoryless(&self) -> bool {
+        self.layers.is_empty()
+            && match &self.format {
+                Format::Pattern(_) | Format::Json(_) => true,
+                Format::Table(table) => table.is_below_header,
+                Format::W3c(_) => false,
+            }
+    }
+
     /// What was assumed of the lines so far.
     pub(super) fn remark(&self) -> Option<&'static str> {
         matches!(&self.format, Format::W3c(w3c) if w3c.has_passed_midnight).then_some(

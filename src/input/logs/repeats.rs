@@ -22,6 +22,8 @@ const FEWEST: usize = 3;
 #[derive(Default)]
 pub(super) struct Repeats {
     files: Vec<PathBuf>,
+    /// The position among those of the one that is being read.
+    pub(super) file: usize,
     sample: Vec<Sampled>,
     /// How often the sample has been halved.
     level: u32,
@@ -47,6 +49,7 @@ struct Overlap {
 
 impl Repeats {
     pub(super) fn turn_to(&mut self, file: PathBuf) {
+        self.file = self.files.len();
         self.files.push(file);
     }
 
@@ -59,11 +62,24 @@ impl Repeats {
             return;
         }
         let request = FxBuildHasher.hash_one((draw, router, &entry.object, entry.part));
-        let (file, line) = (self.files.len() - 1, FxBuildHasher.hash_one(line));
+        let (file, line) = (self.file, FxBuildHasher.hash_one(line));
         self.sample.push(Sampled { request, file, line, level });
         if self.sample.len() > SAMPLE {
-            self.level += 1;
-            self.sample.retain(|it| it.level >= self.level);
+            self.thin_out(self.level + 1);
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.sample.extend(other.sample);
+        self.thin_out(self.level.max(other.level));
+    }
+
+    /// Goes to the first level from this one at which the sample fits.
+    fn thin_out(&mut self, level: u32) {
+        self.level = level;
+        self.sample.retain(|it| it.level >= level);
+        if self.sample.len() > SAMPLE {
+            self.thin_out(level + 1);
         }
     }
 

@@ -3,21 +3,20 @@
 use std::cell::Cell;
 use std::io;
 use std::path::Path;
-use std::sync::mpsc::SyncSender;
 
 use icnplan_backends::Monitor;
 use icnplan_icn::RouterId;
 
+use super::blocks::Totals;
 use super::columns::LogColumns;
 use super::copies::Copies;
 use super::detect::{Detected, Refusal, detect};
-use super::entry::{Entry, Kind};
-use super::flaw::{Flaw, Flaws};
 use super::layout::{Locator, Wanted};
-use super::lines::{Block, LONGEST_LINE, Lines, Split};
+use super::lines::{Block, Lines, Split};
 use super::listing::{Content, Listed};
+use super::queue::{Inlet, Work};
 use super::reader::Reader;
-use super::sieve::{Batch, Sieve};
+use super::sieve::Sieve;
 use super::{INTERRUPTED, LogFormat};
 use crate::files::Contents;
 use crate::input::error::{Error, Findings};
@@ -25,8 +24,6 @@ use crate::text::{counted, option, setting};
 
 /// If none of this many lines is readable, the rest are not tried.
 const HOPELESS: usize = 10_000;
-/// A quoted cell may have this many lines.
-const LINES_IN_CELL: usize = 20;
 /// The files of a folder that are no logs, and are named.
 const NAMED: usize = 5;
 const MEGABYTE: u64 = 1_000_000;
@@ -35,7 +32,7 @@ pub(super) struct Scanner<'a> {
     pub(super) columns: &'a LogColumns,
     pub(super) format: Option<&'a LogFormat>,
     pub(super) sieve: Sieve<'a>,
-    pub(super) batches: SyncSender<Batch>,
+    pub(super) queue: Inlet<'a>,
     pub(super) monitor: &'a Monitor,
     pub(super) copies: Copies,
     pub(super) notes: Vec<String>,
@@ -52,16 +49,6 @@ enum Outcome {
     Read,
     /// It gave no demand. Alone, it would be refused with this.
     Useless(Error),
-}
-
-/// A file's lines so far.
-#[derive(Default)]
-struct Totals {
-    lines: usize,
-    readable: usize,
-    deliveries: usize,
-    has_bytes: bool,
-    flaws: Flaws,
 }
 
 impl<'a> Scanner<'a> {
@@ -147,18 +134,16 @@ impl<'a> Scanner<'a> {
         let wanted = Wanted { columns: self.columns, locator };
         let (mut reader, mut totals) = (None, Totals::default());
         self.sieve.repeats.turn_to(found.file().to_owned());
+        let interrupted = |found: &mut Findings| found.stop(None, INTERRUPTED);
         while let Some(block) = lines.next().map_err(|cause| unreadable(&mut found, cause))? {
             let megabytes = (progress.bytes_read.get() / MEGABYTE).min(progress.megabytes);
             self.monitor.report_step("logs", "MB", megabytes, progress.megabytes);
             if self.monitor.interrupt().is_raised() {
-                return Err(found.stop(None, INTERRUPTED));
+                return Err(interrupted(&mut found));
             }
             let Block::Lines(block) = block else {
-                totals.lines += 1;
-                let limit = LONGEST_LINE >> 20;
-                totals
-                    .flaws
-                    .add(totals.lines, || format!("it is longer than {limit} MiB, the limit"));
+                let passed = self.pass_on(Totals::of_long_line(), &mut totals);
+                passed.ok_or_else(|| interrupted(&mut found))?;
                 continue;
             };
             let reader = match &mut reader {
@@ -182,14 +167,13 @@ impl<'a> Scanner<'a> {
                     }
                 },
             };
-            self.scan_block(block, reader, router, &mut totals);
-            if self.batches.send(self.sieve.take_batch()).is_err() {
-                return Err(found.stop(None, INTERRUPTED));
-            }
+            let scanned = self.scan_block(block, reader, router, &mut totals);
+            scanned.ok_or_else(|| interrupted(&mut found))?;
             if totals.readable == 0 && totals.flaws.count >= HOPELESS {
                 break;
             }
         }
+        totals.append(self.queue.totals().ok_or_else(|| interrupted(&mut found))?);
         self.sieve.counts.unreadable += totals.flaws.count;
         totals.flaws.judge(totals.readable, &mut found)?;
         if totals.deliveries > 0 && !totals.has_bytes {
@@ -200,6 +184,32 @@ impl<'a> Scanner<'a> {
         Ok(Outcome::Read)
     }
 
+    /// `None` once the tally has given up.
+    fn scan_block(
+        &mut self,
+        block: &[u8],
+        reader: &mut Reader<'a>,
+        router: Option<RouterId>,
+        opening: &mut Totals,
+    ) -> Option<()> {
+        if opening.readable > 0 && reader.is_memoryless() && self.queue.is_running_dry() {
+            let (text, reader) = (block.to_vec(), Box::new(reader.clone()));
+            let file = self.sieve.repeats.file;
+            return self.queue.send(Work::Unread { text, reader, router, file });
+        }
+        let totals = Totals::of_block(block, reader, &mut self.sieve, router);
+        self.pass_on(totals, opening)
+    }
+
+    /// The totals of a file's `opening` stay here until it has shown a readable line, as it may yet
+    /// be given up. Later ones are added up in the queue's order.
+    fn pass_on(&mut self, mut totals: Totals, opening: &mut Totals) -> Option<()> {
+        if opening.readable == 0 {
+            opening.append(std::mem::take(&mut totals));
+        }
+        self.queue.send(Work::Sifted(self.sieve.take_batch(), totals))
+    }
+
     fn is_copy(&mut self, path: &Path, router: Option<RouterId>, first_block: &[u8]) -> bool {
         let original = self.copies.original(path, router, first_block, self.monitor.interrupt());
         let note =
@@ -207,54 +217,6 @@ impl<'a> Scanner<'a> {
         self.notes.extend(original.map(note));
         original.is_some()
     }
-
-    fn scan_block(
-        &mut self,
-        block: &[u8],
-        reader: &mut Reader<'_>,
-        router: Option<RouterId>,
-        totals: &mut Totals,
-    ) {
-        let (mut lines, mut entry) = (Split(block), Entry::default());
-        while let (from_here, Some(line)) = (lines.0, lines.next()) {
-            totals.lines += 1;
-            let mut read = reader.read(line, &mut entry);
-            if let Err(Flaw::OpenQuote) = read
-                && let Some((row, more)) = row_of_several_lines(from_here)
-                && let Ok(kind) = reader.read(row, &mut entry)
-            {
-                lines.nth(more - 1);
-                totals.lines += more;
-                read = Ok(kind);
-            }
-            match read {
-                Ok(kind) => {
-                    totals.add(kind, &entry);
-                    self.sieve.sift(kind, &mut entry, router, line);
-                }
-                Err(flaw) => totals.flaws.add(totals.lines, || flaw.describe(line)),
-            }
-        }
-    }
-}
-
-impl Totals {
-    #[inline]
-    fn add(&mut self, kind: Kind, entry: &Entry) {
-        self.readable += usize::from(!matches!(kind, Kind::Nothing | Kind::OtherMessage));
-        self.deliveries += usize::from(kind == Kind::Delivery);
-        self.has_bytes |= kind == Kind::Delivery && entry.bytes > 0;
-    }
-}
-
-/// The text up to the end of the line that closes the first line's quote, and how many lines that
-/// adds.
-fn row_of_several_lines(text: &[u8]) -> Option<(&[u8], usize)> {
-    let mut lines = Split(text);
-    lines.next();
-    let has_odd_quotes = |line: &[u8]| memchr::memchr_iter(b'"', line).count() % 2 == 1;
-    let more = 1 + lines.by_ref().take(LINES_IN_CELL).position(has_odd_quotes)?;
-    Some((text[..text.len() - lines.0.len()].trim_ascii_end(), more))
 }
 
 fn unreadable(found: &mut Findings, cause: io::Error) -> Error {

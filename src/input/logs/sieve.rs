@@ -112,6 +112,14 @@ impl<'a> Sieve<'a> {
         std::mem::replace(&mut self.batch, next)
     }
 
+    /// Takes over what another has seen of the same files.
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.sites.absorb(other.sites);
+        self.naming.absorb(other.naming);
+        self.repeats.absorb(other.repeats);
+        self.counts.absorb(other.counts);
+    }
+
     /// The counts, and notes on the requests that were kept.
     pub(super) fn finish(mut self) -> (Counts, Vec<String>) {
         self.counts.unknown_sites = self.sites.unknown();

@@ -17,6 +17,7 @@ const REMEMBERED: usize = 100_000;
 /// The site in the table that stands for all others.
 const DEFAULT: &str = "*";
 
+#[derive(Clone)]
 pub(in crate::input) struct Sites<'a> {
     pub(super) routers: &'a Names<RouterId>,
     /// The rows of the table of sites.
@@ -73,6 +74,15 @@ impl<'a> Sites<'a> {
             self.seen.insert(site.as_slice().into(), router.ok_or(1));
         }
         router
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        for (site, more) in other.seen.into_iter().filter_map(|(site, it)| Some((site, it.err()?)))
+        {
+            if let Err(count) = self.seen.entry(site).or_insert(Err(0)) {
+                *count += more;
+            }
+        }
     }
 
     /// The sites that have no router, the busiest first.

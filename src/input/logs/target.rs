@@ -15,7 +15,12 @@ pub(super) fn is_request_line(text: &[u8]) -> bool {
 #[inline]
 pub(super) fn request_line(line: &[u8]) -> RequestLine<'_> {
     let (method, rest) = split_word(line);
-    let last = rest.iter().rposition(|&byte| byte == b' ');
+    let last = match rest {
+        [target @ .., b' ', b'H', b'T', b'T', b'P', b'/', b'0'..=b'9', b'.', b'0'..=b'9'] => {
+            Some(target.len())
+        }
+        _ => rest.iter().rposition(|&byte| byte == b' '),
+    };
     let protocol = last.filter(|&at| rest[at..].starts_with(b" HTTP/"));
     RequestLine { method, target: &rest[..protocol.unwrap_or(rest.len())] }
 }

@@ -65,6 +65,50 @@ impl fmt::Display for LogTime {
     }
 }
 
+/// The last time that was parsed. The next line's is most often the same, or in the same minute.
+#[derive(Default)]
+pub(super) struct LastTime {
+    text: Vec<u8>,
+    time: i64,
+    /// If it is in ISO 8601: how far it is into its minute, and the length of what follows that.
+    within_minute: Option<(i64, usize)>,
+}
+
+impl LastTime {
+    /// The length of `2026-01-31T12:00:`.
+    const MINUTE: usize = 17;
+
+    /// Tries a `strftime` format first, if there is one.
+    #[inline]
+    pub(super) fn parse(&mut self, text: &[u8], format: Option<&str>) -> Option<i64> {
+        if !text.is_empty() && text == self.text {
+            return Some(self.time);
+        }
+        let within_minute = Self::within_minute(text).filter(|_| format.is_none());
+        if let (Some((old, end)), Some((new, new_end))) = (self.within_minute, within_minute)
+            && text[..Self::MINUTE] == self.text[..Self::MINUTE]
+            && text[text.len() - new_end..].iter().eq(&self.text[self.text.len() - end..])
+        {
+            return (self.time - old).checked_add(new).filter(|&time| time >= 0);
+        }
+        self.time = format.and_then(|it| parse_as(it, text)).or_else(|| parse(text))?;
+        self.within_minute = within_minute;
+        text.clone_into(&mut self.text);
+        Some(self.time)
+    }
+
+    #[inline]
+    fn within_minute(text: &[u8]) -> Option<(i64, usize)> {
+        let [_, _, _, _, b'-', _, _, b'-', _, _, _, _, _, b':', _, _, b':', rest @ ..] = text
+        else {
+            return None;
+        };
+        let mut cursor = Cursor(rest);
+        let second = cursor.number(2).filter(|&second| second <= 60)?;
+        Some((second * SECOND + cursor.fraction(), cursor.0.len()))
+    }
+}
+
 /// Nanoseconds since 1970.
 pub(super) fn parse(text: &[u8]) -> Option<i64> {
     let text = text.strip_prefix(b"[").and_then(|it| it.strip_suffix(b"]")).unwrap_or(text);
@@ -85,7 +129,7 @@ pub(super) fn parse(text: &[u8]) -> Option<i64> {
 }
 
 /// The same by a `strftime` format, which also settles the order of day and month.
-pub(super) fn parse_as(format: &str, text: &[u8]) -> Option<i64> {
+fn parse_as(format: &str, text: &[u8]) -> Option<i64> {
     let mut time = BrokenDownTime::parse(format, text).ok()?;
     time.set_offset(time.offset().or(Some(Offset::UTC)));
     time.to_timestamp().ok()?.as_nanosecond().try_into().ok().filter(|&time| time >= 0)
@@ -231,16 +275,18 @@ impl Cursor<'_> {
     }
 
     /// In billionths.
+    #[inline]
     fn fraction(&mut self) -> i64 {
         let (mut fraction, mut place) = (0, if self.skip(b".,") { SECOND } else { return 0 });
-        while let Some(digit) = self.number(1) {
-            place /= 10;
-            fraction += digit * place;
+        while let [digit @ b'0'..=b'9', rest @ ..] = self.0 {
+            (place, self.0) = (place / 10, rest);
+            fraction += i64::from(digit - b'0') * place;
         }
         fraction
     }
 
-    fn skip(&mut self, one_of: &[u8]) -> bool {
+    #[inline(always)]
+    fn skip<const N: usize>(&mut self, one_of: &[u8; N]) -> bool {
         let is_there = self.0.first().is_some_and(|byte| one_of.contains(byte));
         self.0 = &self.0[usize::from(is_there)..];
         is_there
@@ -249,6 +295,10 @@ impl Cursor<'_> {
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
+    use rand::seq::IteratorRandom;
+    use rand_chacha::ChaCha8Rng;
+
     use super::*;
 
     #[test]
@@ -265,6 +315,22 @@ mod tests {
         }
         assert_eq!(parse(b"12.25"), Some(12_250_000_000));
         assert_eq!("20121226".parse::<LogTime>(), "2012-12-26".parse());
+    }
+
+    #[test]
+    fn a_time_is_the_same_whatever_came_before_it() {
+        let (mut random, mut last) = (ChaCha8Rng::seed_from_u64(1), LastTime::default());
+        let parts = [
+            "2026-01-31T12:00: 2026-01-31T12:00: 2026-01-31T12:01: 2026-02-31T12:00:",
+            "00 07 60 61 7",
+            " .5 .25 ,123456789012 .",
+            " Z Z +01:00 -01:00 PM",
+        ];
+        for _ in 0..20_000 {
+            let mut pick = |choices: &'static str| choices.split(' ').choose(&mut random).unwrap();
+            let text = parts.map(&mut pick).concat();
+            assert_eq!(last.parse(text.as_bytes(), None), parse(text.as_bytes()), "{text}");
+        }
     }
 
     #[test]

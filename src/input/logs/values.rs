@@ -1,6 +1,7 @@
 //! Statuses, counts of bytes and other values, as logs write them.
 
 use super::flaw::Flaw;
+use super::positions::positions;
 use crate::files::Cell;
 use crate::text::is_error_value;
 
@@ -33,7 +34,7 @@ pub(super) fn status(text: &[u8]) -> Result<Status, Flaw> {
 }
 
 /// A number of digits alone.
-#[inline]
+#[inline(always)]
 pub(super) fn whole(text: &[u8]) -> Option<u64> {
     let add = |sum: u64, byte: &u8| Some(10 * sum + u64::from(char::from(*byte).to_digit(10)?));
     (1..=18).contains(&text.len()).then(|| text.iter().try_fold(0, add))?
@@ -45,9 +46,14 @@ pub(super) fn bytes(text: &[u8], has_decimal_commas: bool) -> Result<u64, Flaw> 
     match whole(text) {
         Some(count) => Ok(count),
         None if text == b"-" => Ok(0),
-        None => formatted(&String::from_utf8_lossy(text), has_decimal_commas)
-            .map_err(|fault| Flaw::Field("size", text.into(), fault)),
+        None => formatted_bytes(text, has_decimal_commas),
     }
+}
+
+#[cold]
+fn formatted_bytes(text: &[u8], has_decimal_commas: bool) -> Result<u64, Flaw> {
+    formatted(&String::from_utf8_lossy(text), has_decimal_commas)
+        .map_err(|fault| Flaw::Field("size", text.into(), fault))
 }
 
 /// A count as a spreadsheet shows it, with grouped thousands, decimals or an exponent.
@@ -73,7 +79,7 @@ fn formatted(text: &str, has_decimal_commas: bool) -> Result<u64, &'static str> 
 }
 
 /// What is wrong with a table's cell, if it is a formula that gave no value.
-#[inline]
+#[inline(always)]
 pub(super) fn failure_of_formula(cell: &[u8]) -> Option<&'static str> {
     match cell {
         [b'#' | b'E' | b'F', ..] if str::from_utf8(cell).is_ok_and(is_error_value) => {
@@ -89,7 +95,14 @@ pub(super) fn failure_of_formula(cell: &[u8]) -> Option<&'static str> {
 /// Takes whatever is not UTF-8 as Windows-1252.
 #[inline]
 pub(super) fn mend_encoding(text: &mut Vec<u8>) {
-    if !text.is_ascii() && str::from_utf8(text).is_err() {
+    if !text.is_ascii() {
+        mend_other_bytes(text);
+    }
+}
+
+#[cold]
+fn mend_other_bytes(text: &mut Vec<u8>) {
+    if str::from_utf8(text).is_err() {
         let mut mended = String::new();
         for chunk in text.utf8_chunks() {
             mended += chunk.valid();
@@ -109,11 +122,20 @@ pub(super) struct Preamble<'a> {
 /// Reads `[host] client ident user`, after anything. The ident is a dash in all but name.
 #[inline]
 pub(super) fn preamble(text: &[u8]) -> Preamble<'_> {
-    let ident = memchr::memchr_iter(b'-', text).find(|&at| text[..at].ends_with(b" "));
-    let before = &text[..ident.map_or(0, |at| at - 1)];
-    let Some(space) = memchr::memrchr(b' ', before) else {
-        return Preamble { host: &[], client: before };
-    };
+    let mut previous = None;
+    for space in positions([b' '], text) {
+        if text.get(space + 1) == Some(&b'-') {
+            let before = &text[..space];
+            return previous
+                .map_or(Preamble { host: &[], client: before }, |it| hosted(before, it));
+        }
+        previous = Some(space);
+    }
+    Preamble::default()
+}
+
+/// Reads what ends in `host client`, given the space between the two.
+fn hosted(before: &[u8], space: usize) -> Preamble<'_> {
     let (mut words, client) = (before[..space].rsplit(|&byte| byte == b' '), &before[space + 1..]);
     let is_host = |word: &&[u8]| {
         let mut halves = word.splitn(2, |&byte| byte == b':');

@@ -133,3 +133,27 @@ fn a_cut_or_endless_line_costs_only_itself() {
     );
     assert!(notes.contains("3 unreadable") && !notes.contains("192.0"), "{notes}");
 }
+
+/// Lines in a wrapper are read by one thread, and others by two.
+#[test]
+fn a_long_log_reads_the_same_on_two_threads() {
+    let line = |number: usize| {
+        let (site, host) = (["B", "C", "Mars"][number % 3], number / 39_000);
+        let (status, time) = ([200, 200, 206, 404][number % 4], 1_767_225_600 + number);
+        match number {
+            30_000 | 38_000 | 39_999 => format!("soon,{site},/a,1,200,a.example"),
+            _ => format!("{time},{site},/{}?ip=192.0.2.1,1000,{status},{host}.example", number % 7),
+        }
+    };
+    let header = "time,site,url,bytes,status,host".to_owned();
+    let lines = Vec::from_iter([header].into_iter().chain((0..40_000).map(line)));
+    let [one, two] = ["2026-01-01T00:00:00.0Z stdout F ", ""].map(|wrapper| {
+        let log = String::from_iter(lines.iter().map(|line| format!("{wrapper}{line}\n")));
+        let printed = folder(log).run(&format!("generate {}", super::INPUT), 0);
+        (printed.stdout, printed.stderr)
+    });
+    assert_eq!(one, two);
+    for note in ["line 38002", "\"Mars\" (9,999)", "several hosts", "URL of 19,999 requests"] {
+        assert!(two.1.contains(note), "{note} is not in {}", two.1);
+    }
+}

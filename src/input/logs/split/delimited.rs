@@ -4,8 +4,10 @@ use super::{Cells, Place};
 use crate::input::logs::entry::{Entry, Kind};
 use crate::input::logs::flaw::Flaw;
 use crate::input::logs::layout::{Layout, Wanted};
+use crate::input::logs::positions::positions;
 use crate::input::logs::roles::Role;
 use crate::input::logs::values::{failure_of_formula, mend_encoding};
+use crate::text::unguard;
 
 /// The header is within this many lines that are not blank.
 const LINES_SEARCHED: usize = 100;
@@ -16,7 +18,7 @@ pub(in crate::input::logs) struct Table {
     delimiter: u8,
     /// The line that names the fields, which comes again where files were joined.
     header: Vec<u8>,
-    is_below_header: bool,
+    pub(in crate::input::logs) is_below_header: bool,
     /// How many fields there are, without blank ones at the end.
     width: usize,
     names: Vec<String>,
@@ -59,7 +61,6 @@ impl Table {
         while names.pop_if(|name| name.is_empty()).is_some() {}
         let mut layout = Layout::new(&names, wanted);
         layout.dialect.has_decimal_commas = delimiter == b';';
-        layout.dialect.guards_formulas = true;
         let (header, width) = (header.into(), names.len());
         Self { delimiter, header, is_below_header: false, width, names, layout, cells }
     }
@@ -91,7 +92,10 @@ impl Table {
 
     #[inline]
     fn read_row(&mut self, line: &[u8], entry: &mut Entry) -> Result<Kind, Flaw> {
-        if !split(line, self.delimiter, &mut self.cells) {
+        let is_plain = memchr::memchr2(b'"', b'\'', line).is_none();
+        if is_plain {
+            split_plainly(line, self.delimiter, &mut self.cells);
+        } else if !split(line, self.delimiter, &mut self.cells) {
             return Err(Flaw::OpenQuote);
         }
         let (row, found) = (self.cells.of(line), self.cells.len());
@@ -99,6 +103,9 @@ impl Table {
             return Err(Flaw::Cells { found, expected: self.width });
         }
         let read = entry.read(&self.layout, row);
+        if !is_plain {
+            [&mut entry.object, &mut entry.site].into_iter().for_each(unguard);
+        }
         // Any text makes a name. In every other field a failed formula has shown itself by now.
         let has_failed = |name: &[u8]| failure_of_formula(name).is_some();
         match read {
@@ -128,12 +135,14 @@ impl Table {
 pub(super) fn split_plainly(line: &[u8], delimiter: u8, cells: &mut Cells) {
     cells.clear();
     let mut start = 0;
-    for end in memchr::memchr_iter(delimiter, line).chain([line.len()]) {
+    let mut end_cell = |end: usize| {
         if end > start || delimiter != b' ' {
             cells.push(start..end);
         }
         start = end + 1;
-    }
+    };
+    positions([delimiter], line).for_each(&mut end_cell);
+    end_cell(line.len());
 }
 
 /// Splits a line whose fields may be in quotes. Says whether each quote is closed.

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::de::{IgnoredAny, MapAccess, Visitor};
@@ -38,8 +38,8 @@ pub(in crate::input::logs) struct JsonLines<'a> {
 enum Meaning {
     Request(Box<Layout>),
     /// Google leaves out a size of 0, which is an error only if the request counts.
-    RequestWithoutBytes(Box<Layout>, Rc<str>),
-    Incomplete(Rc<str>),
+    RequestWithoutBytes(Box<Layout>, Arc<str>),
+    Incomplete(Arc<str>),
     OtherMessage,
 }
 

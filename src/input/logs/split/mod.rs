@@ -62,9 +62,14 @@ impl Cells {
 impl<'a> Row<'a> {
     #[inline(always)]
     pub(super) fn cell(self, at: usize) -> &'a [u8] {
-        match &self.cells.places[at] {
-            Place::Line(range) => self.line[range.clone()].trim_ascii(),
-            Place::Decoded(range) => self.cells.decoded[range.clone()].trim_ascii(),
+        let text = match &self.cells.places[at] {
+            Place::Line(range) => &self.line[range.clone()],
+            Place::Decoded(range) => &self.cells.decoded[range.clone()],
+        };
+        // Few fields are padded, and this tells so sooner than trimming would.
+        match text {
+            [b'!'..=u8::MAX, .., b'!'..=u8::MAX] => text,
+            _ => text.trim_ascii(),
         }
     }
 

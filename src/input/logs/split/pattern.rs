@@ -7,6 +7,7 @@ use super::{Cells, Place};
 use crate::input::logs::entry::{Entry, Kind};
 use crate::input::logs::flaw::Flaw;
 use crate::input::logs::layout::{Layout, Wanted};
+use crate::input::logs::positions::positions;
 use crate::input::logs::roles::{Role, plain, roles};
 use crate::input::logs::time::is_clock;
 
@@ -148,15 +149,14 @@ impl Patterned {
         let mut start = self.lead.end_in(line, 0)?;
         let mut earliest_end = start;
         while let Some(step) = self.steps.get(self.cells.len()) {
-            let longest = step.shape.longest(&line[start..]);
-            if let Some((end, next)) = step.end_of(line, start, earliest_end, longest) {
+            if let Some((end, next)) = step.end_of(line, start, earliest_end) {
                 self.cells.push(start..end);
                 (start, earliest_end) = (next, next);
                 continue;
             }
             // If the rest of the line was not enough, a later start is no help. As in matching
             // wildcards, that keeps the time linear.
-            longest?;
+            step.shape.longest(&line[start..])?;
             let Place::Line(previous) = self.cells.places.pop()? else { return None };
             (start, earliest_end) = (previous.start, previous.end + 1);
         }
@@ -175,29 +175,42 @@ impl Patterned {
 
 impl Step {
     /// Where a value from `start` first can end, and where the next one then starts.
-    #[inline]
-    fn end_of(
+    #[inline(always)]
+    fn end_of(&self, line: &[u8], start: usize, earliest: usize) -> Option<(usize, usize)> {
+        // Each common shape gets code of its own, which does not ask for the shape again.
+        match self.shape {
+            Shape::Text => self.end_as(Shape::Text, line, start, earliest),
+            Shape::Request => self.end_as(Shape::Request, line, start, earliest),
+            Shape::Status => self.end_as(Shape::Status, line, start, earliest),
+            Shape::Count => self.end_as(Shape::Count, line, start, earliest),
+            Shape::Time => self.end_as(Shape::Time, line, start, earliest),
+            shape => self.end_as(shape, line, start, earliest),
+        }
+    }
+
+    #[inline(always)]
+    fn end_as(
         &self,
+        shape: Shape,
         line: &[u8],
         start: usize,
         earliest: usize,
-        longest: Option<usize>,
     ) -> Option<(usize, usize)> {
-        let latest = longest.map_or(line.len(), |longest| start + longest);
+        let latest = shape.longest(&line[start..]).map_or(line.len(), |longest| start + longest);
         let mark = self.end.first_byte();
         let mut from = earliest;
         while from <= latest {
             let end = match mark {
-                _ if matches!(self.shape, Shape::Status | Shape::Count) => latest,
+                _ if matches!(shape, Shape::Status | Shape::Count) => latest,
                 Some(mark) if line.get(from) == Some(&mark) => from,
                 Some(mark) if line.get(from + 1) == Some(&mark) && from < latest => from + 1,
                 Some(mark) => {
-                    memchr::memchr(mark, &line[from..latest]).map_or(latest, |at| from + at)
+                    positions([mark], &line[from..latest]).next().map_or(latest, |at| from + at)
                 }
                 None => latest,
             };
             if let Some(next) = self.end.after(line, end)
-                && self.shape.fits(&line[start..end], &line[end..])
+                && shape.fits(&line[start..end], &line[end..])
             {
                 return Some((end, next));
             }
@@ -228,7 +241,7 @@ impl Shape {
     }
 
     /// How much of this text a value can take, unless it can take any amount.
-    #[inline]
+    #[inline(always)]
     fn longest(self, text: &[u8]) -> Option<usize> {
         let run = |most, goes_on: fn(&u8) -> bool| {
             text.iter().take(most).take_while(|it| goes_on(it)).count()
@@ -251,7 +264,7 @@ impl Shape {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn fits(self, value: &[u8], rest: &[u8]) -> bool {
         match self {
             Self::Text | Self::Request => match rest {
@@ -279,7 +292,7 @@ impl Shape {
                 };
                 let inside = value.strip_prefix(b"[").and_then(|it| it.strip_suffix(b"]"));
                 let inside = inside.unwrap_or(value);
-                !goes_on && inside.len() >= 5 && memchr::memchr3(b'[', b']', b'"', inside).is_none()
+                !goes_on && inside.len() >= 5 && positions(*b"[]\"", inside).next().is_none()
             }
             Self::Formatted(spaces) => {
                 !value.is_empty()
@@ -300,7 +313,7 @@ impl End {
     }
 
     /// Where the next value starts, if one can end here.
-    #[inline]
+    #[inline(always)]
     fn after(&self, line: &[u8], at: usize) -> Option<usize> {
         match self {
             Self::Literal(literal) => literal.end_in(line, at),
