@@ -82,7 +82,8 @@ const NAMES: [(Role, &str); Role::COUNT] = [
     (
         Role::Time,
         "timestamp edgestarttimestamp startutc timeiso8601 timelocal datetime timestampms ts time \
-         msec reqtimesec starttime timestart timestartsec startlocal localtime edgeendtimestamp date",
+         msec reqtimesec starttime startedat timestart timestartsec startlocal localtime \
+         edgeendtimestamp date",
     ),
     (Role::Date, "date datelocal"),
     (Role::Method, "method csmethod clientrequestmethod requestmethod reqmethod httpmethod verb"),

@@ -23,8 +23,8 @@ pub(super) enum Wrapper {
     Syslog,
     /// `docker logs --timestamps`: `TIME line`.
     Timestamp,
-    /// `docker compose logs`: `name | line`.
-    Compose,
+    /// `docker compose logs`: `name | line`, and `kubectl logs --prefix`: `[pod/name/container] line`.
+    Source,
     /// Any text before a JSON object.
     Prefix,
 }
@@ -53,7 +53,7 @@ struct Piece<'a> {
 impl Wrapper {
     /// Where two fit a line, the earlier takes more off it.
     pub(super) const ALL: [Self; 6] =
-        [Self::Json, Self::Cri, Self::Syslog, Self::Timestamp, Self::Compose, Self::Prefix];
+        [Self::Json, Self::Cri, Self::Syslog, Self::Timestamp, Self::Source, Self::Prefix];
 
     pub(super) fn fits(self, line: &[u8]) -> bool {
         self.piece(line).is_some()
@@ -65,7 +65,10 @@ impl Wrapper {
             Self::Cri => return cri(line),
             Self::Syslog => syslog(line),
             Self::Timestamp => after_timestamp(line),
-            Self::Compose => split_word(line).1.strip_prefix(b"| "),
+            Self::Source => match split_word(line) {
+                (name, rest) if name.starts_with(b"[pod/") => Some(rest),
+                (_, rest) => rest.strip_prefix(b"| "),
+            },
             Self::Prefix => {
                 let start = memchr::memchr(b'{', line).filter(|&at| at > 0)?;
                 line.trim_ascii_end().ends_with(b"}").then(|| &line[start..])

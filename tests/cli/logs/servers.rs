@@ -64,7 +64,7 @@ const KNOWN: [(&str, &str); 13] = [
 ];
 
 /// `LINE` is the server's own line, and `QUOTED` the same as a string of JSON.
-const WRAPPERS: [&str; 7] = [
+const WRAPPERS: [&str; 8] = [
     "LINE",
     r#"{"log":QUOTED,"stream":"stdout","time":"2030-01-01T00:00:00Z"}"#,
     r#"{"_HOSTNAME":"edge1","MESSAGE":QUOTED}"#,
@@ -72,6 +72,7 @@ const WRAPPERS: [&str; 7] = [
     "Jan  1 00:00:00 edge1 web[21]: LINE",
     r#"<134>1 2030-01-01T00:00:00Z edge1 web 21 - [meta a="b"] LINE"#,
     "web-1  | LINE",
+    "[pod/web-1/nginx] LINE",
 ];
 
 fn log(server: &str, wrapper: &str) -> String {
