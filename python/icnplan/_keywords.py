@@ -5,7 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._types import Amount, Kinds, Logs, Pairs, Quota, Routers, Seconds, Shares, Table, Time
+    from ._types import (
+        Amount,
+        Kinds,
+        Logs,
+        Pairs,
+        Quota,
+        Routers,
+        Seconds,
+        Shares,
+        Table,
+        Time,
+        Years,
+    )
 
 
 class InputOptions(TypedDict, total=False):
@@ -78,7 +90,7 @@ class InputOptions(TypedDict, total=False):
     #: For demand with no objects: the size of all titles together. Default: 1PB.
     library: Amount | None
     #: Plan these years together, as in 2027-2031. The demand as given is the first year's.
-    years: Amount | None
+    years: Years | None
     #: How fast demand and other traffic grow, unless a table's column growth says. Default: 0%.
     yearly_growth: Amount | None
     #: By how much money is worth less each year. Default: 0%.
@@ -178,7 +190,7 @@ KINDS = {
     "hit_curve": ("Table", False),
     "cacheable": ("Amount", False),
     "library": ("Amount", False),
-    "years": ("Amount", False),
+    "years": ("Years", False),
     "yearly_growth": ("Amount", False),
     "discount": ("Amount", False),
     "upkeep": ("Amount", False),

@@ -7,8 +7,9 @@ import functools
 import inspect
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from numbers import Integral
 from typing import Any, TypeVar, cast
 
 from ._cells import text
@@ -81,10 +82,21 @@ def _texts(name: str, value: Any) -> Iterator[str]:
         yield from map(_text, value)
     elif isinstance(value, (list, tuple)) and kind in ("Kinds", "Shares"):
         yield ",".join(map(_text, value)) or "none"
+    elif isinstance(value, (list, tuple, range)) and kind == "Years":
+        yield _span(name, value)
     elif hasattr(value, "__len__") and not isinstance(value, str):
         raise InputError(f"`{name}` cannot be a {type(value).__name__}")
     elif not (kind == "Seconds" and isinstance(value, float) and value == math.inf):
         yield _text(value)
+
+
+def _span(name: str, years: Sequence[Any]) -> str:
+    """A pair is the first year and the last. Any other list must leave none out."""
+    is_pair = len(years) == 2 and not isinstance(years, range)
+    in_turn = all(isinstance(it, Integral) and it == years[0] + at for at, it in enumerate(years))
+    if not years or not (is_pair or in_turn):
+        raise InputError(f"`{name}` must be a first year and a last, or years in a row")
+    return f"{years[0]}-{years[-1]}"
 
 
 def _text(value: Any) -> str:

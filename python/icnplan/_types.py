@@ -15,6 +15,8 @@ FilePath: TypeAlias = "str | os.PathLike[str]"
 Amount: TypeAlias = "float | str"
 Seconds: TypeAlias = "float | str | timedelta"
 Time: TypeAlias = "date | float | str"
+#: Such as "2027-2031", (2027, 2031) or range(2027, 2032).
+Years: TypeAlias = "int | str | Sequence[int]"
 #: A router's id, or the key of its node in a graph.
 Router: TypeAlias = Hashable
 #: One router, or a list of them.

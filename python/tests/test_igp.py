@@ -95,3 +95,15 @@ def test_years_are_planned_together(tmp_path):
     assert pickle.loads(pickle.dumps(plan)).years.total.tolist() == [33, 10]
     plan.workbook(tmp_path / "plan.xlsx")
     assert b"yearly_steering" in zipfile.ZipFile(tmp_path / "plan.xlsx").read("xl/workbook.xml")
+
+
+def test_years_are_a_pair_or_a_range():
+    def horizon(years):
+        found = icnplan.load(LINKS, **OWN, years=years).to_dict()["horizon"]
+        return found["first"], found["last"]
+
+    for years in [(2027, 2029), range(2027, 2030), [2027, 2028, 2029]]:
+        assert horizon(years) == (2027, 2029)
+    for years in [[], [2027, 2028, 2030], range(2027, 2030, 2)]:
+        with pytest.raises(icnplan.InputError, match="years in a row"):
+            horizon(years)

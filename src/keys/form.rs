@@ -16,6 +16,8 @@ pub(crate) enum Kind {
     Amount,
     Seconds,
     Time,
+    /// A first year and a last.
+    Years,
     Text,
     Choice,
     Router,

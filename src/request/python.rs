@@ -16,7 +16,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._types import Amount, Kinds, Logs, Pairs, Quota, Routers, Seconds, Shares, Table, Time
+    from ._types import (
+        Amount,
+        Kinds,
+        Logs,
+        Pairs,
+        Quota,
+        Routers,
+        Seconds,
+        Shares,
+        Table,
+        Time,
+        Years,
+    )
 "#;
 
 const CLASSES: [(&str, Stage); 4] = [

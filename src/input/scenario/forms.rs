@@ -75,7 +75,7 @@ pub(super) const LIBRARY: Form<f64> =
     });
 
 pub(super) const YEARS: Form<RangeInclusive<u32>> =
-    Form::new(Kind::Amount, "FIRST-LAST", Parser::Text(years));
+    Form::new(Kind::Years, "FIRST-LAST", Parser::Text(years));
 
 pub(super) const YEARLY_GROWTH: Form<f64> = amount("SHARE", |text| {
     let growth = measured(Measure::Change, text)?;
