@@ -99,7 +99,7 @@ def test_years_are_planned_together(tmp_path):
 
 def test_years_are_a_pair_or_a_range():
     def horizon(years):
-        found = icnplan.load(LINKS, **OWN, years=years).to_dict()["horizon"]
+        found = icnplan.load(LINKS, **OWN, years=years, yearly_growth=0.1).to_dict()["horizon"]
         return found["first"], found["last"]
 
     for years in [(2027, 2029), range(2027, 2030), [2027, 2028, 2029]]:
