@@ -114,33 +114,20 @@ fn case(instance: &Instance, capacities: &[f64], outcome: Outcome) -> Case {
 }
 
 fn not_reached(failed: Option<Failure>) -> Case {
-    let (
-        peak,
-        unserved,
-        traffic_cost,
-        unserved_bound,
-        traffic_bound,
-        losses,
-        overload,
-        fullest,
-        loads,
-    ) = Default::default();
-    let (status, limit, is_unserved_proven) =
-        (Status::Unknown, Some(Limit::Interrupt.name().to_owned()), false);
     Case {
         failed,
-        peak,
-        status,
-        limit,
-        unserved,
-        traffic_cost,
-        unserved_bound,
-        traffic_bound,
-        losses,
-        overload,
-        fullest,
-        is_unserved_proven,
-        loads,
+        peak: None,
+        status: Status::Unknown,
+        limit: Some(Limit::Interrupt.name().to_owned()),
+        unserved: None,
+        traffic_cost: None,
+        unserved_bound: None,
+        traffic_bound: None,
+        losses: Vec::new(),
+        overload: None,
+        fullest: None,
+        is_unserved_proven: false,
+        loads: Vec::new(),
     }
 }
 
