@@ -4,12 +4,9 @@ use icnplan_icn::RouterId;
 
 use super::entry::{Entry, Kind};
 use super::flaw::{Flaw, Flaws};
-use super::lines::{LONGEST_LINE, Split};
+use super::lines::{LINES_IN_CELL, LONGEST_LINE, Split, has_odd_quotes};
 use super::reader::Reader;
 use super::sieve::Sieve;
-
-/// A quoted cell may have this many lines.
-const LINES_IN_CELL: usize = 20;
 
 /// What came of some lines of a file.
 #[derive(Default)]
@@ -78,7 +75,6 @@ impl Totals {
 fn row_of_several_lines(text: &[u8]) -> Option<(&[u8], usize)> {
     let mut lines = Split(text);
     lines.next();
-    let has_odd_quotes = |line: &[u8]| memchr::memchr_iter(b'"', line).count() % 2 == 1;
     let more = 1 + lines.by_ref().take(LINES_IN_CELL).position(has_odd_quotes)?;
     Some((text[..text.len() - lines.0.len()].trim_ascii_end(), more))
 }

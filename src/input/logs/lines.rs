@@ -10,6 +10,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use crate::files::{self, Packing};
 
 pub(super) const LONGEST_LINE: usize = 1 << 20;
+/// A quoted cell may have this many lines.
+pub(super) const LINES_IN_CELL: usize = 20;
 const BLOCK: usize = 1 << 18;
 /// So much of a file tells its packing and its encoding.
 const HEAD: u64 = 1024;
@@ -79,10 +81,27 @@ impl<'a> Lines<'a> {
         }
         self.taken = match has_ended {
             true => self.buffer.len(),
-            false => memchr::memrchr2(b'\n', b'\r', searched).map_or(0, after),
+            false => {
+                let lines =
+                    &self.buffer[..memchr::memrchr2(b'\n', b'\r', searched).map_or(0, after)];
+                start_of_open_row(lines).unwrap_or(lines.len())
+            }
         };
         Ok((!self.buffer.is_empty()).then(|| Block::Lines(&self.buffer[..self.taken])))
     }
+}
+
+/// Where the last row starts, if a quoted cell of it goes on after these lines.
+fn start_of_open_row(lines: &[u8]) -> Option<usize> {
+    let ends = memchr::memchr2_iter(b'\n', b'\r', lines).rev();
+    // A CRLF is two ends.
+    let mut starts = ends.skip(1).take(2 * LINES_IN_CELL).map(|end| end + 1);
+    let start = starts.find(|&start| has_odd_quotes(&lines[start..]))?;
+    (!has_odd_quotes(&lines[..start])).then_some(start)
+}
+
+pub(super) fn has_odd_quotes(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'"', text).count() % 2 == 1
 }
 
 /// The first bytes, and a reader of all.

@@ -134,6 +134,17 @@ fn a_cut_or_endless_line_costs_only_itself() {
     assert!(notes.contains("3 unreadable") && !notes.contains("192.0"), "{notes}");
 }
 
+#[test]
+fn a_cell_of_several_lines_is_read_wherever_a_block_ends() {
+    for end in ["\n", "\r\n", "\r"] {
+        let note = ["\"one", &"two ".repeat(200), "\"\"three\"\"\""].join(end);
+        let rows = (0..2000).map(|time| format!("{time},C,{note},/a,5{end}"));
+        let log = format!("time,site,note,url,bytes{end}{}", String::from_iter(rows));
+        let notes = folder(log).run(&format!("generate {}", super::INPUT), 0).stderr;
+        assert!(notes.contains("kept 2,000 requests") && !notes.contains("skipped"), "{notes}");
+    }
+}
+
 /// Lines in a wrapper are read by one thread, and others by two.
 #[test]
 fn a_long_log_reads_the_same_on_two_threads() {
