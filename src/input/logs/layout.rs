@@ -155,6 +155,14 @@ impl Layout {
         !self[Role::Range].is_empty() || !self[Role::RangeStart].is_empty()
     }
 
+    /// The fields that bear on a request, and that no text makes unreadable.
+    pub(super) fn lenient_fields(&self) -> Vec<usize> {
+        use Role::{Client, Object, Query, Request, Site, Url};
+        let client = (self.locator == Locator::Client).then_some(Client);
+        let roles = [Site, Object, Request, Url, Query].into_iter().chain(client);
+        roles.flat_map(|role| &self[role]).copied().collect()
+    }
+
     /// How many roles have a field. A line of data, taken for a header, gives next to none.
     pub(super) fn role_count(&self) -> usize {
         Role::all().filter(|&role| !self[role].is_empty()).count()

@@ -32,6 +32,26 @@ fn a_field_that_is_named_as_the_object_is_taken_as_it_is() {
 }
 
 #[test]
+fn a_failed_formula_is_no_part_of_a_name() {
+    let table = |path, query, host| {
+        let rows = "0,/a,t=1,a.example,5\n1,/a,t=1,a.example,5\n";
+        format!("time,path,query,host,bytes\n{rows}2,{path},{query},{host},5\n")
+    };
+    for (log, flags, expected) in [
+        (table("/a", "#N/A", "a.example"), &[][..], "/a?t=1"),
+        (table("/a", "t=1", "#N/A"), &["--log-columns", "object=host+path"], "a.example/a"),
+    ] {
+        let (kept, notes) = names(&log, flags);
+        assert!(kept == [expected] && notes.contains("is a spreadsheet error"), "{kept:?} {notes}");
+    }
+    let hostless = table("/b", "", "#N/A");
+    assert!(!names(&hostless, &[]).1.contains("several hosts"));
+    let (kept, notes) = names(&hostless, &["--log-hosts", "apart"]);
+    assert_eq!(kept, ["/b", "a.example/a?t=1"]);
+    assert!(notes.contains("no host's name is found for 1 request"), "{notes}");
+}
+
+#[test]
 fn hosts_are_merged_with_a_note_or_kept_apart() {
     let keyed = |key: &str| {
         let line = |time, host| format!(r#"{{"ts":{time},"{key}":"{host}","uri":"/a","size":5}}"#);

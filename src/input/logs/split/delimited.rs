@@ -23,6 +23,8 @@ pub(in crate::input::logs) struct Table {
     width: usize,
     names: Vec<String>,
     layout: Layout,
+    /// Those in which a failed formula would pass for a value.
+    lenient_fields: Vec<usize>,
     cells: Cells,
 }
 
@@ -62,7 +64,8 @@ impl Table {
         let mut layout = Layout::new(&names, wanted);
         layout.dialect.has_decimal_commas = delimiter == b';';
         let (header, width) = (header.into(), names.len());
-        Self { delimiter, header, is_below_header: false, width, names, layout, cells }
+        let (lenient_fields, is_below_header) = (layout.lenient_fields(), false);
+        Self { delimiter, header, is_below_header, width, names, layout, lenient_fields, cells }
     }
 
     /// What its header lacks, if anything.
@@ -95,7 +98,7 @@ impl Table {
         let is_plain = memchr::memchr2(b'"', b'\'', line).is_none();
         if is_plain {
             split_plainly(line, self.delimiter, &mut self.cells);
-        } else if !split(line, self.delimiter, &mut self.cells) {
+        } else if !split_quoted(line, self.delimiter, &mut self.cells) {
             return Err(Flaw::OpenQuote);
         }
         let (row, found) = (self.cells.of(line), self.cells.len());
@@ -106,10 +109,13 @@ impl Table {
         if !is_plain {
             [&mut entry.object, &mut entry.site].into_iter().for_each(unguard);
         }
-        // Any text makes a name. In every other field a failed formula has shown itself by now.
-        let has_failed = |name: &[u8]| failure_of_formula(name).is_some();
+        // A request can do without a host, and is then counted among those that have none.
+        if failure_of_formula(&entry.host).is_some() {
+            entry.host.clear();
+        }
+        let has_failed = |&at: &usize| failure_of_formula(row.cell(at)).is_some();
         match read {
-            Ok(Kind::Delivery) if !has_failed(&entry.object) && !has_failed(&entry.site) => read,
+            Ok(Kind::Delivery) if !self.lenient_fields.iter().any(has_failed) => read,
             _ => self.failed_formula(line).map_or(read, Err),
         }
     }
@@ -152,6 +158,10 @@ pub(super) fn split(line: &[u8], delimiter: u8, cells: &mut Cells) -> bool {
         split_plainly(line, delimiter, cells);
         return true;
     }
+    split_quoted(line, delimiter, cells)
+}
+
+fn split_quoted(line: &[u8], delimiter: u8, cells: &mut Cells) -> bool {
     cells.clear();
     let Cells { places, decoded } = cells;
     let mut rest = line;

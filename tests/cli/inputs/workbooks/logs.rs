@@ -82,3 +82,14 @@ fn a_failed_formula_is_never_an_object_a_site_or_a_comment() {
     scratch.write("book", LOG.replace("/a", "#N/A"));
     assert_refused(&scratch, INPUT, &["2 of 3 lines cannot be read"]);
 }
+
+#[test]
+fn a_failed_formula_is_no_client_for_the_default_prefix() {
+    let scratch = Scratch::new();
+    scratch.write("prefixes.csv", "prefix,router\n*,Houston\n");
+    let log =
+        LOG.replace("site", "client").replace("Denver", "192.0.2.1").replace("Seattle", "#N/A");
+    scratch.write("book", log);
+    let (_, notes) = generate(&scratch, &format!("{INPUT} --prefixes prefixes.csv"));
+    assert_says(&notes, &["skipped line 4", "is a spreadsheet error"]);
+}
