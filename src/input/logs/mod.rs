@@ -7,6 +7,7 @@
 //! to the caller's, which adds up the [`tally`].
 
 mod address;
+mod asked;
 mod blocks;
 mod columns;
 mod copies;

@@ -3,6 +3,7 @@
 use icnplan_icn::{Object, RouterId};
 use rustc_hash::FxHashSet;
 
+use super::asked::Asked;
 use super::numbering::Numbering;
 use super::sieve::{Batch, Kept};
 use super::span::{Span, hour_of_day};
@@ -12,8 +13,8 @@ use crate::input::requests::{Request, Sample, Trace};
 use crate::text::{amount, counted, percent, setting};
 
 const GIGA: f64 = 1e9;
-/// A router's list may always grow this long before its repeats are summed.
-const SHORT_LIST: usize = 1 << 12;
+/// All routers together sum so many objects in place, which a processor's cache can hold.
+const SUMMED_IN_PLACE: usize = 1 << 19;
 /// Queries that occur once are worth a note if they have this share of the bytes.
 const NOTABLE_SHARE: f64 = 0.02;
 /// So many of the names with a query are enough to tell whether their paths repeat.
@@ -31,40 +32,9 @@ pub(in crate::input) struct Tally {
     pub(in crate::input) sample: Sample,
 }
 
-/// Objects and their bytes. Appending and sorting now and then is faster than a hash table, which
-/// waits on memory for each request.
-#[derive(Clone, Default)]
-struct Asked {
-    bytes: Vec<(u32, f64)>,
-    /// How many at the front are in order, with no repeat.
-    summed: usize,
-    /// All its bytes, by hour of the day.
-    hourly: [f64; 24],
-}
-
-impl Asked {
-    fn add(&mut self, object: u32, bytes: u64) {
-        self.bytes.push((object, bytes as f64));
-        if self.bytes.len() >= SHORT_LIST.max(2 * self.summed) {
-            self.sum();
-        }
-    }
-
-    fn sum(&mut self) {
-        self.bytes.sort_by_key(|&(object, _)| object);
-        self.bytes.dedup_by(|later, first| {
-            later.0 == first.0 && {
-                first.1 += later.1;
-                true
-            }
-        });
-        self.summed = self.bytes.len();
-    }
-}
-
 impl Tally {
     pub(super) fn new(routers: usize) -> Self {
-        let asked = vec![Asked::default(); routers];
+        let asked = vec![Asked::new(SUMMED_IN_PLACE / routers.max(1)); routers];
         let (sizes, requests, span, sample) = Default::default();
         Self { names: Numbering::new(), sizes, requests, asked, span, sample }
     }
@@ -82,13 +52,14 @@ impl Tally {
             self.requests[at] = self.requests[at].saturating_add(1);
         }
         for (kept, object) in numbered() {
+            let asked = &mut self.asked[kept.router.index()];
             // A request that only warms the caches needs its object and its consumer, and has no rate.
             if kept.is_early {
-                self.asked[kept.router.index()].add(object, 0);
+                asked.add(object, 0.0);
                 continue;
             }
-            self.asked[kept.router.index()].add(object, kept.bytes);
-            self.asked[kept.router.index()].hourly[hour_of_day(kept.time)] += kept.bytes as f64;
+            asked.add(object, kept.bytes as f64);
+            asked.hourly[hour_of_day(kept.time)] += kept.bytes as f64;
             self.span.add(kept.time, kept.bytes);
         }
         self.check_size()?;
@@ -105,13 +76,13 @@ impl Tally {
 
     /// Call it after the last batch.
     pub(super) fn finish(&mut self) -> Result<(), String> {
-        self.asked.iter_mut().for_each(Asked::sum);
+        self.asked.iter_mut().for_each(Asked::finish);
         self.check_size()
     }
 
     fn check_size(&self) -> Result<(), String> {
         limits::OBJECTS.check(self.names.len())?;
-        limits::DEMANDS.check(self.asked.iter().map(|asked| asked.summed).sum())
+        limits::DEMANDS.check(self.asked.iter().map(Asked::count).sum())
     }
 
     /// Tokens in URLs show as queries that occur once, on paths that recur.
@@ -178,7 +149,11 @@ impl Tally {
         let (objects, seconds) =
             ((0..).zip(&self.sizes).map(object).collect(), self.span.seconds());
         let rates = move |asked: Asked| {
-            asked.bytes.into_iter().map(|(it, bytes)| (it, 8.0 * bytes / GIGA / seconds)).collect()
+            asked
+                .into_bytes()
+                .into_iter()
+                .map(|(it, bytes)| (it, 8.0 * bytes / GIGA / seconds))
+                .collect()
         };
         (objects, self.asked.into_iter().map(rates))
     }
