@@ -12,9 +12,12 @@ pub(super) fn is_request_line(text: &[u8]) -> bool {
     letters > 0 && text.get(letters) == Some(&b' ')
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn request_line(line: &[u8]) -> RequestLine<'_> {
-    let (method, rest) = split_word(line);
+    let (method, rest) = match line {
+        [b'G', b'E', b'T', b' ', b'/', ..] => (&line[..3], &line[4..]),
+        _ => split_word(line),
+    };
     let last = match rest {
         [target @ .., b' ', b'H', b'T', b'T', b'P', b'/', b'0'..=b'9', b'.', b'0'..=b'9'] => {
             Some(target.len())

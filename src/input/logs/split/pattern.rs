@@ -343,7 +343,10 @@ impl Literal {
             let there = line.get(at..at + piece.len())?;
             there.iter().zip(piece).all(|(one, other)| one == other).then_some(at + piece.len())
         };
-        let mut at = after(&self.first, start)?;
+        let mut at = match self.first[..] {
+            [only] => (line.get(start) == Some(&only)).then_some(start + 1)?,
+            _ => after(&self.first, start)?,
+        };
         for piece in &self.after_padding {
             let padding = line[at..].iter().take(LONGEST_WORD).take_while(|&&it| it == b' ');
             at = after(piece, at + padding.count())?;
